@@ -1,0 +1,97 @@
+/* What every kind of wait shares: callbacks, options and process-wide settings.
+ *
+ *     rcv_opts_t opts = {.deadline = &in_one_second, .cancel = &shutdown};
+ *     int err = rcv_submit_opts(&r, has_room, &pool, take_slot, &request, &opts);
+ *
+ * An int result is 0 or an errno value. No call changes errno.
+ */
+#ifndef RCV_COMMON_H
+#define RCV_COMMON_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <time.h>
+
+#include <rcv/annotations.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define RCV_VERSION_MAJOR 1
+#define RCV_VERSION_MINOR 0
+#define RCV_VERSION_PATCH 0
+#define RCV_VERSION (RCV_VERSION_MAJOR * 10000 + RCV_VERSION_MINOR * 100 + RCV_VERSION_PATCH)
+
+/** rcv_pred_fn, rcv_action_fn - the condition and the work that a thread hands over
+ *
+ * Both run with the lock held, on whichever thread holds it. They see that thread's thread-locals,
+ * stack and other locks, and must return normally.
+ *
+ * A predicate is a pure function of its argument and of state that the lock protects. It may run
+ * any number of times, and one result may stand for every waiter with the same predicate, argument
+ * and key. It must not block or call this library, except for rcv_sequence().
+ *
+ * An action may signal, advance and post on its own object, and make any call on another.
+ */
+typedef bool (*rcv_pred_fn)(void *arg);
+typedef void (*rcv_action_fn)(void *arg);
+
+typedef struct rcv_cancel_s rcv_cancel_t;
+typedef struct rcv_future_s rcv_future_t;
+
+/** rcv_opts_t - the ways to wait
+ *
+ * A zeroed field means its default, and a NULL pointer means all defaults. Start from a zeroed
+ * struct. The options, and the time that `deadline` points to, must stay unchanged until the call
+ * returns.
+ *
+ * `deadline` is an absolute time on `clock`. Once it has passed, the call stops waiting and gives
+ * ETIMEDOUT. A call that need not wait succeeds whatever its deadline.
+ *
+ * `cancel` is a token, see rcv_cancel_fire(). A call that starts after it has fired gives ECANCELED
+ * even if its predicate holds.
+ *
+ * `key`, if not 0, hides the waiter from automatic signalling and lets rcv_signal_key() or
+ * dce_signal_key() find it without looking at other waiters.
+ *
+ * `threshold` makes the call also wait for rcv_sequence() to reach that value, see rcv_advance().
+ *
+ * `future` and `discard` are for rcv_post_opts().
+ *
+ * A call gives EINVAL for an option that it does not take, an unknown clock, a `tv_nsec` outside 0
+ * to 999999999, a negative `tv_sec`, or a `reserved` field that is not zero.
+ */
+typedef enum { RCV_CLOCK_MONOTONIC = 0, RCV_CLOCK_REALTIME = 1 } rcv_clock_t;
+typedef struct {
+    const struct timespec *deadline;
+    unsigned clock; /* an rcv_clock_t */
+    rcv_cancel_t *cancel;
+    uint64_t key;
+    uint64_t threshold;
+    rcv_future_t **future;
+    rcv_action_fn discard;
+    uint64_t reserved[3];
+} rcv_opts_t;
+
+/** rcv_set_spinning - allow or forbid spinning before a sleep
+ *
+ * By default a thread spins and yields before it sleeps, for as long as that has recently paid.
+ * With `allowed` false, every thread of the process sleeps at once. RCV_SPIN=0 in the environment
+ * does the same, unless this call overrides it.
+ */
+RCV_API void rcv_set_spinning(bool allowed);
+
+/** rcv_version - the version of the library in use
+ *
+ * Returns major * 10000 + minor * 100 + patch. RCV_VERSION is the same number for the headers that
+ * the program was compiled with.
+ */
+RCV_API unsigned rcv_version(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,73 @@
+#include "core/parker.h"
+
+#include <pthread.h>
+
+#include "core/counters.h"
+#include "core/opts.h"
+#include "core/spin.h"
+#include "core/token.h"
+#include "core/tsan.h"
+
+static bool woken(struct rcv_parker *parker)
+{
+    /* Pairs with the release in rcv_parker_poke: the waker's writes, its action's among them. */
+    if (!(atomic_load_explicit(&parker->word, memory_order_acquire) & RCV_PARKER_WOKEN))
+        return false;
+    rcv_tsan_acquired(parker);
+    return true;
+}
+
+static int sleep_until_poked(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
+{
+    const struct rcv_sleep sleep = {opts->deadline, (rcv_clock_t)opts->clock, cancellable};
+    /* Either a poke sees this bit and wakes us, or we see the poke. */
+    uint32_t word =
+        atomic_fetch_or_explicit(&parker->word, RCV_PARKER_ASLEEP, memory_order_relaxed);
+    for (bool timed_out = false; !woken(parker);) {
+        if (opts->cancel && (word & RCV_PARKER_NUDGED))
+            return ECANCELED;
+        if (timed_out)
+            return ETIMEDOUT;
+        rcv_count(RCV_SLEEPS, 1);
+        timed_out =
+            rcv_sys_wait(&parker->word, (word & RCV_PARKER_NUDGED) | RCV_PARKER_ASLEEP, &sleep);
+        word = atomic_load_explicit(&parker->word, memory_order_relaxed);
+    }
+    return 0;
+}
+
+static void unwatch(void *watch)
+{
+    rcv_token_unwatch(watch);
+}
+
+static int sleep_with_token(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
+{
+    struct rcv_watch watch = {.parker = parker, .bit = RCV_PARKER_NUDGED};
+    if (!rcv_token_watch(opts->cancel, &watch))
+        return ECANCELED;
+    int err;
+    pthread_cleanup_push(unwatch, &watch);
+    err = sleep_until_poked(parker, opts, cancellable);
+    pthread_cleanup_pop(1);
+    return err;
+}
+
+int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
+{
+    if (rcv_opts_expired(opts))
+        return woken(parker) ? 0 : ETIMEDOUT;
+    rcv_spin_while_zero(&parker->word);
+    if (woken(parker))
+        return 0;
+    if (opts->cancel)
+        return sleep_with_token(parker, opts, cancellable);
+    return sleep_until_poked(parker, opts, cancellable);
+}
+
+void rcv_parker_poke(struct rcv_parker *parker, uint32_t bit)
+{
+    rcv_tsan_releasing(parker);
+    if (atomic_fetch_or_explicit(&parker->word, bit, memory_order_release) & RCV_PARKER_ASLEEP)
+        rcv_sys_wake(&parker->word);
+}

@@ -1,0 +1,48 @@
+/* The seam to the operating system: parking, the clock and the scheduler. The schedule explorer
+ * links its own versions. No function here changes errno. */
+#ifndef RCV_CORE_SYS_H
+#define RCV_CORE_SYS_H
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+#include <rcv/common.h>
+
+#define RCV_COLD __attribute__((cold, noinline))
+#define RCV_NS_PER_SECOND 1000000000
+
+struct rcv_sleep {
+    const struct timespec *deadline; /* NULL for none */
+    rcv_clock_t clock;
+    bool cancellable; /* pthread_cancel may unwind from the sleep */
+};
+
+/* Sleeps while *word is `expected`. Returns true if the deadline passed. It may return for no
+ * reason, and orders no memory. */
+bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep);
+
+/* Wakes a thread that sleeps on `word`. Never reads the word, which may be unmapped by now. */
+void rcv_sys_wake(_Atomic uint32_t *word);
+
+struct timespec rcv_sys_time(rcv_clock_t clock);
+void rcv_sys_yield(void);
+
+/* Not 0, below 2^30, and unique among live threads. On Linux, the kernel's thread id. */
+uint32_t rcv_sys_thread_id(void);
+
+static inline uint64_t rcv_sys_now_ns(void)
+{
+    const struct timespec now = rcv_sys_time(RCV_CLOCK_MONOTONIC);
+    return (uint64_t)now.tv_sec * RCV_NS_PER_SECOND + (uint64_t)now.tv_nsec;
+}
+
+static inline void rcv_sys_pause(void)
+{
+#if defined(__x86_64__) || defined(__i386__)
+    __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    __asm__ volatile("isb");
+#endif
+}
+
+#endif

@@ -1,0 +1,52 @@
+/* The library's only thread-local state. */
+#ifndef RCV_CORE_THREAD_H
+#define RCV_CORE_THREAD_H
+
+#include "core/sys.h"
+
+/* How one way to spin has fared on this thread. See spin.c. */
+struct rcv_habit {
+    uint8_t skip; /* waits left before the next try */
+    uint8_t gap;  /* what `skip` becomes if that try fails */
+};
+
+struct rcv_thread {
+    uint32_t id; /* 0 until the thread's first call */
+    uint32_t random;
+    _Atomic uint64_t *counters;
+    bool shares_counters;
+    struct rcv_habit pausing, yielding;
+};
+
+/* glibc keeps static TLS in reserve for dlopen, so the fast model is safe for a few bytes. */
+#ifdef __GLIBC__
+#define RCV_TLS_MODEL __attribute__((tls_model("initial-exec")))
+#else
+#define RCV_TLS_MODEL
+#endif
+
+extern _Thread_local struct rcv_thread rcv_this_thread RCV_TLS_MODEL;
+
+RCV_COLD void rcv_thread_start(void);
+
+/* True in the child of a fork, where a mutex may be held under the id that its holder had before.
+ */
+bool rcv_thread_forked(void);
+
+static inline struct rcv_thread *rcv_self(void)
+{
+    if (rcv_this_thread.id == 0)
+        rcv_thread_start();
+    return &rcv_this_thread;
+}
+
+/* Marsaglia's xorshift. */
+static inline uint32_t rcv_thread_random(struct rcv_thread *self)
+{
+    self->random ^= self->random << 13;
+    self->random ^= self->random >> 17;
+    self->random ^= self->random << 5;
+    return self->random;
+}
+
+#endif
