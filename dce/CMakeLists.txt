@@ -1,0 +1,1 @@
+# The preload library and the profiler.

@@ -1,0 +1,127 @@
+/* A condition variable for a pthread_mutex_t that wakes a waiter only when its predicate holds.
+ *
+ *     static bool is_set(void *flag) { return *(bool *)flag; }
+ *
+ *     pthread_mutex_lock(&m);                 pthread_mutex_lock(&m);
+ *     dce_wait(&cv, &m, is_set, &done);       done = true;
+ *     pthread_mutex_unlock(&m);               dce_signal_unlock(&cv, &m);
+ */
+#ifndef RCV_DCE_H
+#define RCV_DCE_H
+
+#include <pthread.h>
+
+#include <rcv/cancel.h>
+#include <rcv/common.h>
+#include <rcv/stats.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct RCV_OPAQUE dce_cond_s {
+    uint64_t opaque[4];
+} dce_cond_t;
+
+/* clang-format off */
+#define DCE_COND_INIT {{0}}
+/* clang-format on */
+
+/** dce_cond_init, dce_cond_destroy - set up and retire a DCE condition variable
+ *
+ * DCE_COND_INIT or zeroed memory is as good as dce_cond_init(). The object must not be copied or
+ * moved while in use.
+ *
+ * dce_cond_destroy() frees the index that an object grows when many threads wait on it. As with a
+ * pthread_cond_t, it may directly follow the call that released the last waiter, with or without
+ * the mutex. Once it has returned 0, nothing touches the object.
+ *
+ * Errors:
+ *   EINVAL  `cv` is NULL.
+ *   EBUSY   dce_cond_destroy(): a waiter has not been released.
+ */
+RCV_API int dce_cond_init(dce_cond_t *cv);
+RCV_API int dce_cond_destroy(dce_cond_t *cv);
+
+/** dce_wait, dce_wait_opts - wait until a predicate holds
+ *
+ * The caller holds `m`. If `pred(arg)` is false, the call releases `m` and sleeps until a signaler
+ * finds it true. It returns 0 with `m` held and the predicate true, so it needs no loop. A NULL
+ * `pred` sleeps until the next signal. POSIX signals do not end the wait.
+ *
+ * Threads that wait on `cv` at the same time use the same mutex, of any type. The options are
+ * `deadline`, `clock`, `cancel` and `key`, see rcv_opts_t.
+ *
+ * This is a cancellation point, and cleanup handlers run with `m` held. After an error `m` is as
+ * the caller had it, except for ENOTRECOVERABLE.
+ *
+ * Errors:
+ *   ETIMEDOUT        The deadline passed and the predicate is false.
+ *   ECANCELED        The token fired.
+ *   EPERM            The caller does not hold `m`. Outside glibc, only mutex types that check
+ *                    their owner reveal this.
+ *   EDEADLK          The caller holds a recursive `m` more than once (glibc only).
+ *   EOWNERDEAD       A robust `m` lost its owner. The caller holds it, and the predicate has not
+ *                    been checked.
+ *   ENOTRECOVERABLE  A robust `m` cannot be locked any more.
+ *   EINVAL           A NULL object, a bad option, or `cv` was destroyed after it released this
+ *                    waiter and the predicate has turned false again.
+ */
+RCV_API int dce_wait(dce_cond_t *cv, pthread_mutex_t *m, rcv_pred_fn pred, void *arg);
+RCV_API int dce_wait_opts(dce_cond_t *cv, pthread_mutex_t *m, rcv_pred_fn pred, void *arg,
+                          const rcv_opts_t *opts);
+
+/** dce_signal, dce_broadcast, dce_signal_key, dce_broadcast_key - release waiters that are ready
+ *
+ * The caller holds the waiters' mutex, since their predicates run inside the call. dce_signal()
+ * releases the oldest waiter whose predicate holds, and dce_broadcast() every such waiter, with or
+ * without a key. The key forms look only at waiters with that `key`, in constant expected time;
+ * key 0 stands for the waiters that have none. All return how many they released.
+ *
+ * A released waiter that finds its predicate false again keeps its place in line and passes the
+ * signal on.
+ */
+RCV_API size_t dce_signal(dce_cond_t *cv);
+RCV_API size_t dce_broadcast(dce_cond_t *cv);
+RCV_API size_t dce_signal_key(dce_cond_t *cv, uint64_t key);
+RCV_API size_t dce_broadcast_key(dce_cond_t *cv, uint64_t key);
+
+/** dce_signal_unlock, dce_broadcast_unlock, dce_signal_key_unlock, dce_broadcast_key_unlock -
+ * choose waiters, unlock, then wake them
+ *
+ * Each does the work of dce_signal() or its sibling and unlocks `m`. The wake-ups come after the
+ * unlock, so that a woken thread does not run into the mutex. Prefer these forms.
+ */
+RCV_API size_t dce_signal_unlock(dce_cond_t *cv, pthread_mutex_t *m);
+RCV_API size_t dce_broadcast_unlock(dce_cond_t *cv, pthread_mutex_t *m);
+RCV_API size_t dce_signal_key_unlock(dce_cond_t *cv, pthread_mutex_t *m, uint64_t key);
+RCV_API size_t dce_broadcast_key_unlock(dce_cond_t *cv, pthread_mutex_t *m, uint64_t key);
+
+/** dce_wake_all - release every waiter, evaluating nothing
+ *
+ * For barriers, where every predicate is known to hold. Each waiter still checks its own, and waits
+ * again if it is false. The caller need not hold the mutex. Returns how many it released.
+ */
+RCV_API size_t dce_wake_all(dce_cond_t *cv);
+
+/** dce_notify_one, dce_notify_all - signal with or without the mutex
+ *
+ * These act as dce_signal() and dce_broadcast() if the waiters' mutex is free, or is known to be
+ * the caller's. They lock a free mutex for the evaluation, and never block on it. Otherwise they
+ * release the oldest waiter, or all, to check for themselves. No signal is lost either way. They
+ * return how many they released.
+ */
+RCV_API size_t dce_notify_one(dce_cond_t *cv);
+RCV_API size_t dce_notify_all(dce_cond_t *cv);
+
+/** dce_dump - print who waits on a DCE condition variable
+ *
+ * Writes one line for each waiter to the descriptor `fd`, as rcv_dump() does, with the same errors.
+ */
+RCV_API int dce_dump(dce_cond_t *cv, int fd);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,123 @@
+/* The signaler's side of a dce_cond_t. */
+#include "dce/cond.h"
+#include "dce/mutex.h"
+
+/* A waiter sets the bit before it unlocks the mutex, so a signaler that has held the mutex since
+ * then sees it. Any other signaler has no claim to reach that waiter. */
+static bool guard_if_waited_on(struct dce_cond *cond)
+{
+    if (!cond || !(atomic_load_explicit(&cond->word, memory_order_relaxed) & DCE_HAS_WAITERS))
+        return false;
+    rcv_guard_lock(&cond->word);
+    return true;
+}
+
+size_t dce_cond_release(struct dce_cond *cond, struct rcv_signal signal, pthread_mutex_t *m)
+{
+    /* The chosen stay until they are woken, and a destroyer does not use `link`. */
+    struct rcv_link *chosen = NULL;
+    size_t count = 0;
+    for (struct rcv_node *node; (node = rcv_waitq_choose(&cond->waitq, &signal)); count++)
+        rcv_list_push_back(&chosen, &node->link);
+    dce_cond_unguard(cond);
+    if (m)
+        pthread_mutex_unlock(m);
+
+    for (size_t i = 0; i < count; i++) {
+        const struct rcv_node *node = rcv_node_at(chosen);
+        chosen = chosen->next;
+        rcv_unpark(&node->waiter->parker);
+    }
+    return count;
+}
+
+static size_t send(dce_cond_t *cv, struct rcv_signal signal, pthread_mutex_t *m)
+{
+    if (guard_if_waited_on(dce_cond_of(cv)))
+        return dce_cond_release(dce_cond_of(cv), signal, m);
+    if (m)
+        pthread_mutex_unlock(m);
+    return 0;
+}
+
+/* The mutex of the waiters that have a predicate, or NULL if none has. One that is still in the
+ * queue keeps its mutex alive. */
+static pthread_mutex_t *predicates_mutex(const struct rcv_waitq *q, size_t count)
+{
+    for (struct rcv_node *node = rcv_waitq_oldest(q); node; node = rcv_waitq_next(q, node)) {
+        if (atomic_load_explicit(&node->waiter->claim, memory_order_relaxed) != RCV_OPEN)
+            continue;
+        if (node->pred)
+            return RCV_CONTAINER(node, struct dce_waiter, node)->mutex;
+        if (count == 1)
+            break; /* the oldest is ready without asking */
+    }
+    return NULL;
+}
+
+size_t dce_cond_notify(struct dce_cond *cond, size_t count, bool may_borrow)
+{
+    if (!guard_if_waited_on(cond))
+        return 0;
+    pthread_mutex_t *m = predicates_mutex(&cond->waitq, count);
+    const bool held = m && dce_mutex_is_mine(m);
+    const bool borrowed = m && !held && may_borrow && dce_mutex_borrow(m);
+    const struct rcv_signal signal = {
+        .everyone = true, .blind = !held && !borrowed, .count = count};
+    return dce_cond_release(cond, signal, borrowed ? m : NULL);
+}
+
+size_t dce_notify_one(dce_cond_t *cv)
+{
+    return dce_cond_notify(dce_cond_of(cv), 1, true);
+}
+
+size_t dce_notify_all(dce_cond_t *cv)
+{
+    return dce_cond_notify(dce_cond_of(cv), RCV_ALL, true);
+}
+
+size_t dce_wake_all(dce_cond_t *cv)
+{
+    return send(cv, (struct rcv_signal){.everyone = true, .blind = true, .count = RCV_ALL}, NULL);
+}
+
+size_t dce_signal_unlock(dce_cond_t *cv, pthread_mutex_t *m)
+{
+    return send(cv, (struct rcv_signal){.everyone = true, .count = 1}, m);
+}
+
+size_t dce_broadcast_unlock(dce_cond_t *cv, pthread_mutex_t *m)
+{
+    return send(cv, (struct rcv_signal){.everyone = true, .count = RCV_ALL}, m);
+}
+
+size_t dce_signal_key_unlock(dce_cond_t *cv, pthread_mutex_t *m, uint64_t key)
+{
+    return send(cv, (struct rcv_signal){.key = key, .count = 1}, m);
+}
+
+size_t dce_broadcast_key_unlock(dce_cond_t *cv, pthread_mutex_t *m, uint64_t key)
+{
+    return send(cv, (struct rcv_signal){.key = key, .count = RCV_ALL}, m);
+}
+
+size_t dce_signal(dce_cond_t *cv)
+{
+    return dce_signal_unlock(cv, NULL);
+}
+
+size_t dce_broadcast(dce_cond_t *cv)
+{
+    return dce_broadcast_unlock(cv, NULL);
+}
+
+size_t dce_signal_key(dce_cond_t *cv, uint64_t key)
+{
+    return dce_signal_key_unlock(cv, NULL, key);
+}
+
+size_t dce_broadcast_key(dce_cond_t *cv, uint64_t key)
+{
+    return dce_broadcast_key_unlock(cv, NULL, key);
+}
