@@ -1,0 +1,48 @@
+/* A post's record: its node, its copy of the data, and its outcome. The public rcv_future_t is a
+ * handle on it. The object holds one reference until the post is finished, and the handle another.
+ */
+#ifndef RCV_RCV_FUTURE_H
+#define RCV_RCV_FUTURE_H
+
+#include "rcv/object.h"
+
+struct rcv_future_s {
+    struct rcv_node node;
+    struct rcv_waiter waiter; /* for its claim: running against withdrawing */
+    struct rcv_object *object;
+    rcv_action_fn discard;
+    size_t size; /* of the whole record */
+    bool has_handle;
+
+    /* The rest is used only with a handle. */
+    _Atomic uint32_t references;
+    _Atomic uint32_t guard; /* for `taker`; taken after the object's */
+    uint32_t taker;         /* the thread that will finish the post. While 0, `object` is alive. */
+    int outcome;            /* written before `finished` fires */
+    rcv_cancel_t finished;
+    max_align_t data[];
+};
+
+/* The largest data that a record can hold. */
+#define RCV_POST_SIZE_LIMIT ((size_t)PTRDIFF_MAX - sizeof(struct rcv_future_s))
+
+/* NULL if the node is a blocking call's. */
+static inline struct rcv_future_s *rcv_future_of(struct rcv_node *node)
+{
+    return node->runner == RCV_BY_HOLDER_AS_POST ? RCV_CONTAINER(node, struct rcv_future_s, node)
+                                                 : NULL;
+}
+
+/* The caller adds the callbacks. NULL if there is no memory. */
+struct rcv_future_s *rcv_future_create(struct rcv_object *r, const void *data, size_t size,
+                                       const rcv_opts_t *opts);
+
+/* For a record that was never linked. */
+void rcv_future_free(struct rcv_future_s *post);
+
+/* The thread that won the claim calls take before it unlinks the node, and finish afterwards. An
+ * `outcome` of ENOENT calls `discard`. Finishing may free the record. */
+void rcv_future_take(struct rcv_future_s *post);
+void rcv_future_finish(struct rcv_future_s *post, int outcome);
+
+#endif

@@ -1,0 +1,135 @@
+/* A bounded FIFO of fixed-size items, for any number of producers and consumers.
+ *
+ *     rcv_queue_t *q;
+ *     rcv_queue_create(&q, 64, sizeof(struct job), RCV_MODE_RCV);
+ *
+ *     rcv_queue_push(q, &job);                while (rcv_queue_pop(q, &job) == 0)
+ *     rcv_queue_close(q);                         run(&job);
+ *
+ * Items are copied in and out. After an error the item has not moved.
+ */
+#ifndef RCV_QUEUE_H
+#define RCV_QUEUE_H
+
+#include <rcv/rcv.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct rcv_queue_s rcv_queue_t;
+
+/** rcv_queue_create, rcv_queue_close, rcv_queue_destroy - the life of a bounded queue
+ *
+ * rcv_queue_create() makes a queue of `capacity` items of `item_size` bytes. `flags` is
+ * RCV_MODE_RCV or RCV_MODE_DCE. On an error `*q` is unchanged.
+ *
+ * After rcv_queue_close() every push gives EPIPE, the waiting ones too. Pops drain the queue and
+ * then give EPIPE. Closing again does nothing.
+ *
+ * rcv_queue_destroy() frees the queue with its items and its descriptor. Every other call on it
+ * must have taken effect, but need not have returned: a thread may pop the last item and destroy
+ * the queue at once. Closing or destroying NULL does nothing.
+ *
+ * Errors:
+ *   EINVAL  `q` is NULL, a size is zero, their product overflows, or `flags` is not a mode.
+ *   ENOMEM  No memory.
+ */
+RCV_API int rcv_queue_create(rcv_queue_t **q, size_t capacity, size_t item_size, unsigned flags);
+RCV_API void rcv_queue_close(rcv_queue_t *q);
+RCV_API void rcv_queue_destroy(rcv_queue_t *q);
+
+/** rcv_queue_push, rcv_queue_pop, rcv_queue_try_push, rcv_queue_try_pop, rcv_queue_push_opts,
+ * rcv_queue_pop_opts - move one item
+ *
+ * A push waits for room, and a pop for an item. Waiting calls are served oldest first. The try
+ * forms wait for neither. The options are `deadline`, `clock` and `cancel`, see rcv_opts_t.
+ *
+ * Errors:
+ *   EPIPE      The queue is closed and, for a pop, empty.
+ *   EAGAIN     The try forms: the queue is full, or empty.
+ *   ETIMEDOUT  The deadline passed.
+ *   ECANCELED  The token fired.
+ *   EINVAL     `q` or `item` is NULL, or an option is bad.
+ */
+RCV_API int rcv_queue_push(rcv_queue_t *q, const void *item);
+RCV_API int rcv_queue_pop(rcv_queue_t *q, void *item);
+RCV_API int rcv_queue_try_push(rcv_queue_t *q, const void *item);
+RCV_API int rcv_queue_try_pop(rcv_queue_t *q, void *item);
+RCV_API int rcv_queue_push_opts(rcv_queue_t *q, const void *item, const rcv_opts_t *opts);
+RCV_API int rcv_queue_pop_opts(rcv_queue_t *q, void *item, const rcv_opts_t *opts);
+
+/** rcv_queue_push_many, rcv_queue_pop_many - move several items
+ *
+ * rcv_queue_push_many() pushes all `count` items in order, as room appears. Other threads' items
+ * may come between them whenever it has to wait. rcv_queue_pop_many() waits for one item, and takes
+ * as many as there are, up to `count`.
+ *
+ * `*moved` is the number of items moved, after an error too. A push may pass NULL for it. `opts`
+ * may be NULL. Errors are those of rcv_queue_push_opts(), and a `count` that is zero or overflows
+ * is EINVAL.
+ */
+RCV_API int rcv_queue_push_many(rcv_queue_t *q, const void *items, size_t count, size_t *moved,
+                                const rcv_opts_t *opts);
+RCV_API int rcv_queue_pop_many(rcv_queue_t *q, void *items, size_t count, size_t *moved,
+                               const rcv_opts_t *opts);
+
+/** rcv_queue_length - count the items in a queue
+ *
+ * Other threads may have changed the number by the time it returns.
+ */
+RCV_API size_t rcv_queue_length(rcv_queue_t *q);
+
+/** rcv_queue_select, rcv_select_case_t - perform exactly one of several pushes and pops
+ *
+ * Each case sets either `push`, the item to send, or `pop`, the place to receive one. A case whose
+ * `queue` is NULL is switched off. The call waits until some case can proceed, performs that one
+ * alone, and stores its index in `*chosen`. Among cases that are ready it starts at a random one,
+ * so none starves. A waiting case keeps its place among the queue's other waiters, and whichever
+ * thread makes it ready performs it, in either mode.
+ *
+ * `opts` may be NULL, or give `deadline`, `clock` and `cancel`. A deadline in the past makes the
+ * call a poll.
+ *
+ * Errors:
+ *   EPIPE      The case in `*chosen` met a closed queue. Switch it off and select again.
+ *   ETIMEDOUT  The deadline passed.
+ *   ECANCELED  The token fired.
+ *   EINVAL     A pointer is NULL, no case is on, `count` is above RCV_SELECT_MAX, a case sets both
+ *              items or neither, or an option is bad.
+ */
+#define RCV_SELECT_MAX 64
+typedef struct {
+    rcv_queue_t *queue;
+    const void *push;
+    void *pop;
+} rcv_select_case_t;
+RCV_API int rcv_queue_select(const rcv_select_case_t *cases, size_t count, size_t *chosen,
+                             const rcv_opts_t *opts);
+
+/** rcv_queue_fd - watch a queue from an event loop
+ *
+ * Stores in `*fd` a descriptor that poll(2) and epoll(7) report readable while a pop would not
+ * block: the queue has an item, or is closed. Then call rcv_queue_try_pop(); if edge-triggered,
+ * until it fails. The queue owns the descriptor and always gives the same one. Do not read, write
+ * or close it.
+ *
+ * From the first call on, each change between empty and not empty costs a system call.
+ *
+ * Errors:
+ *   EINVAL  `q` or `fd` is NULL.
+ *   EMFILE  Or any other error of eventfd(2) or pipe(2).
+ */
+RCV_API int rcv_queue_fd(rcv_queue_t *q, int *fd);
+
+/** rcv_queue_dump - print a queue's state and its waiters
+ *
+ * As rcv_dump(), for the queue's lock.
+ */
+RCV_API int rcv_queue_dump(rcv_queue_t *q, int fd);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,257 @@
+/* A lock with one condition variable, whose holder evaluates the waiters' predicates and, in RCV
+ * mode, runs their actions too.
+ *
+ *     static rcv_t r = RCV_INIT;
+ *     static bool has_funds(void *amount) { return balance >= *(int *)amount; }
+ *     static void withdraw(void *amount) { balance -= *(int *)amount; }
+ *
+ *     rcv_submit(&r, has_funds, &amount, withdraw, &amount);   // one thread
+ *
+ *     rcv_lock(&r);                                            // another
+ *     balance += 100;
+ *     rcv_unlock(&r);                                          // runs withdraw
+ *
+ * A NULL predicate is always true. A call that returns 0 has run its action once, and the action's
+ * writes are visible. After an error the action has not run and never will. POSIX signals do not
+ * end a wait, and no call here is a cancellation point.
+ */
+#ifndef RCV_RCV_H
+#define RCV_RCV_H
+
+#include <rcv/cancel.h>
+#include <rcv/common.h>
+#include <rcv/stats.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct RCV_OPAQUE RCV_CAPABILITY rcv_s {
+    uint64_t opaque[8];
+} rcv_t;
+
+/* clang-format off */
+#define RCV_INIT {{0}}
+/* clang-format on */
+
+#define RCV_MODE_RCV 0U
+#define RCV_MODE_DCE 1U
+#define RCV_MANUAL_SIGNAL 2U
+
+/** rcv_init, rcv_destroy - set up and retire a remote condition variable
+ *
+ * `flags` is a mode, optionally with RCV_MANUAL_SIGNAL. In RCV_MODE_RCV the lock holder runs a
+ * waiting action. In RCV_MODE_DCE it only evaluates the predicate, and the waiter takes the lock
+ * and runs its own action. RCV_INIT or zeroed memory is an object in RCV_MODE_RCV. The object must
+ * not be copied or moved while in use.
+ *
+ * Waiters without a key are signalled at every release of the lock and after every action. With
+ * RCV_MANUAL_SIGNAL only rcv_signal() and its siblings release them.
+ *
+ * rcv_destroy() frees the index that an object grows when many threads wait on it. A thread whose
+ * call has returned may destroy the object while the thread that served it is still returning.
+ *
+ * Errors:
+ *   EINVAL  `r` is NULL, or `flags` has an unknown bit.
+ *   EBUSY   rcv_destroy(): the lock is held, or waiters or pending posts remain.
+ */
+RCV_API int rcv_init(rcv_t *r, unsigned flags);
+RCV_API int rcv_destroy(rcv_t *r);
+
+/** rcv_lock, rcv_trylock, rcv_unlock - take and release the lock
+ *
+ * The lock is not recursive. A running thread may overtake a sleeping one, but only a bounded
+ * number of times. rcv_unlock() first runs pending posts and, in RCV mode, the actions that are
+ * ready.
+ *
+ * Errors:
+ *   EDEADLK  Locking from the holder, or from one of the object's callbacks.
+ *   EBUSY    rcv_trylock(): another thread holds the lock.
+ *   EPERM    rcv_unlock() without the lock, or from one of the object's callbacks.
+ *   EINVAL   `r` is NULL.
+ */
+RCV_API int rcv_lock(rcv_t *r) RCV_ACQUIRES(r);
+RCV_API int rcv_trylock(rcv_t *r) RCV_TRY_ACQUIRES(r);
+RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
+
+/** rcv_wait, rcv_wait_opts - wait until a predicate holds, and keep the lock
+ *
+ * The caller holds the lock, and holds it again on return, after an error too. On 0 the predicate
+ * is true. The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t.
+ *
+ * With a NULL `pred` and no threshold, the call sleeps until the next signal. Under automatic
+ * signalling every release by another thread is one, so two threads that loop on such a wait keep
+ * waking each other. Give them predicates, or use RCV_MANUAL_SIGNAL.
+ *
+ * Errors:
+ *   ETIMEDOUT  The deadline passed and the predicate is false.
+ *   ECANCELED  The token fired.
+ *   EPERM      The caller does not hold the lock.
+ *   EDEADLK    The caller is one of the object's callbacks.
+ *   EINVAL     `r` is NULL, or an option is bad.
+ */
+RCV_API int rcv_wait(rcv_t *r, rcv_pred_fn pred, void *arg) RCV_REQUIRES(r);
+RCV_API int rcv_wait_opts(rcv_t *r, rcv_pred_fn pred, void *arg, const rcv_opts_t *opts)
+    RCV_REQUIRES(r);
+
+/** rcv_wait_action, rcv_wait_action_opts - finish a critical section with a guarded action
+ *
+ * The caller holds the lock. `action(action_arg)` runs under it, directly after `pred(pred_arg)`
+ * was found true. The call returns with the lock released, after every error but EPERM and EDEADLK
+ * too. Options and errors are those of rcv_wait_opts(), and a NULL `action` is EINVAL.
+ */
+RCV_API int rcv_wait_action(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
+                            void *action_arg) RCV_RELEASES(r);
+RCV_API int rcv_wait_action_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
+                                 void *action_arg, const rcv_opts_t *opts) RCV_RELEASES(r);
+
+/** rcv_submit, rcv_submit_opts - run a guarded action and wait for it
+ *
+ * The caller does not hold the lock. `action(action_arg)` runs under it, directly after
+ * `pred(pred_arg)` was found true. In RCV mode a caller that finds the lock held may leave both to
+ * the holder and never take it.
+ *
+ * The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t. The
+ * deadline and the token also end the wait for the lock. If they race a signaler, success wins.
+ *
+ * Errors:
+ *   ETIMEDOUT  The deadline passed.
+ *   ECANCELED  The token fired.
+ *   EDEADLK    The caller holds the lock, or is one of the object's callbacks.
+ *   EINVAL     `r` or `action` is NULL, or an option is bad.
+ */
+RCV_API int rcv_submit(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
+                       void *action_arg) RCV_EXCLUDES(r);
+RCV_API int rcv_submit_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
+                            void *action_arg, const rcv_opts_t *opts) RCV_EXCLUDES(r);
+
+/** rcv_signal, rcv_broadcast, rcv_signal_key, rcv_broadcast_key - release waiters that are ready
+ *
+ * Call these with the lock held; otherwise they take it for the length of the call. rcv_signal()
+ * releases the oldest waiter whose predicate holds, with or without a key. rcv_broadcast() goes on,
+ * oldest first, until no waiter is ready. The key forms look only at waiters with that `key`, in
+ * constant expected time; key 0 stands for the waiters that have none.
+ *
+ * They return how many they released. In RCV mode those waiters' actions have run by then, so the
+ * protected state may have changed. The waiters wake once the lock is released.
+ *
+ * From inside an action, the signal is served after that action, and the call returns 0.
+ */
+RCV_API size_t rcv_signal(rcv_t *r);
+RCV_API size_t rcv_broadcast(rcv_t *r);
+RCV_API size_t rcv_signal_key(rcv_t *r, uint64_t key);
+RCV_API size_t rcv_broadcast_key(rcv_t *r, uint64_t key);
+
+/** rcv_advance, rcv_sequence - release the waiters whose threshold is reached
+ *
+ * An object has a sequence number, which starts at 0 and never falls. rcv_advance() raises it to
+ * `sequence`, and does nothing if it is already that high. It releases the waiters reached, lowest
+ * threshold first and then oldest first, in amortized logarithmic time each. One whose predicate is
+ * false goes on as an ordinary waiter. The lock, the result and the use inside an action are as for
+ * rcv_signal(), with either kind of signalling.
+ *
+ * rcv_sequence() reads the number, with or without the lock.
+ */
+RCV_API size_t rcv_advance(rcv_t *r, uint64_t sequence);
+RCV_API uint64_t rcv_sequence(const rcv_t *r);
+
+/** rcv_post, rcv_post_opts - hand over a guarded action without waiting for it
+ *
+ * `action` gets a copy of the `size` bytes at `data`, aligned for any standard type, or NULL if
+ * `data` is NULL and `size` is 0. `pred_arg` is not copied. The action runs on whichever thread
+ * holds the lock, in either mode, and that may be the caller. The holder and its actions may post
+ * too. One thread's posts without a predicate or threshold run in order, before its next lock or
+ * submit.
+ *
+ * An object keeps at most RCV_POST_MAX_COUNT pending posts and RCV_POST_MAX_BYTES of their data,
+ * each post's size rounded up to 1 KiB; a larger post is accepted when it is the only one. At that
+ * bound a post without a predicate or threshold waits for the lock and runs at once. Any poster
+ * waits for the lock when the holder has done its share of other threads' work.
+ *
+ * The options are `key`, `threshold`, `future` and `discard`. If `future` is set, it receives a
+ * handle, see rcv_future_wait(). If the post is accepted but never runs, `discard` gets the copy in
+ * place of `action`, on the thread that dropped the post. After an error neither is called.
+ *
+ * Errors:
+ *   EAGAIN   At the bound, for a post with a predicate or threshold, or one from the holder.
+ *   ENOMEM   No memory for the copy.
+ *   EDEADLK  The caller is one of the object's predicates.
+ *   EINVAL   `r` or `action` is NULL, only one of `data` and `size` is zero, `size` overflows, or
+ *            an option is bad.
+ */
+#define RCV_POST_MAX_COUNT 4096
+#define RCV_POST_MAX_BYTES 4194304
+RCV_API int rcv_post(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
+                     const void *data, size_t size);
+RCV_API int rcv_post_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
+                          const void *data, size_t size, const rcv_opts_t *opts);
+
+/** rcv_discard_posts - drop every pending post
+ *
+ * Withdraws each post that has not started, as rcv_future_withdraw() would, and returns how many.
+ * Use it before rcv_destroy() when predicates may never come true. The lock may be held or not.
+ */
+RCV_API size_t rcv_discard_posts(rcv_t *r);
+
+/** rcv_future_wait, rcv_future_poll, rcv_future_data - learn the outcome of a post
+ *
+ * rcv_future_wait() returns 0 once the post's action has run and that holder has released the
+ * lock. Any number of threads may wait. `opts` may be NULL, or give `deadline`, `clock` and
+ * `cancel`, which end the wait and leave the post pending. rcv_future_poll() never blocks.
+ *
+ * rcv_future_data() returns the post's copy of its data, in which the action can leave a result.
+ * Read it after the post has run, and before rcv_future_release().
+ *
+ * Errors:
+ *   EAGAIN     rcv_future_poll(): the post is still pending.
+ *   ENOENT     The post was withdrawn or discarded, and never runs.
+ *   ETIMEDOUT  The deadline passed.
+ *   ECANCELED  The token fired.
+ *   EDEADLK    rcv_future_wait() on a pending post by the object's holder or its callbacks.
+ *   EINVAL     `future` is NULL, or an option is bad.
+ */
+RCV_API int rcv_future_wait(rcv_future_t *future, const rcv_opts_t *opts);
+RCV_API int rcv_future_poll(const rcv_future_t *future);
+RCV_API void *rcv_future_data(rcv_future_t *future);
+
+/** rcv_future_withdraw, rcv_future_release - take a post back, or give up its handle
+ *
+ * When rcv_future_withdraw() returns 0, the action never runs and `discard` has been called. It
+ * does not wait for the lock.
+ *
+ * Release every handle once, when no other call is using it. A pending post stays pending. A handle
+ * may outlive its object. Releasing NULL does nothing.
+ *
+ * Errors:
+ *   EALREADY  The action has started, or the post was already withdrawn or discarded.
+ *   EINVAL    `future` is NULL.
+ */
+RCV_API int rcv_future_withdraw(rcv_future_t *future);
+RCV_API void rcv_future_release(rcv_future_t *future);
+
+/** rcv_dump - print who holds an object and who waits on what
+ *
+ * Writes the mode, the holder and one line for each waiter and pending post to the descriptor `fd`.
+ * Threads appear by the number that gdb shows as LWP, callbacks by address. It needs no lock, runs
+ * no callback and allocates nothing, so it works on a stopped program: `call rcv_dump(&r, 2)`. The
+ * text is for people, and may change.
+ *
+ * Errors:
+ *   EBUSY   A thread is in the middle of changing the lists, so they were left out.
+ *   EINVAL  `r` is NULL.
+ *   EBADF   Or any other error of write(2).
+ */
+RCV_API int rcv_dump(rcv_t *r, int fd);
+
+/** rcv_allocator - name the allocator behind posts and queues
+ *
+ * Returns "jemalloc" or "libc". The library uses jemalloc if it was built for it, the process has
+ * loaded it, and ThreadSanitizer is not running.
+ */
+RCV_API const char *rcv_allocator(void);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
