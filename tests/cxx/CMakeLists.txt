@@ -1,0 +1,7 @@
+add_executable(rcv-test-cxx condition_variable.cpp monitor.cpp allocations.c)
+target_link_libraries(rcv-test-cxx PRIVATE rcv::rcv rcv_harness GTest::gtest_main)
+target_compile_options(rcv-test-cxx PRIVATE -Wpedantic -Wconversion -Wshadow)
+# The time goes into compiling GoogleTest's macros, and optimizing them would double it.
+target_compile_options(rcv-test-cxx PRIVATE -O0 -g1)
+gtest_discover_tests(rcv-test-cxx DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+                     TEST_PREFIX cxx. PROPERTIES LABELS cxx)
