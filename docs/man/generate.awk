@@ -34,7 +34,7 @@ function heading(name, section) {
 
 # The pages whose names occur in the text.
 function see_also(page,    count, words, i, other, seen, result) {
-    count = split(text[page] " " code[page], words, /[^A-Za-z0-9_:]+/)
+    count = split(text[page] replace(synopsis(code[page]), "\\fB", ""), words, /[^A-Za-z0-9_:]+/)
     for (i = 1; i <= count; i++) {
         sub(/:+$/, "", words[i])
         if (!(words[i] in page_of) || (other = page_of[words[i]]) == page || other in seen)

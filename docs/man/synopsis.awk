@@ -1,5 +1,5 @@
-# Turns declarations into a SYNOPSIS that fits 80 columns: no attributes, no function bodies and no
-# private members.
+# Turns declarations into a SYNOPSIS that fits 80 columns: no attributes, conditionals, function
+# bodies or private members.
 
 BEGIN { WIDTH = 71 }
 
@@ -16,22 +16,30 @@ function bold(s) {
     return "\\fB" literal(s) "\\fR\n"
 }
 
-# Breaks after commas, and lines the rest up with the first parameter if there is room.
-function wrap(indent, s,    count, parts, i, line, column, roff) {
-    column = length(indent) + index(s, "(")
-    if (column == length(indent) || column > WIDTH / 2)
+# Breaks between parameters, and lines them up with the first if the longest has room there.
+function wrap(indent, s,    count, parts, i, longest, line, column, roff) {
+    if (length(indent s) <= WIDTH || !match(s, /[(][^()]*[)][^()]*$|[{] /))
+        return bold(indent s)
+    column = length(indent) + RSTART + (RLENGTH == 2)
+    line = substr(indent s, 1, column)
+    s = substr(indent s, column + 1)
+    while (match(s, /<[^<>]*, /))
+        s = substr(s, 1, RSTART + RLENGTH - 2) "\t" substr(s, RSTART + RLENGTH)
+    count = split(replace(s, ", ", ",\n"), parts, "\n")
+    for (i = 1; i <= count; i++)
+        if (length(parts[i]) > longest)
+            longest = length(parts[i])
+    if (column + longest > WIDTH)
         column = length(indent) + 8
-    count = split(s, parts, ", ")
-    line = indent parts[1]
-    for (i = 2; i <= count; i++) {
-        if (length(line ", " parts[i] ",") <= WIDTH) {
-            line = line ", " parts[i]
+    for (i = 1; i <= count; i++) {
+        if (length(line parts[i]) + (i > 1) <= WIDTH) {
+            line = line (i > 1 ? " " : "") parts[i]
         } else {
-            roff = roff bold(line ",")
+            roff = roff bold(line)
             line = spaces(column) parts[i]
         }
     }
-    return roff bold(line)
+    return replace(roff bold(line), "\t", " ")
 }
 
 function declaration(indent, s,    comment) {
@@ -48,7 +56,7 @@ function declaration(indent, s,    comment) {
     return wrap(indent, s)
 }
 
-function synopsis(code,    count, lines, i, line, indent, s, skipping, hidden, roff) {
+function synopsis(code,    count, lines, i, line, indent, s, skipping, hidden, conditional, roff) {
     count = split(code, lines, "\n")
     for (i = 1; i <= count; i++) {
         line = lines[i]
@@ -60,7 +68,9 @@ function synopsis(code,    count, lines, i, line, indent, s, skipping, hidden, r
             skipping += braces(line)
             continue
         }
-        if (hidden || line == "" || line ~ /NOLINT|clang-format/)
+        if (line ~ /^#(if|endif)/)
+            conditional = line ~ /^#if/
+        if (hidden || line ~ /^$|^#endif|NOLINT|clang-format/ || (conditional && line ~ /^#/))
             continue
         if (s == "") {
             indent = line
