@@ -80,6 +80,7 @@ if(RCV_HAS_JEMALLOC)
   set(program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
   foreach(target rcv rcv_static)
     target_link_libraries(${target} INTERFACE
-        "$<${program}:${keep}>" "$<${program}:rcv_jemalloc>" "$<${program}:-Wl,--pop-state>")
+        "$<${program}:${keep}>" "$<${program}:$<TARGET_NAME:rcv_jemalloc>>"
+        "$<${program}:-Wl,--pop-state>")
   endforeach()
 endif()

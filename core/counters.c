@@ -40,6 +40,13 @@ __attribute__((constructor)) static void make_exit_key(void)
     atomic_store_explicit(&has_exit_key, made, memory_order_release);
 }
 
+/* A plugin that embeds the static library takes return_row with it when it is unloaded. */
+__attribute__((destructor)) static void delete_exit_key(void)
+{
+    if (atomic_exchange_explicit(&has_exit_key, false, memory_order_relaxed))
+        pthread_key_delete(exit_key);
+}
+
 void rcv_counters_attach(struct rcv_thread *self)
 {
     share_row(self);

@@ -34,7 +34,7 @@ enum rcv_role {
     RCV_NOT_HOLDING = 0,
     RCV_HOLDING = 1,
     RCV_IN_ACTION = 2,
-    RCV_EVALUATING = 3, /* with the guard held */
+    RCV_EVALUATING = 3, /* in a predicate or the library, perhaps with the guard held */
 };
 enum { RCV_ROLE_BITS = 2, RCV_ROLE_MASK = 3 };
 

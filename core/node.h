@@ -29,8 +29,13 @@ enum rcv_turn {
 /* Who runs the node's action. */
 enum rcv_runner { RCV_BY_WAITER, RCV_BY_HOLDER, RCV_BY_HOLDER_AS_POST };
 
-/* The signal that a chosen node used up, and passes on if it cannot use it. */
-enum rcv_debt { RCV_OWES_NOTHING, RCV_OWES_KEY, RCV_OWES_EVERYONE };
+/* What chose a node, which decides what it owes the other waiters. */
+enum rcv_cause {
+    RCV_BY_SIGNAL,    /* passes the signal on if it cannot use it */
+    RCV_BY_BROADCAST, /* repeats the broadcast after its action, which may enable others */
+    RCV_BY_THRESHOLD, /* holds back the thresholds that may depend on its action */
+    RCV_BY_RELEASE,   /* holds back automatic signalling until its own release */
+};
 
 /* Queue-wide state that exists only while someone waits. The oldest node carries it, which keeps
  * the objects within their promised sizes. */
@@ -47,9 +52,10 @@ struct rcv_node {
     uint64_t ticket;       /* grows with each arrival */
     struct rcv_link order; /* all of the queue's nodes, oldest first */
     struct rcv_waiter *waiter;
-    uint8_t place, turn, runner, debt; /* the enums above */
-    uint8_t defeats;                   /* times overtaken since it was first ready */
-    uint16_t credits;                  /* a post's share of the bound on pending posts */
+    uint8_t place, turn, runner, cause; /* the enums above */
+    bool by_everyone;                   /* the signal that chose it was not for one key */
+    uint8_t defeats;                    /* times overtaken since it was first ready */
+    uint16_t credits;                   /* a post's share of the bound on pending posts */
 
     rcv_action_fn action;
     void *action_arg;
@@ -74,6 +80,15 @@ struct rcv_node {
 static inline struct rcv_node *rcv_node_at(struct rcv_link *link)
 {
     return link ? RCV_CONTAINER(link, struct rcv_node, link) : NULL;
+}
+
+/* Takes the first node off a list of `link`s, or gives NULL. */
+static inline struct rcv_node *rcv_node_pop(struct rcv_link **list)
+{
+    struct rcv_node *node = rcv_node_at(*list);
+    if (node)
+        rcv_list_remove(list, &node->link);
+    return node;
 }
 
 static inline bool rcv_node_ready(const struct rcv_node *node)

@@ -1,5 +1,6 @@
 #include "core/thread.h"
 
+#include <errno.h>
 #include <pthread.h>
 
 #include "core/counters.h"
@@ -13,6 +14,7 @@ void rcv_thread_start(void)
     struct rcv_thread *self = &rcv_this_thread;
     self->id = rcv_sys_thread_id();
     self->random = self->id * 2654435761U; /* odd, so the product is not 0 */
+    self->errno_at = &errno;
     if (!self->counters)
         rcv_counters_attach(self);
 }

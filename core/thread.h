@@ -14,6 +14,7 @@ struct rcv_thread {
     uint32_t id; /* 0 until the thread's first call */
     uint32_t random;
     _Atomic uint64_t *counters;
+    int *errno_at; /* saves the fast path a call */
     bool shares_counters;
     struct rcv_habit pausing, yielding;
 };

@@ -20,6 +20,9 @@
 #define RCV_HOLDER_SHARE 256
 #endif
 
+/* How long a poster then offers to take over, before it leaves its post after all. */
+#define RCV_VOLUNTEER_NS 1000000
+
 /* Times a thread is overtaken before the lock is handed straight to it. A handover idles the lock
  * for a whole wake-up, so lower is fairer and slower (actions, DCE mode). */
 #ifndef RCV_DEFEAT_LIMIT

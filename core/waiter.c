@@ -2,13 +2,16 @@
 
 bool rcv_waiter_give_up(struct rcv_waiter *waiter)
 {
-    uint32_t claim = atomic_load_explicit(&waiter->claim, memory_order_relaxed);
-    while (!atomic_compare_exchange_weak_explicit(&waiter->claim, &claim,
-                                                  claim == RCV_OPEN ? RCV_LEFT : RCV_OVERDUE,
-                                                  memory_order_relaxed, memory_order_relaxed))
-        continue;
-    if (claim == RCV_OPEN)
-        return true;
+    /* Any other state stays as it is: the wake is on its way. */
+    for (;;) {
+        const uint32_t claim = atomic_load_explicit(&waiter->claim, memory_order_relaxed);
+        if (claim == RCV_OPEN) {
+            if (rcv_waiter_move(waiter, RCV_OPEN, RCV_LEFT))
+                return true;
+        } else if (claim != RCV_CLAIMED || rcv_waiter_move(waiter, RCV_CLAIMED, RCV_OVERDUE)) {
+            break;
+        }
+    }
     rcv_park(&waiter->parker, &rcv_default_opts, false);
     return false;
 }

@@ -197,35 +197,39 @@ struct rcv_node *rcv_waitq_choose(struct rcv_waitq *q, struct rcv_signal *signal
         set_aside(q, node);
         if (!rcv_waiter_claim(node->waiter))
             continue; /* it is leaving, so the signal goes on to the next */
-        node->debt = RCV_OWES_NOTHING;
-        if (signal->count != RCV_ALL) {
+        node->by_everyone = signal->everyone;
+        node->cause = signal->count == RCV_ALL ? RCV_BY_BROADCAST : RCV_BY_SIGNAL;
+        if (signal->count != RCV_ALL)
             signal->count--;
-            node->debt = signal->everyone ? RCV_OWES_EVERYONE : RCV_OWES_KEY;
-        }
         return node;
     }
     return NULL;
 }
 
-struct rcv_node *rcv_waitq_choose_reached(struct rcv_waitq *q, uint64_t sequence)
+struct rcv_node *rcv_waitq_choose_reached(struct rcv_waitq *q, uint64_t sequence, bool in_order)
 {
     struct rcv_node *node;
     while (q->nodes && (node = ledger(q)->heap) && node->threshold <= sequence) {
+        const bool ready = rcv_node_ready(node);
+        if (in_order && (!ready || node->runner != RCV_BY_WAITER))
+            break;
         set_aside(q, node);
-        if (!rcv_node_ready(node))
+        if (!ready) {
             rcv_waitq_restore(q, node);
-        else if (rcv_waiter_claim(node->waiter))
+        } else if (rcv_waiter_claim(node->waiter)) {
+            node->cause = RCV_BY_THRESHOLD;
             return node;
+        }
     }
     return NULL;
 }
 
-struct rcv_signal rcv_waitq_debt(const struct rcv_node *node)
+struct rcv_signal rcv_waitq_signal_of(const struct rcv_node *node)
 {
     return (struct rcv_signal){
-        .key = node->debt == RCV_OWES_KEY ? node->key : 0,
-        .everyone = node->debt == RCV_OWES_EVERYONE,
-        .count = node->debt != RCV_OWES_NOTHING,
+        .key = node->by_everyone ? 0 : node->key,
+        .everyone = node->by_everyone,
+        .count = node->cause == RCV_BY_BROADCAST ? RCV_ALL : 1,
     };
 }
 

@@ -63,11 +63,13 @@ void rcv_waitq_remove(struct rcv_waitq *q, struct rcv_node *node);
  * returns it. NULL if none is ready or the count is spent. */
 struct rcv_node *rcv_waitq_choose(struct rcv_waitq *q, struct rcv_signal *signal);
 
-/* The same for the lowest threshold that `sequence` reaches. */
-struct rcv_node *rcv_waitq_choose_reached(struct rcv_waitq *q, uint64_t sequence);
+/* The same for the lowest threshold that `sequence` reaches. If `in_order`, an earlier action is
+ * still to run, so it stops at a node that would otherwise be run, or be passed over, before that.
+ */
+struct rcv_node *rcv_waitq_choose_reached(struct rcv_waitq *q, uint64_t sequence, bool in_order);
 
-/* The signal that a chosen node must pass on. Its count may be 0. */
-struct rcv_signal rcv_waitq_debt(const struct rcv_node *node);
+/* The signal or broadcast that chose `node`, to be sent again. */
+struct rcv_signal rcv_waitq_signal_of(const struct rcv_node *node);
 
 /* Keeps a signal for later, and gives the kept ones back one scope at a time. Noting never fails:
  * a waiter that the signal could release carries it, and without one there is nothing to keep. */

@@ -35,6 +35,14 @@ static bool has_waiting(const struct rcv_waitq *q)
     return node != NULL;
 }
 
+static bool has_scout(const struct rcv_waitq *q)
+{
+    struct rcv_node *node = rcv_waitq_oldest(q);
+    while (node && !RCV_CONTAINER(node, struct dce_waiter, node)->scout)
+        node = rcv_waitq_next(q, node);
+    return node != NULL;
+}
+
 /* Unlinks first, since an orphan may return at once. */
 static bool orphan(struct rcv_waitq *q, struct rcv_node *node)
 {
@@ -53,6 +61,12 @@ int dce_cond_destroy(dce_cond_t *cv)
     struct rcv_waitq *q = &cond->waitq;
 
     rcv_guard_lock(&cond->word);
+    /* To the program, a broadcast that a scout has yet to repeat has already released everyone. */
+    if (has_scout(q)) {
+        dce_cond_release(
+            cond, (struct rcv_signal){.everyone = true, .blind = true, .count = RCV_ALL}, NULL);
+        rcv_guard_lock(&cond->word);
+    }
     bool busy = has_waiting(q);
     while (!busy && q->nodes) {
         struct rcv_node *node = rcv_waitq_oldest(q);

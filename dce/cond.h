@@ -29,6 +29,7 @@ struct dce_waiter {
     struct rcv_waiter waiter;
     struct dce_cond *cond;
     pthread_mutex_t *mutex;
+    bool scout; /* under the guard: repeats a broadcast once it has the mutex, see signal.c */
 };
 
 static inline struct dce_cond *dce_cond_of(dce_cond_t *cv)

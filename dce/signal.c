@@ -12,23 +12,29 @@ static bool guard_if_waited_on(struct dce_cond *cond)
     return true;
 }
 
-size_t dce_cond_release(struct dce_cond *cond, struct rcv_signal signal, pthread_mutex_t *m)
+/* The chosen stay until they are woken, and a destroyer does not use `link`. */
+static void choose(struct dce_cond *cond, struct rcv_signal signal, struct rcv_link **chosen)
 {
-    /* The chosen stay until they are woken, and a destroyer does not use `link`. */
-    struct rcv_link *chosen = NULL;
-    size_t count = 0;
-    for (struct rcv_node *node; (node = rcv_waitq_choose(&cond->waitq, &signal)); count++)
-        rcv_list_push_back(&chosen, &node->link);
+    for (struct rcv_node *node; (node = rcv_waitq_choose(&cond->waitq, &signal));)
+        rcv_list_push_back(chosen, &node->link);
+}
+
+static size_t unlock_and_wake(struct dce_cond *cond, struct rcv_link *chosen, pthread_mutex_t *m)
+{
     dce_cond_unguard(cond);
     if (m)
         pthread_mutex_unlock(m);
-
-    for (size_t i = 0; i < count; i++) {
-        const struct rcv_node *node = rcv_node_at(chosen);
-        chosen = chosen->next;
+    size_t count = 0;
+    for (struct rcv_node *node; (node = rcv_node_pop(&chosen)); count++)
         rcv_unpark(&node->waiter->parker);
-    }
     return count;
+}
+
+size_t dce_cond_release(struct dce_cond *cond, struct rcv_signal signal, pthread_mutex_t *m)
+{
+    struct rcv_link *chosen = NULL;
+    choose(cond, signal, &chosen);
+    return unlock_and_wake(cond, chosen, m);
 }
 
 static size_t send(dce_cond_t *cv, struct rcv_signal signal, pthread_mutex_t *m)
@@ -62,9 +68,17 @@ size_t dce_cond_notify(struct dce_cond *cond, size_t count, bool may_borrow)
     pthread_mutex_t *m = predicates_mutex(&cond->waitq, count);
     const bool held = m && dce_mutex_is_mine(m);
     const bool borrowed = m && !held && may_borrow && dce_mutex_borrow(m);
-    const struct rcv_signal signal = {
-        .everyone = true, .blind = !held && !borrowed, .count = count};
-    return dce_cond_release(cond, signal, borrowed ? m : NULL);
+    struct rcv_link *chosen = NULL;
+    choose(cond, (struct rcv_signal){.everyone = true, .blind = !held && !borrowed, .count = count},
+           &chosen);
+
+    /* A standard condition variable may be notified before the change, within the same critical
+     * section. So some waiter must look again after the caller's unlock, on behalf of the rest. */
+    if (held && !chosen)
+        choose(cond, (struct rcv_signal){.everyone = true, .blind = true, .count = 1}, &chosen);
+    if (held && chosen && count == RCV_ALL && predicates_mutex(&cond->waitq, count))
+        RCV_CONTAINER(rcv_node_at(chosen), struct dce_waiter, node)->scout = true;
+    return unlock_and_wake(cond, chosen, borrowed ? m : NULL);
 }
 
 size_t dce_notify_one(dce_cond_t *cv)

@@ -19,13 +19,25 @@ static void leave(struct dce_waiter *me)
     dce_cond_unguard(me->cond);
 }
 
+/* With the guard: what a chosen waiter must send, whether or not it `used` its own signal. */
+static struct rcv_signal take_debt(struct dce_waiter *me, bool used)
+{
+    const bool scout = me->scout;
+    me->scout = false;
+    if (scout)
+        return (struct rcv_signal){.everyone = true, .count = RCV_ALL};
+    if (used || me->node.cause != RCV_BY_SIGNAL)
+        return (struct rcv_signal){0};
+    return rcv_waitq_signal_of(&me->node);
+}
+
 /* A chosen waiter leaves without using its signal, and may not evaluate predicates. */
 static void pass_on_blindly(struct dce_waiter *me)
 {
     if (!dce_waiter_settle(&me->waiter, RCV_LEFT))
         return;
     rcv_guard_lock(&me->cond->word);
-    struct rcv_signal debt = rcv_waitq_debt(&me->node);
+    struct rcv_signal debt = take_debt(me, false);
     debt.blind = true;
     rcv_waitq_remove(&me->cond->waitq, &me->node);
     dce_cond_release(me->cond, debt, NULL);
@@ -97,15 +109,16 @@ int dce_cond_block(struct dce_cond *cond, pthread_mutex_t *m, rcv_pred_fn pred, 
         const bool ready = rcv_node_ready(&me.node);
         if (!dce_waiter_settle(&me.waiter, RCV_LEFT))
             return ready ? 0 : EINVAL;
-        if (ready) {
-            leave(&me);
-            return 0;
-        }
 
-        rcv_count(RCV_FUTILE_WAKEUPS, 1);
         rcv_guard_lock(&cond->word);
-        wait_again(&me);
-        dce_cond_release(cond, rcv_waitq_debt(&me.node), NULL);
+        if (ready)
+            rcv_waitq_remove(&cond->waitq, &me.node);
+        else
+            wait_again(&me);
+        dce_cond_release(cond, take_debt(&me, ready), NULL);
+        if (ready)
+            return 0;
+        rcv_count(RCV_FUTILE_WAKEUPS, 1);
     }
 }
 

@@ -11,9 +11,10 @@ struct batch {
     struct rcv_signal automatic; /* its count is 0 while the state is unchanged */
     struct rcv_tally tally;
     size_t delegated;
-    size_t newcomers, newcomer_limit;
+    size_t newcomers;                /* taken from the inbox */
+    size_t earliest_handover;        /* in newcomers */
     const struct rcv_node *verified; /* chosen, and no action has run since */
-    int cancel_state;                /* to restore, if any action ran */
+    int cancel_state, saved_errno;   /* to restore, if any action ran */
 };
 
 /* Every earlier verdict is void, and the search starts from the oldest waiter again. */
@@ -35,8 +36,10 @@ static void end(struct batch *b)
 {
     if (b->delegated)
         rcv_count_batch(b->delegated);
-    if (b->tally.actions)
+    if (b->tally.actions) {
         pthread_setcancelstate(b->cancel_state, &b->cancel_state);
+        errno = b->saved_errno;
+    }
 }
 
 /* Runs a claimed node's action. The guard is free meanwhile, so waiters can come and go. */
@@ -50,8 +53,10 @@ static void run(struct batch *b, struct rcv_node *node)
     rcv_object_unguard(r);
 
     /* A cancellation of this thread must not strike inside another's action. */
-    if (b->tally.actions++ == 0)
+    if (b->tally.actions++ == 0) {
+        b->saved_errno = errno;
         pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &b->cancel_state);
+    }
     b->delegated += node->waiter->thread != rcv_self()->id;
     rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
     node->action(node->action_arg);
@@ -73,7 +78,8 @@ static struct rcv_node *choose_noted(struct batch *b)
 {
     struct rcv_object *r = b->r;
     while (r->noted) {
-        struct rcv_node *node = rcv_waitq_choose_reached(&r->waitq, rcv_object_sequence(r));
+        struct rcv_node *node =
+            rcv_waitq_choose_reached(&r->waitq, rcv_object_sequence(r), r->reached != 0);
         b->tally.reached += node != NULL;
         if (!node)
             node = rcv_waitq_choose(&r->waitq, &b->note);
@@ -98,16 +104,62 @@ static struct rcv_node *choose_asked(struct batch *b)
     return node;
 }
 
-/* A chosen waiter is about to change the state, and its own release looks at the rest. Choosing
- * another before then could only waste a wake-up, or put a younger waiter first. */
+/* A waiter that has to take the lock is about to change the state, and its own release looks at the
+ * rest. Choosing another before then could only waste a wake-up, or put a younger waiter first. */
 static struct rcv_node *choose_automatically(struct batch *b)
 {
-    if (b->r->chosen)
+    if (b->r->relaying)
         return NULL;
     struct rcv_node *node = rcv_waitq_choose(&b->r->waitq, &b->automatic);
-    if (!node)
+    if (node)
+        node->cause = RCV_BY_RELEASE;
+    else
         b->automatic.count = 0;
     return node;
+}
+
+static void line_up(struct rcv_object *r, struct rcv_node *node)
+{
+    /* A starving waiter goes next, before anyone can undo its predicate again. */
+    rcv_lock_join(&r->lock, node, rcv_lock_starving(node) && node->cause != RCV_BY_BROADCAST);
+    if (node->cause == RCV_BY_RELEASE)
+        r->relaying = true;
+    r->reached += node->cause == RCV_BY_THRESHOLD && node->action;
+}
+
+static bool continues_broadcast(const struct rcv_node *node)
+{
+    return node && node->cause == RCV_BY_BROADCAST && node->action;
+}
+
+/* An unused signal is passed on. A broadcast is repeated by the last of the actions that it chose,
+ * since any of them may have enabled another waiter. */
+static bool owes_signal(const struct rcv_object *r, const struct rcv_node *node, bool ready)
+{
+    if (!continues_broadcast(node))
+        return node->cause == RCV_BY_SIGNAL && !ready;
+    const struct rcv_node *next = rcv_node_at(r->lock.line);
+    return !continues_broadcast(next) ||
+           !(next->by_everyone || (!node->by_everyone && next->key == node->key));
+}
+
+void rcv_batch_settle(struct rcv_object *r, struct rcv_node *node, bool ready)
+{
+    if (node->cause == RCV_BY_RELEASE)
+        r->relaying = false;
+    r->reached -= node->cause == RCV_BY_THRESHOLD && node->action;
+    if (ready) {
+        rcv_waitq_remove(&r->waitq, node);
+    } else {
+        rcv_lock_count_defeat(node);
+        rcv_waitq_restore(&r->waitq, node);
+    }
+    /* The note is served at the release, so after the action. */
+    if (owes_signal(r, node, ready)) {
+        const struct rcv_signal signal = rcv_waitq_signal_of(node);
+        rcv_waitq_note(&r->waitq, &signal);
+    }
+    r->noted = true;
 }
 
 static void serve(struct batch *b)
@@ -121,9 +173,7 @@ static void serve(struct batch *b)
         if (node->runner != RCV_BY_WAITER) {
             run(b, node);
         } else {
-            /* A starving waiter goes next, before anyone can undo its predicate again. */
-            rcv_lock_join(&r->lock, node, rcv_lock_starving(node) && !r->chosen);
-            r->chosen++;
+            line_up(r, node);
             b->verified = node;
         }
     }
@@ -139,29 +189,13 @@ struct rcv_tally rcv_batch_serve(struct rcv_object *r, struct rcv_signal signal,
     return b.tally;
 }
 
-void rcv_batch_take_back(struct rcv_object *r, struct rcv_node *node)
-{
-    const struct rcv_signal debt = rcv_waitq_debt(node);
-    rcv_lock_count_defeat(node);
-    rcv_waitq_restore(&r->waitq, node);
-    rcv_waitq_note(&r->waitq, &debt);
-    r->noted = true;
-}
-
 static void admit_newcomer(struct batch *b)
 {
     struct rcv_object *r = b->r;
-    /* From here on the inbox grows only by the holder's own posts. It runs what is there now, so
-     * that no thread in line can get the lock before its earlier posts. */
-    if (++b->newcomers == RCV_HOLDER_SHARE) {
+    if (++b->newcomers % RCV_HOLDER_SHARE == 0)
         r->closed = true;
-        b->newcomer_limit = b->newcomers - 1;
-        for (const struct rcv_link *at = r->inbox; at; at = rcv_list_next(r->inbox, at))
-            b->newcomer_limit++;
-    }
 
-    struct rcv_node *node = rcv_node_at(r->inbox);
-    rcv_list_remove(&r->inbox, &node->link);
+    struct rcv_node *node = rcv_node_pop(&r->inbox);
     node->turn = RCV_NO_TURN;
     if (!rcv_object_allows(r, node->threshold, node->pred, node->pred_arg))
         rcv_waitq_add(&r->waitq, node, rcv_object_sequence(r));
@@ -171,11 +205,27 @@ static void admit_newcomer(struct batch *b)
         rcv_waitq_add_aside(&r->waitq, node);
 }
 
-/* Whether `first`, the head of the line, gets the lock although the inbox is not empty. */
-static bool must_hand_over(const struct batch *b, const struct rcv_node *first)
+/* How much of the inbox must run before all of one thread's posts have. */
+static size_t backlog(const struct rcv_object *r, uint32_t thread)
 {
-    return first && (b->newcomers >= b->newcomer_limit ||
-                     (first->place == RCV_ASIDE && rcv_lock_starving(first)));
+    size_t position = 0, last = 0;
+    for (struct rcv_link *at = r->inbox; at; at = rcv_list_next(r->inbox, at)) {
+        position++;
+        if (rcv_node_at(at)->waiter->thread == thread)
+            last = position;
+    }
+    return last;
+}
+
+/* Whether `first`, the head of the line, gets the lock although the inbox is not empty. */
+static bool must_hand_over(struct batch *b, const struct rcv_node *first)
+{
+    if (!first || b->newcomers < b->earliest_handover)
+        return false;
+    if (b->newcomers < RCV_HOLDER_SHARE && !(first->place == RCV_ASIDE && rcv_lock_starving(first)))
+        return false;
+    b->earliest_handover = b->newcomers + backlog(b->r, first->waiter->thread);
+    return b->earliest_handover == b->newcomers;
 }
 
 /* True if `first` is claimed and worth waking. Otherwise it has been taken out of the line. */
@@ -194,19 +244,14 @@ static bool confirm(struct batch *b, struct rcv_node *first)
     if (first == b->verified || rcv_node_ready(first) || !rcv_waiter_unclaim(first->waiter))
         return true;
     rcv_lock_quit(&r->lock, first);
-    r->chosen--;
-    rcv_batch_take_back(r, first);
+    rcv_batch_settle(r, first, false);
     state_changed(b);
     return false;
 }
 
 static void wake_served(struct rcv_link *served)
 {
-    if (served)
-        served->prev->next = NULL;
-    while (served) {
-        struct rcv_node *node = rcv_node_at(served);
-        served = served->next; /* before the wake, which frees the node */
+    for (struct rcv_node *node; (node = rcv_node_pop(&served));) {
         if (rcv_future_of(node)) {
             rcv_future_finish(rcv_future_of(node), 0);
         } else {
@@ -218,7 +263,7 @@ static void wake_served(struct rcv_link *served)
 
 void rcv_batch_release(struct rcv_object *r, bool changed)
 {
-    struct batch b = {.r = r, .newcomer_limit = SIZE_MAX};
+    struct batch b = {.r = r};
     begin(&b, changed);
     for (;;) {
         serve(&b);
@@ -232,7 +277,8 @@ void rcv_batch_release(struct rcv_object *r, bool changed)
     struct rcv_link *served = r->served;
     r->served = NULL;
     r->closed = false;
-    const bool watched = rcv_object_automatic(r) && !r->chosen && rcv_waitq_has_unkeyed(&r->waitq);
+    const bool watched =
+        rcv_object_automatic(r) && !r->relaying && rcv_waitq_has_unkeyed(&r->waitq);
     rcv_lock_release(&r->lock, r->inbox != NULL, watched);
     wake_served(served);
     end(&b);

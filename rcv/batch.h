@@ -20,9 +20,9 @@ struct rcv_tally rcv_batch_serve(struct rcv_object *r, struct rcv_signal signal,
  * may be gone when this returns. */
 void rcv_batch_release(struct rcv_object *r, bool changed);
 
-/* A chosen waiter, now out of the line, turned out not to be ready. It waits again in its old
- * place, and its signal is noted for the next. */
-void rcv_batch_take_back(struct rcv_object *r, struct rcv_node *node);
+/* A chosen waiter has come out of the line. If `ready` it leaves the queue, and otherwise it waits
+ * again in its old place. Either way, what it owes the other waiters is noted. */
+void rcv_batch_settle(struct rcv_object *r, struct rcv_node *node, bool ready);
 
 /* With the lock alone. */
 static inline void rcv_release(struct rcv_object *r)

@@ -61,10 +61,12 @@ void rcv_future_take(struct rcv_future_s *post)
 void rcv_future_finish(struct rcv_future_s *post, int outcome)
 {
     if (outcome == ENOENT && post->discard) {
+        const int saved = errno;
         int state;
         pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
         post->discard(post->node.action_arg);
         pthread_setcancelstate(state, &state);
+        errno = saved;
     }
     if (!post->has_handle) {
         rcv_future_free(post);

@@ -22,10 +22,11 @@ struct rcv_object {
     _Atomic uint64_t sequence; /* written with the lock and the guard */
     struct rcv_link *inbox;    /* closures that newcomers left for the holder, oldest first */
     struct rcv_link *served;
-    uint32_t chosen;       /* waiters in the lock's line */
+    uint32_t reached;      /* actions in the lock's line that their threshold released */
     uint16_t post_credits; /* held by pending posts */
     uint8_t flags;         /* constant */
     bool noted : 1;        /* a noted signal or a reached threshold may be waiting to be served */
+    bool relaying : 1;     /* automatic signalling has put a waiter in the lock's line */
     bool closed : 1;       /* the holder has done its share: newcomers join the line */
 };
 

@@ -19,6 +19,20 @@ static bool has_room(const struct rcv_object *r, uint16_t credits)
     return r->post_credits + credits <= RCV_POST_CREDITS;
 }
 
+/* Offers to relieve a holder that has done its share. The offer lapses, since the holder's action
+ * may be waiting for a lock that this thread holds. Keeps the guard; true if it got the lock. */
+static bool volunteer(struct rcv_object *r)
+{
+    const uint64_t until = rcv_sys_now_ns() + RCV_VOLUNTEER_NS;
+    const struct timespec deadline = {.tv_sec = (time_t)(until / RCV_NS_PER_SECOND),
+                                      .tv_nsec = (long)(until % RCV_NS_PER_SECOND)};
+    if (rcv_object_queue_for_lock(r, &(rcv_opts_t){.deadline = &deadline}) == 0)
+        return true;
+    rcv_object_guard(r);
+    r->closed = false; /* until the holder has done another share */
+    return rcv_lock_try(&r->lock);
+}
+
 static int deliver(struct rcv_object *r, struct rcv_future_s *post, uint16_t credits, bool outsider,
                    rcv_future_t **handle)
 {
@@ -27,10 +41,10 @@ static int deliver(struct rcv_object *r, struct rcv_future_s *post, uint16_t cre
 
     rcv_object_guard(r);
     bool locked = outsider && rcv_lock_try(&r->lock);
-    if (outsider && !locked && (has_room(r, credits) ? r->closed : can_help)) {
-        rcv_object_queue_for_lock(r, &rcv_default_opts);
-        locked = true;
-    }
+    if (outsider && !locked && r->closed && has_room(r, credits))
+        locked = volunteer(r);
+    if (can_help && !locked && !has_room(r, credits))
+        locked = rcv_object_queue_for_lock(r, &rcv_default_opts) == 0;
 
     const bool accepted = has_room(r, credits) || can_help;
     if (accepted) {
@@ -105,10 +119,7 @@ size_t rcv_discard_posts(rcv_t *r)
     rcv_object_unguard(object);
 
     size_t count = 0;
-    for (; dropped; count++) {
-        struct rcv_node *node = rcv_node_at(dropped);
-        rcv_list_remove(&dropped, &node->link);
+    for (struct rcv_node *node; (node = rcv_node_pop(&dropped)); count++)
         rcv_future_finish(rcv_future_of(node), ENOENT);
-    }
     return count;
 }

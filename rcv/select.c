@@ -1,6 +1,9 @@
 /* A select is one waiter with a node in each queue. Its claim lets exactly one of them be chosen.
  * The holder performs a waiting case in either mode: a chosen case that could still fail would have
- * made the other queues pass the select by for nothing. */
+ * made the other queues pass the select by for nothing.
+ *
+ * It goes round the queues twice. The first round only pins them, with nodes that are set aside, so
+ * that a thread that has seen the select take effect can destroy any of them. */
 #include "rcv/batch.h"
 #include "rcv/ring.h"
 
@@ -16,7 +19,7 @@ struct selection {
     size_t count;
 };
 
-enum visit { ENLISTED, PERFORMED, TAKEN /* another queue has chosen the select meanwhile */ };
+enum visit { NOT_READY, PERFORMED, TAKEN /* another queue has chosen the select meanwhile */ };
 
 static bool valid(const rcv_select_case_t *cases, size_t count)
 {
@@ -42,19 +45,12 @@ static void prepare(struct arm *arm, const rcv_select_case_t *from, struct rcv_w
     arm->node.action = rcv_transfer_action(&arm->transfer);
 }
 
-/* Handles all the cases on one queue in one hold of its lock. Once one is linked it may be
- * performed and the queue destroyed, so there can be no second visit. */
-static enum visit visit(struct selection *s, struct arm *first)
+static enum visit visit(struct arm *arm)
 {
-    rcv_queue_t *q = first->transfer.q;
-    struct rcv_object *r = rcv_object_of(&q->lock);
-    const struct arm *end = s->arms + s->count;
-
+    struct rcv_object *r = rcv_object_of(&arm->transfer.q->lock);
     rcv_object_lock(r);
-    for (struct arm *arm = first; arm < end; arm++) {
-        if (arm->transfer.q != q || !rcv_node_ready(&arm->node))
-            continue;
-        const bool mine = rcv_waiter_claim(&s->waiter);
+    if (rcv_node_ready(&arm->node)) {
+        const bool mine = rcv_waiter_claim(arm->node.waiter);
         if (mine)
             arm->node.action(&arm->transfer);
         rcv_release(r);
@@ -62,22 +58,21 @@ static enum visit visit(struct selection *s, struct arm *first)
     }
 
     rcv_object_guard(r);
-    for (struct arm *arm = first; arm < end; arm++) {
-        if (arm->transfer.q == q) {
-            rcv_waitq_add(&r->waitq, &arm->node, 0);
-            arm->linked = true;
-        }
-    }
+    if (arm->linked)
+        rcv_waitq_restore(&r->waitq, &arm->node);
+    else
+        rcv_waitq_add_aside(&r->waitq, &arm->node);
+    arm->linked = true;
     rcv_batch_release(r, false);
-    return ENLISTED;
+    return NOT_READY;
 }
 
 static int decide(struct selection *s, const rcv_opts_t *opts)
 {
-    enum visit last = ENLISTED;
-    for (size_t i = 0; i < s->count && last == ENLISTED; i++)
-        if (s->arms[i].transfer.q && !s->arms[i].linked)
-            last = visit(s, &s->arms[i]);
+    enum visit last = NOT_READY;
+    for (size_t i = 0; i < 2 * s->count && last == NOT_READY; i++)
+        if (s->arms[i % s->count].transfer.q)
+            last = visit(&s->arms[i % s->count]);
     if (last == PERFORMED)
         return 0;
     const int err = rcv_waiter_wait(&s->waiter, opts, false);
@@ -105,7 +100,9 @@ int rcv_queue_select(const rcv_select_case_t *cases, size_t count, size_t *chose
         if (arms[i].transfer.err != EAGAIN) {
             *chosen = (start + i) % count;
             err = arms[i].transfer.err;
-        } else if (arms[i].linked) {
+        }
+        /* The holder that performed a case has removed its node. */
+        if (arms[i].linked && !(arms[i].transfer.err != EAGAIN && s.waiter.served)) {
             rcv_object_leave(rcv_object_of(&arms[i].transfer.q->lock), &arms[i].node);
         }
     }

@@ -49,16 +49,15 @@ static int block(struct rcv_object *r, struct call *call, const rcv_opts_t *opts
         if (call->waiter.served)
             return 0;
 
-        r->chosen--;
         rcv_lock_set_role(&r->lock, RCV_EVALUATING);
-        if (rcv_node_ready(node)) {
-            rcv_waitq_remove(&r->waitq, node);
+        const bool ready = rcv_node_ready(node);
+        rcv_batch_settle(r, node, ready);
+        if (ready) {
             rcv_lock_leave_work(&r->lock);
             return 0;
         }
         rcv_count(RCV_FUTILE_WAKEUPS, 1);
         rcv_waiter_reopen(&call->waiter);
-        rcv_batch_take_back(r, node);
     }
 }
 
@@ -72,10 +71,10 @@ static int check_holder(const struct rcv_object *r)
     return role == RCV_NOT_HOLDING ? EPERM : EDEADLK;
 }
 
-/* Leaves the role at RCV_IN_ACTION, ready for an action to follow. */
 static inline bool ready_now(struct rcv_object *r, struct closure closure, const rcv_opts_t *opts)
 {
-    rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
+    if (closure.pred)
+        rcv_lock_set_role(&r->lock, RCV_EVALUATING);
     return rcv_object_allows(r, opts->threshold, closure.pred, closure.pred_arg);
 }
 
@@ -130,8 +129,12 @@ static inline void release(void *r)
 /* The caller has no way to unlock if it is cancelled inside its own action, so this does. */
 static inline void act_and_release(struct rcv_object *r, rcv_action_fn action, void *arg)
 {
+    rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
+    int *const errno_at = rcv_self()->errno_at;
+    const int saved = *errno_at;
     pthread_cleanup_push(release, r);
     action(arg);
+    *errno_at = saved;
     pthread_cleanup_pop(1);
 }
 
@@ -145,7 +148,6 @@ static __attribute__((noinline)) int block_and_act(struct rcv_object *r, struct 
     if (err) {
         rcv_object_leave(r, &call.node);
     } else if (!call.waiter.served) {
-        rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
         act_and_release(r, closure.action, closure.action_arg);
     }
     return err;

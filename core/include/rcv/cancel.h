@@ -44,9 +44,9 @@ RCV_API int rcv_cancel_destroy(rcv_cancel_t *token);
 /** rcv_cancel_fire, rcv_cancel_fired - end every wait that carries a token
  *
  * rcv_cancel_fire() ends, with ECANCELED, every present and later wait that carries `token` or a
- * descendant of it. A wait that a signaler has already chosen may still succeed. A token never
- * resets, and firing it again does nothing. What a thread wrote before it fired the token is
- * visible to those that see it fired.
+ * descendant of it. A wait that is already under way may still succeed, if a signaler has chosen it
+ * or its last look finds the predicate true. A token never resets, and firing it again does
+ * nothing. What a thread wrote before it fired the token is visible to those that see it fired.
  *
  * Any thread or action may fire a token, but a POSIX signal handler may not: use sigwait(3).
  */

@@ -31,9 +31,12 @@ extern "C" {
  *
  * A predicate is a pure function of its argument and of state that the lock protects. It may run
  * any number of times, and one result may stand for every waiter with the same predicate, argument
- * and key. It must not block or call this library, except for rcv_sequence().
+ * and key. It must not block, reach a cancellation point, or call this library except for
+ * rcv_sequence().
  *
- * An action may signal, advance and post on its own object, and make any call on another.
+ * An action may signal, advance and post on its own object, and make any call on another. It must
+ * not wait for a thread that is in a call on its own object: the threads that a batch has served
+ * wake only when the batch is over.
  */
 typedef bool (*rcv_pred_fn)(void *arg);
 typedef void (*rcv_action_fn)(void *arg);

@@ -73,10 +73,11 @@ RCV_API int dce_wait_opts(dce_cond_t *cv, pthread_mutex_t *m, rcv_pred_fn pred, 
 
 /** dce_signal, dce_broadcast, dce_signal_key, dce_broadcast_key - release waiters that are ready
  *
- * The caller holds the waiters' mutex, since their predicates run inside the call. dce_signal()
- * releases the oldest waiter whose predicate holds, and dce_broadcast() every such waiter, with or
- * without a key. The key forms look only at waiters with that `key`, in constant expected time;
- * key 0 stands for the waiters that have none. All return how many they released.
+ * The caller holds the waiters' mutex, and has made its change, since their predicates run inside
+ * the call. dce_signal() releases the oldest waiter whose predicate holds, and dce_broadcast()
+ * every such waiter, with or without a key. The key forms look only at waiters with that `key`, in
+ * constant expected time; key 0 stands for the waiters that have none. All return how many they
+ * released.
  *
  * A released waiter that finds its predicate false again keeps its place in line and passes the
  * signal on.
@@ -106,10 +107,13 @@ RCV_API size_t dce_wake_all(dce_cond_t *cv);
 
 /** dce_notify_one, dce_notify_all - signal with or without the mutex
  *
- * These act as dce_signal() and dce_broadcast() if the waiters' mutex is free, or is known to be
- * the caller's. They lock a free mutex for the evaluation, and never block on it. Otherwise they
- * release the oldest waiter, or all, to check for themselves. No signal is lost either way. They
- * return how many they released.
+ * These are correct wherever pthread_cond_signal(3) and pthread_cond_broadcast(3) are: without the
+ * mutex, and before the change within one critical section. They return how many they released.
+ *
+ * With glibc, they evaluate predicates if the caller holds the waiters' mutex, or if it is a plain
+ * mutex and free, in which case they lock it meanwhile. They never block on it. Otherwise they
+ * release the oldest waiter, or all, to check for themselves. A caller that holds the mutex always
+ * releases at least one waiter, which looks again for the rest after the unlock.
  */
 RCV_API size_t dce_notify_one(dce_cond_t *cv);
 RCV_API size_t dce_notify_all(dce_cond_t *cv);

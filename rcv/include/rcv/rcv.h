@@ -13,7 +13,8 @@
  *
  * A NULL predicate is always true. A call that returns 0 has run its action once, and the action's
  * writes are visible. After an error the action has not run and never will. POSIX signals do not
- * end a wait, and no call here is a cancellation point.
+ * end a wait, and no call here is a cancellation point, though the caller's own action may contain
+ * one.
  */
 #ifndef RCV_RCV_H
 #define RCV_RCV_H
@@ -48,6 +49,11 @@ typedef struct RCV_OPAQUE RCV_CAPABILITY rcv_s {
  * Waiters without a key are signalled at every release of the lock and after every action. With
  * RCV_MANUAL_SIGNAL only rcv_signal() and its siblings release them.
  *
+ * In DCE mode another thread may take the lock while a released waiter is waking. So a predicate
+ * that is true for one release only may be missed, as it may by rcv_wait() in either mode.
+ *
+ * The child of a fork calls rcv_init() on each object that it will use, and never rcv_unlock().
+ *
  * rcv_destroy() frees the index that an object grows when many threads wait on it. A thread whose
  * call has returned may destroy the object while the thread that served it is still returning.
  *
@@ -60,9 +66,9 @@ RCV_API int rcv_destroy(rcv_t *r);
 
 /** rcv_lock, rcv_trylock, rcv_unlock - take and release the lock
  *
- * The lock is not recursive. A running thread may overtake a sleeping one, but only a bounded
- * number of times. rcv_unlock() first runs pending posts and, in RCV mode, the actions that are
- * ready.
+ * The lock is not recursive. A running thread may overtake one that is still waking. A thread that
+ * has woken in vain a few times gets the lock handed to it. rcv_unlock() first runs pending posts
+ * and, in RCV mode, the actions that are ready.
  *
  * Errors:
  *   EDEADLK  Locking from the holder, or from one of the object's callbacks.
@@ -98,7 +104,8 @@ RCV_API int rcv_wait_opts(rcv_t *r, rcv_pred_fn pred, void *arg, const rcv_opts_
  *
  * The caller holds the lock. `action(action_arg)` runs under it, directly after `pred(pred_arg)`
  * was found true. The call returns with the lock released, after every error but EPERM and EDEADLK
- * too. Options and errors are those of rcv_wait_opts(), and a NULL `action` is EINVAL.
+ * too. Options and errors are those of rcv_wait_opts(), except that a wait that ends takes no last
+ * look at its predicate. A NULL `action` is EINVAL.
  */
 RCV_API int rcv_wait_action(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
                             void *action_arg) RCV_RELEASES(r);
@@ -112,7 +119,8 @@ RCV_API int rcv_wait_action_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv
  * the holder and never take it.
  *
  * The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t. The
- * deadline and the token also end the wait for the lock. If they race a signaler, success wins.
+ * deadline and the token also end the wait for the lock. If they race a signaler, success wins: a
+ * waiter that has been chosen waits for the outcome, however long the lock is held.
  *
  * Errors:
  *   ETIMEDOUT  The deadline passed.
@@ -133,7 +141,8 @@ RCV_API int rcv_submit_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_acti
  * constant expected time; key 0 stands for the waiters that have none.
  *
  * They return how many they released. In RCV mode those waiters' actions have run by then, so the
- * protected state may have changed. The waiters wake once the lock is released.
+ * protected state may have changed. In DCE mode the waiters run their actions in that order, and a
+ * broadcast goes on after each, beyond those counted. The waiters wake once the lock is released.
  *
  * From inside an action, the signal is served after that action, and the call returns 0.
  */
@@ -147,8 +156,9 @@ RCV_API size_t rcv_broadcast_key(rcv_t *r, uint64_t key);
  * An object has a sequence number, which starts at 0 and never falls. rcv_advance() raises it to
  * `sequence`, and does nothing if it is already that high. It releases the waiters reached, lowest
  * threshold first and then oldest first, in amortized logarithmic time each. One whose predicate is
- * false goes on as an ordinary waiter. The lock, the result and the use inside an action are as for
- * rcv_signal(), with either kind of signalling.
+ * false goes on as an ordinary waiter. In DCE mode such a waiter, or a post, and all behind it get
+ * their turn after the earlier actions, and are not counted. The lock, the result and the use
+ * inside an action are as for rcv_signal(), with either kind of signalling.
  *
  * rcv_sequence() reads the number, with or without the lock.
  */
@@ -165,8 +175,9 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
  *
  * An object keeps at most RCV_POST_MAX_COUNT pending posts and RCV_POST_MAX_BYTES of their data,
  * each post's size rounded up to 1 KiB; a larger post is accepted when it is the only one. At that
- * bound a post without a predicate or threshold waits for the lock and runs at once. Any poster
- * waits for the lock when the holder has done its share of other threads' work.
+ * bound a post without a predicate or threshold waits for the lock and runs at once. Below the
+ * bound a poster waits at most about a millisecond, to relieve a holder that has done its share. An
+ * action that always posts again keeps its holder until another thread asks for the lock.
  *
  * The options are `key`, `threshold`, `future` and `discard`. If `future` is set, it receives a
  * handle, see rcv_future_wait(). If the post is accepted but never runs, `discard` gets the copy in
@@ -234,7 +245,7 @@ RCV_API void rcv_future_release(rcv_future_t *future);
  * Writes the mode, the holder and one line for each waiter and pending post to the descriptor `fd`.
  * Threads appear by the number that gdb shows as LWP, callbacks by address. It needs no lock, runs
  * no callback and allocates nothing, so it works on a stopped program: `call rcv_dump(&r, 2)`. The
- * text is for people, and may change.
+ * object stalls while a write blocks. The text is for people, and may change.
  *
  * Errors:
  *   EBUSY   A thread is in the middle of changing the lists, so they were left out.
