@@ -1,0 +1,201 @@
+/* Destroying and unmapping an object the moment a call returns. A late touch is a fault, or for
+ * what lives on the heap a sanitizer's report. */
+#include <sys/mman.h>
+
+#include "faults/gate.h"
+#include "faults/probe.h"
+
+enum { ROUNDS = 100, CROWD = 4 };
+
+struct farewell {
+    struct gate *gate;
+    atomic_int sleeps;
+    atomic_bool started, gone;
+};
+
+static void *pass_and_destroy(void *arg)
+{
+    struct farewell *farewell = arg;
+    probe = (struct probe){.before_sleep = probe_count, .arg = &farewell->sleeps};
+    farewell->started = true;
+    CHECK_EQ(gate_pass(farewell->gate, NULL), 0);
+    gate_destroy(farewell->gate);
+    farewell->gone = true;
+    return NULL;
+}
+
+static void stay_until_gone(void *farewell)
+{
+    AWAIT(((struct farewell *)farewell)->gone);
+}
+
+static void destroy_under_the_server(enum gate_kind kind, unsigned flags)
+{
+    if (kind == GATE_FUTURE)
+        return; /* its waiter does not return before the wake-up call has */
+    struct farewell farewell = {.gate = gate_create(kind, flags)};
+    const pthread_t thread = spawn(pass_and_destroy, &farewell);
+    AWAIT(farewell.sleeps);
+    probe = (struct probe){.after_wake = stay_until_gone, .arg = &farewell};
+    gate_open(farewell.gate);
+    probe = (struct probe){0};
+    CHECK(farewell.gone);
+    join(thread);
+}
+
+SCENARIO(unmap, while_the_server_is_held_inside_its_call, EVERY_FLAG)
+{
+    for_each_gate(flags, destroy_under_the_server);
+}
+
+/* The growing delay lets the signal meet a waiter that arrives, spins or sleeps. */
+static void destroy_at_once(enum gate_kind kind, unsigned flags)
+{
+    for (long long round = 0; round < ROUNDS; round++) {
+        struct farewell farewell = {.gate = gate_create(kind, flags)};
+        const pthread_t thread = spawn(pass_and_destroy, &farewell);
+        AWAIT(farewell.started);
+        for (const long long end = monotonic_ns() + round * round * 4; monotonic_ns() < end;)
+            continue;
+        gate_open(farewell.gate);
+        join(thread);
+    }
+}
+
+SCENARIO(unmap, as_soon_as_the_wait_returns, BOTH_MODES)
+{
+    for_each_gate(flags, destroy_at_once);
+}
+
+static void *map_page(void)
+{
+    void *page = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    CHECK(page != MAP_FAILED);
+    return page;
+}
+
+struct barrier {
+    pthread_mutex_t mutex;
+    dce_cond_t *cond;
+    int open;
+};
+
+static void *wait_at_barrier(void *arg)
+{
+    struct barrier *barrier = arg;
+    CHECK_EQ(pthread_mutex_lock(&barrier->mutex), 0);
+    CHECK_EQ(dce_wait(barrier->cond, &barrier->mutex, is_positive, &barrier->open), 0);
+    CHECK_EQ(pthread_mutex_unlock(&barrier->mutex), 0);
+    return NULL;
+}
+
+/* In even rounds the signaler keeps the mutex, so no waiter can have returned. */
+SCENARIO(unmap, a_dce_cond_right_after_its_broadcast, ONCE)
+{
+    for (int round = 0; round < ROUNDS; round++) {
+        struct barrier barrier = {PTHREAD_MUTEX_INITIALIZER, map_page(), 0};
+        pthread_t threads[CROWD];
+        for (int i = 0; i < CROWD; i++)
+            threads[i] = spawn(wait_at_barrier, &barrier);
+        AWAIT(dce_population(barrier.cond) == CROWD);
+
+        CHECK_EQ(pthread_mutex_lock(&barrier.mutex), 0);
+        barrier.open = 1;
+        CHECK_EQ(dce_broadcast_unlock(barrier.cond, round % 2 ? &barrier.mutex : NULL), CROWD);
+        CHECK_EQ(dce_cond_destroy(barrier.cond), 0);
+        CHECK_EQ(munmap(barrier.cond, 1), 0);
+        if (round % 2 == 0)
+            CHECK_EQ(pthread_mutex_unlock(&barrier.mutex), 0);
+        for (int i = 0; i < CROWD; i++)
+            join(threads[i]);
+    }
+}
+
+struct family {
+    struct gate *gate;
+    rcv_cancel_t *tokens; /* a parent and its child */
+};
+
+static void *unmap_tokens_once_cancelled(void *arg)
+{
+    const struct family *family = arg;
+    CHECK_EQ(gate_pass(family->gate, &(rcv_opts_t){.cancel = &family->tokens[1]}), ECANCELED);
+    CHECK_EQ(rcv_cancel_destroy(&family->tokens[1]), 0);
+    CHECK_EQ(rcv_cancel_destroy(&family->tokens[0]), 0);
+    CHECK_EQ(munmap(family->tokens, 1), 0);
+    return NULL;
+}
+
+SCENARIO(unmap, tokens_as_soon_as_they_have_fired, BOTH_MODES)
+{
+    struct family family = {.gate = gate_create(GATE_SUBMIT, flags)};
+    for (int round = 0; round < ROUNDS; round++) {
+        family.tokens = map_page();
+        CHECK_EQ(rcv_cancel_init(&family.tokens[1], &family.tokens[0]), 0);
+        const pthread_t thread = spawn(unmap_tokens_once_cancelled, &family);
+        AWAIT(gate_population(family.gate) == 1);
+        rcv_cancel_fire(&family.tokens[0]);
+        join(thread);
+    }
+    gate_destroy(family.gate);
+}
+
+struct shared {
+    rcv_t r;
+    int references;
+};
+
+struct owner {
+    struct shared *shared;
+    pthread_barrier_t *start;
+    bool was_last;
+};
+
+static void drop_reference(void *arg)
+{
+    struct owner *owner = arg;
+    owner->was_last = --owner->shared->references == 0;
+}
+
+static void *drop_and_unmap_if_last(void *arg)
+{
+    struct owner *owner = arg;
+    pthread_barrier_wait(owner->start);
+    CHECK_EQ(rcv_submit(&owner->shared->r, NULL, NULL, drop_reference, owner), 0);
+    if (owner->was_last) {
+        CHECK_EQ(rcv_destroy(&owner->shared->r), 0);
+        CHECK_EQ(munmap(owner->shared, 1), 0);
+    }
+    return NULL;
+}
+
+/* In even rounds they all queue behind this thread, which in RCV mode then serves them. */
+SCENARIO(unmap, by_whoever_drops_the_last_reference, BOTH_MODES)
+{
+    pthread_barrier_t start;
+    CHECK_EQ(pthread_barrier_init(&start, NULL, CROWD), 0);
+    for (int round = 0; round < ROUNDS; round++) {
+        struct shared *shared = map_page();
+        CHECK_EQ(rcv_init(&shared->r, flags), 0);
+        shared->references = CROWD;
+        struct owner owners[CROWD];
+        pthread_t threads[CROWD];
+        if (round % 2 == 0)
+            CHECK_EQ(rcv_lock(&shared->r), 0);
+        for (int i = 0; i < CROWD; i++) {
+            owners[i] = (struct owner){shared, &start, false};
+            threads[i] = spawn(drop_and_unmap_if_last, &owners[i]);
+        }
+        if (round % 2 == 0) {
+            AWAIT(rcv_population(&shared->r) == CROWD);
+            CHECK_EQ(rcv_unlock(&shared->r), 0);
+        }
+        int last = 0;
+        for (int i = 0; i < CROWD; i++) {
+            join(threads[i]);
+            last += owners[i].was_last;
+        }
+        CHECK_EQ(last, 1);
+    }
+    pthread_barrier_destroy(&start);
+}
