@@ -1,0 +1,12 @@
+/* The two forms of the report. rcv-profile.1 describes them. */
+#ifndef RCV_DCE_PROFILE_REPORT_H
+#define RCV_DCE_PROFILE_REPORT_H
+
+#include <stdio.h>
+
+#include "dce/profile/sites.h"
+
+void report_table(FILE *out, const struct sites *sites);
+void report_json(FILE *out, const struct sites *sites);
+
+#endif

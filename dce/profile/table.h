@@ -1,0 +1,49 @@
+/* The counts, in memory that rcv-profile shares with every process of the program. So they outlive
+ * _exit, exec and a crash. Any process may die at any step, so there is no lock: a writer takes a
+ * new entry, fills it and sets `ready`. Racing writers may make twins, which the report merges. */
+#ifndef RCV_DCE_PROFILE_TABLE_H
+#define RCV_DCE_PROFILE_TABLE_H
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+/* Holds the table's path. Private to the tool and its agent, as is the layout. */
+#define PROFILE_TABLE_VARIABLE "RCV_PROFILE_TABLE"
+#define PROFILE_MAGIC UINT64_C(0x31666f7270766372)
+
+enum {
+    PROFILE_DEPTH = 10, /* reaches the caller of an unoptimized condition_variable::wait_for */
+    PROFILE_STACKS = 16384,
+    PROFILE_MODULES = 1024,
+    PROFILE_PATH_SIZE = 1024,
+};
+
+enum profile_count { WAITS, WAKEUPS, FUTILE, TIMEOUTS, PROFILE_COUNTS };
+
+/* The same in every process, wherever it maps the file. */
+struct profile_frame {
+    uint64_t module; /* an index plus 1, or 0 for code from no known file */
+    uint64_t offset; /* of the call instruction, in that file */
+};
+
+struct profile_stack {
+    _Atomic uint64_t counts[PROFILE_COUNTS];
+    struct profile_frame frames[PROFILE_DEPTH]; /* innermost first */
+    atomic_bool ready;
+};
+
+struct profile_module {
+    char path[PROFILE_PATH_SIZE];
+    atomic_bool ready;
+};
+
+struct profile_table {
+    uint64_t magic;
+    atomic_bool attached;
+    _Atomic uint32_t stack_count, module_count;
+    struct profile_stack overflow; /* for the waits that found `stacks` full */
+    struct profile_stack stacks[PROFILE_STACKS];
+    struct profile_module modules[PROFILE_MODULES];
+};
+
+#endif
