@@ -1,0 +1,53 @@
+# Users' own checks: sanitizer, compiler warnings, debugger and loader, against the plain library.
+if(RCV_SANITIZE OR CMAKE_CROSSCOMPILING)
+  return()
+endif()
+
+# A test exits with 77 if its tool is missing.
+function(rcv_add_tool_test name)
+  add_test(NAME tools.${name} COMMAND ${ARGN})
+  set_tests_properties(tools.${name} PROPERTIES LABELS tools SKIP_RETURN_CODE 77 TIMEOUT 120)
+endfunction()
+
+set(here ${CMAKE_CURRENT_SOURCE_DIR})
+list(TRANSFORM RCV_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE includes)
+
+foreach(program clean race)
+  rcv_add_tool_test(tsan_${program} sh ${here}/tsan.sh ${program} ${CMAKE_C_COMPILER} ${includes}
+                    $<TARGET_LINKER_FILE:rcv> -Wl,-rpath,$<TARGET_FILE_DIR:rcv>)
+endforeach()
+
+rcv_add_tool_test(thread_safety sh ${here}/thread_safety.sh ${includes})
+
+rcv_add_tool_test(headers_c11 sh ${here}/headers.sh ${CMAKE_C_COMPILER} c ${RCV_INCLUDE_DIRS})
+rcv_add_tool_test(headers_cxx17 sh ${here}/headers.sh ${CMAKE_CXX_COMPILER} c++ ${RCV_INCLUDE_DIRS})
+
+add_executable(rcv-tools-deadlock deadlock.c)
+target_compile_options(rcv-tools-deadlock PRIVATE -g)
+target_link_libraries(rcv-tools-deadlock PRIVATE rcv_harness rcv::rcv)
+rcv_add_tool_test(gdb_dump sh ${here}/gdb_dump.sh $<TARGET_FILE:rcv-tools-deadlock>)
+
+# Lets clang-tidy see the programs that the scripts compile.
+add_library(rcv-tools-sources OBJECT EXCLUDE_FROM_ALL thread_safety.c tsan_clean.c tsan_race.c)
+target_link_libraries(rcv-tools-sources PRIVATE rcv::rcv)
+
+if(RCV_HAS_JEMALLOC)
+  set(allocator jemalloc)
+else()
+  set(allocator libc)
+endif()
+
+add_executable(rcv-tools-dlopen dlopen.c)
+target_link_libraries(rcv-tools-dlopen PRIVATE rcv_harness ${CMAKE_DL_LIBS})
+rcv_add_tool_test(dlopen_library rcv-tools-dlopen $<TARGET_FILE:rcv> rcv_post)
+
+foreach(form rcv static)
+  add_executable(rcv-tools-malloc-${form} own_malloc.cpp)
+  target_link_libraries(rcv-tools-malloc-${form} PRIVATE rcv_harness rcv::${form} ${CMAKE_DL_LIBS})
+  rcv_add_tool_test(own_malloc_${form} rcv-tools-malloc-${form} ${allocator})
+
+  add_library(rcv-tools-plugin-${form} MODULE plugin.c)
+  target_link_libraries(rcv-tools-plugin-${form} PRIVATE rcv::${form})
+  rcv_add_tool_test(dlopen_plugin_${form}
+                    rcv-tools-dlopen $<TARGET_FILE:rcv-tools-plugin-${form}> plugin_post)
+endforeach()
