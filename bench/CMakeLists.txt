@@ -1,0 +1,29 @@
+if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
+  message(STATUS "rcv-bench: skipped, since it needs Linux")
+  return()
+endif()
+
+add_executable(rcv-bench
+    catalog.c crew.c csv.c latency.c main.c options.c plan.c process.c summary.c support.c
+    table.c targets.c trial.c usage.c
+    impl/broadcast.c impl/dce_cond.c impl/mockup.c impl/pthread.c impl/rcv.c
+    workloads/actions.c workloads/queue.c workloads/script.c workloads/slots.c
+    workloads/threshold.c)
+set_target_properties(rcv-bench PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF CXX_STANDARD 17)
+target_include_directories(rcv-bench PRIVATE .)
+# NDEBUG in every build type, so that no peer is timed with its assertions.
+target_compile_definitions(rcv-bench PRIVATE _GNU_SOURCE NDEBUG $<$<BOOL:${RCV_SANITIZE}>:SANITIZED>)
+target_compile_options(rcv-bench PRIVATE
+    -Wall -Wextra -Wpedantic -Wconversion -Wcast-qual $<$<BOOL:${RCV_WERROR}>:-Werror>
+    "$<$<COMPILE_LANGUAGE:C>:-Wshadow;-Wstrict-prototypes;-Wmissing-prototypes>")
+target_link_libraries(rcv-bench PRIVATE rcv::rcv m)
+
+include(CheckSymbolExists)
+check_symbol_exists(mallinfo2 malloc.h RCV_BENCH_HAS_MALLINFO2)
+target_compile_definitions(rcv-bench PRIVATE $<$<BOOL:${RCV_BENCH_HAS_MALLINFO2}>:HAVE_MALLINFO2>)
+
+include(peers.cmake)
+
+if(RCV_BUILD_TESTS)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,144 @@
+#include "catalog.h"
+
+#include <stdio.h>
+
+#include <rcv/rcv.h>
+
+#include "workloads/script.h"
+
+const struct workload workloads[WORKLOADS] = {
+    [SLOTS] = {{"slots", "the paper's benchmark: one producer, a slot for each consumer"},
+               &slots_script,
+               "consumer",
+               UNSIZED,
+               false},
+    [KEYED] = {{"keyed", "slots, where the producer names the consumer it signals"},
+               &slots_script,
+               "consumer",
+               UNSIZED,
+               false},
+    [THRESHOLD] = {{"threshold", "waiters for a sequence number that one thread advances"},
+                   &threshold_script,
+                   "waiter",
+                   UNSIZED,
+                   false},
+    [QUEUE] = {{"queue", "a bounded queue with as many producers as consumers"},
+               &queue_script,
+               "pair",
+               CAPACITY,
+               true},
+    [ACTIONS] = {{"actions", "threads that update shared cache lines between local work"},
+                 &actions_script,
+                 "thread",
+                 LINES,
+                 true},
+    [SLEEPERS] = {{"sleepers", "slots at one item a millisecond, for CPU time per item"},
+                  &sleepers_script,
+                  "consumer",
+                  UNSIZED,
+                  false},
+};
+
+const struct label conditions[CONDITIONS] = {
+    [NORMAL] = {"normal", "on every core that the process may use"},
+    [PINNED] = {"pinned", "on one core"},
+    [BUSY] = {"busy", "beside two processes that never sleep"},
+};
+
+#ifdef HAVE_NSYNC
+#define IF_NSYNC(ops) (ops)
+#else
+#define IF_NSYNC(ops) NULL
+#endif
+#ifdef HAVE_ABSEIL
+#define IF_ABSEIL(ops) (ops)
+#else
+#define IF_ABSEIL(ops) NULL
+#endif
+#ifdef HAVE_TBB
+#define IF_TBB(ops) (ops)
+#else
+#define IF_TBB(ops) NULL
+#endif
+#ifdef HAVE_MOODYCAMEL
+#define IF_MOODYCAMEL(ops) (ops)
+#else
+#define IF_MOODYCAMEL(ops) NULL
+#endif
+
+/* A library with both forms uses predicates where rcv does, and condvars where rcv has keys or
+ * thresholds. Either may be the better one for a queue. */
+enum {
+    EVERY_WORKLOAD = BIT(WORKLOADS) - 1,
+    WITH_PREDICATES = BIT(SLOTS) | BIT(QUEUE) | BIT(ACTIONS) | BIT(SLEEPERS),
+    WITH_CONDVARS = BIT(KEYED) | BIT(THRESHOLD) | BIT(QUEUE),
+};
+
+/* clang-format off */
+const struct implementation implementations[IMPLS] = {
+    [BROADCAST] = {{"broadcast", "one pthread condvar, broadcast under the lock"},
+        &broadcast_monitor, &broadcast_queue, .workloads = EVERY_WORKLOAD},
+    [PTHREAD] = {{"pthread", "hand-tuned: a condvar per condition, signalled after the unlock"},
+        &pthread_monitor, &pthread_queue, .workloads = EVERY_WORKLOAD},
+    [MOCKUP] = {{"mockup", "the paper's mock-up: a list of per-thread condvars"},
+        &mockup_monitor, &mockup_queue, .workloads = WITH_PREDICATES & ~BIT(ACTIONS)},
+    [NSYNC] = {{"nsync", "nsync_mu_wait"},
+        IF_NSYNC(&nsync_monitor), IF_NSYNC(&nsync_queue),
+        WITH_PREDICATES, .hides_wakeups = true, .package = "libnsync-dev"},
+    [NSYNC_CV] = {{"nsync-cv", "an nsync_cv per condition"},
+        IF_NSYNC(&nsync_cv_monitor), IF_NSYNC(&nsync_cv_queue),
+        WITH_CONDVARS, .package = "libnsync-dev"},
+    [ABSEIL] = {{"abseil", "absl::Mutex::LockWhen"},
+        IF_ABSEIL(&abseil_monitor), IF_ABSEIL(&abseil_queue),
+        WITH_PREDICATES, .hides_wakeups = true, .package = "libabsl-dev"},
+    [ABSEIL_CV] = {{"abseil-cv", "an absl::CondVar per condition"},
+        IF_ABSEIL(&abseil_cv_monitor), IF_ABSEIL(&abseil_cv_queue),
+        WITH_CONDVARS, .package = "libabsl-dev"},
+    [TBB] = {{"tbb", "oneTBB's concurrent_bounded_queue"},
+        NULL, IF_TBB(&tbb_queue),
+        BIT(QUEUE), .hides_wakeups = true, .package = "libtbb-dev"},
+    [MOODYCAMEL] = {{"moodycamel", "BlockingConcurrentQueue, bounded by a semaphore"},
+        NULL, IF_MOODYCAMEL(&moodycamel_queue),
+        BIT(QUEUE), .hides_wakeups = true, .package = "libconcurrentqueue-dev"},
+    [DCE_COND] = {{"dce-cond", "one dce_cond_t on a pthread mutex"},
+        &dce_cond_monitor, &dce_cond_queue, .workloads = EVERY_WORKLOAD},
+    [DCE] = {{"dce", "rcv_t or rcv_queue_t in DCE mode"},
+        &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_DCE},
+    [RCV] = {{"rcv", "rcv_t or rcv_queue_t in RCV mode"},
+        &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_RCV},
+    [DCE_MANUAL] = {{"dce-manual", "DCE mode with RCV_MANUAL_SIGNAL"},
+        &rcv_monitor, &rcv_queue, BIT(SLOTS), .flags = RCV_MODE_DCE | RCV_MANUAL_SIGNAL},
+    [RCV_MANUAL] = {{"rcv-manual", "RCV mode with RCV_MANUAL_SIGNAL"},
+        &rcv_monitor, &rcv_queue, BIT(SLOTS), .flags = RCV_MODE_RCV | RCV_MANUAL_SIGNAL},
+};
+/* clang-format on */
+
+unsigned impls_for(enum workload_id workload)
+{
+    unsigned set = 0;
+    for (unsigned i = 0; i < IMPLS; i++)
+        if (implementations[i].workloads & BIT(workload))
+            set |= BIT(i);
+    return set;
+}
+
+struct case_name name_case(struct bench_case c)
+{
+    const struct workload *workload = &workloads[c.workload];
+    char threads[24], size[24] = "";
+    if (c.workload == QUEUE)
+        snprintf(threads, sizeof threads, "%u+%u", c.threads, c.threads);
+    else
+        snprintf(threads, sizeof threads, "%u %s%s", c.threads, workload->threads_are,
+                 c.threads == 1 ? "" : "s");
+    if (workload->sizing == CAPACITY)
+        snprintf(size, sizeof size, ", capacity %u", c.size);
+    else if (workload->sizing == LINES)
+        snprintf(size, sizeof size, ", %u line%s", c.size, c.size == 1 ? "" : "s");
+
+    struct case_name name;
+    const bool normal = c.condition == NORMAL;
+    snprintf(name.text, sizeof name.text, "%s, %s%s%s%s", workload->label.name, threads, size,
+             normal ? "" : ", ", normal ? "" : conditions[c.condition].name);
+    return name;
+}

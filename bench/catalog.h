@@ -1,0 +1,73 @@
+/* What can be measured: workloads, implementations and conditions. Sets of them are bit masks. */
+#ifndef RCV_BENCH_CATALOG_H
+#define RCV_BENCH_CATALOG_H
+
+#include "impl/interface.h"
+
+enum workload_id { SLOTS, KEYED, THRESHOLD, QUEUE, ACTIONS, SLEEPERS, WORKLOADS };
+enum condition_id { NORMAL, PINNED, BUSY, CONDITIONS };
+enum impl_id {
+    BROADCAST,
+    PTHREAD,
+    MOCKUP,
+    NSYNC,
+    NSYNC_CV,
+    ABSEIL,
+    ABSEIL_CV,
+    TBB,
+    MOODYCAMEL,
+    DCE_COND, /* the first of rcv's own */
+    DCE,
+    RCV,
+    DCE_MANUAL,
+    RCV_MANUAL,
+    IMPLS
+};
+#define PEERS (BIT(DCE_COND) - 1)
+#define EVERY_IMPL (BIT(IMPLS) - 1)
+
+/* What a case's `size` stands for. */
+enum sizing { UNSIZED, CAPACITY, LINES, SIZINGS };
+
+struct bench_case {
+    enum workload_id workload;
+    unsigned threads;
+    unsigned size;
+    enum condition_id condition;
+};
+
+struct label {
+    const char *name, *summary;
+};
+
+struct workload {
+    struct label label;
+    const struct script *script;
+    const char *threads_are;
+    enum sizing sizing;
+    bool competitive; /* the implementation decides which thread is served, so fairness counts */
+};
+
+struct implementation {
+    struct label label;
+    const struct monitor_ops *monitor;
+    const struct queue_ops *queue; /* NULL if the library was absent at build time */
+    unsigned workloads;
+    unsigned flags;      /* for `create` */
+    bool hides_wakeups;  /* futile ones cannot be counted from outside */
+    const char *package; /* Debian's */
+};
+
+extern const struct workload workloads[WORKLOADS];
+extern const struct implementation implementations[IMPLS];
+extern const struct label conditions[CONDITIONS];
+
+/* Those that have a form for the workload, built or not. */
+unsigned impls_for(enum workload_id workload);
+
+struct case_name {
+    char text[80];
+};
+struct case_name name_case(struct bench_case c);
+
+#endif

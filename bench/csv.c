@@ -1,0 +1,91 @@
+#include "csv.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+_Static_assert(RCV_BATCH_BUCKETS == 8, "each bucket needs a column");
+
+const char *const figure_columns[FIGURES] = {
+    [THROUGHPUT] = "ops_per_s",
+    [THROUGHPUT_MIN] = "ops_per_s_min",
+    [THROUGHPUT_MAX] = "ops_per_s_max",
+    [FUTILE_PER_OP] = "futile_per_op",
+    [EVALUATIONS_PER_OP] = "evaluations_per_op",
+    [CPU_PER_OP] = "cpu_ns_per_op",
+    [SWITCHES_PER_OP] = "switches_per_op",
+    [LATENCY_P50] = "p50_ns",
+    [LATENCY_P99] = "p99_ns",
+    [LATENCY_P999] = "p999_ns",
+    [LATENCY_SAMPLES] = "latency_samples",
+    [JAIN_INDEX] = "jain_index",
+    [LEAST_SHARE] = "least_share",
+    [MOST_SHARE] = "most_share",
+    [HEAP_PER_WAITER] = "heap_per_waiter",
+    [RESIDENT_PER_WAITER] = "resident_per_waiter",
+    [DELEGATED_PER_OP] = "delegated_per_op",
+    [MEAN_BATCH] = "mean_batch",
+    [BATCH_SHARES] = "batches_1",
+    "batches_2",
+    "batches_4",
+    "batches_8",
+    "batches_16",
+    "batches_32",
+    "batches_64",
+    "batches_128",
+};
+const char *const relation_signs[] = {[AT_LEAST] = ">=", [AT_MOST] = "<=", [ABOVE] = ">"};
+const char *const outcome_names[OUTCOMES] = {"met", "missed", "unmeasured"};
+
+#define CASE_COLUMNS "workload,threads,capacity,lines,condition,impl"
+
+static void write_number(FILE *file, double value)
+{
+    if (isnan(value))
+        fputc(',', file);
+    else
+        fprintf(file, value >= 1000 ? ",%.0f" : ",%.4g", value);
+}
+
+static void write_case(FILE *file, struct bench_case what, enum impl_id impl)
+{
+    const struct workload *workload = &workloads[what.workload];
+    fprintf(file, "%s,%u", workload->label.name, what.threads);
+    write_number(file, workload->sizing == CAPACITY ? (double)what.size : NAN);
+    write_number(file, workload->sizing == LINES ? (double)what.size : NAN);
+    fprintf(file, ",%s,%s", conditions[what.condition].name, implementations[impl].label.name);
+}
+
+void csv_results_header(FILE *file)
+{
+    fputs(CASE_COLUMNS ",runs,window_ms", file);
+    for (size_t i = 0; i < FIGURES; i++)
+        fprintf(file, ",%s", figure_columns[i]);
+    fputc('\n', file);
+}
+
+void csv_results(FILE *file, const struct job *job, unsigned runs, uint64_t window_ns)
+{
+    for (enum impl_id impl = BROADCAST; impl < IMPLS; impl++) {
+        if (!(job->impls & BIT(impl)))
+            continue;
+        write_case(file, job->what, impl);
+        fprintf(file, ",%u,%" PRIu64, runs, window_ns / MILLISECOND);
+        for (size_t i = 0; i < FIGURES; i++)
+            write_number(file, job->summaries[impl].figures[i]);
+        fputc('\n', file);
+    }
+}
+
+void csv_verdicts(FILE *file, struct verdicts verdicts)
+{
+    fputs("target," CASE_COLUMNS ",figure,baseline,value,relation,bound,outcome\n", file);
+    for (size_t i = 0; i < verdicts.count; i++) {
+        const struct verdict *verdict = &verdicts.items[i];
+        fprintf(file, "%s,", verdict->target);
+        write_case(file, verdict->what, verdict->impl);
+        fprintf(file, ",%s,%s", figure_columns[verdict->figure], verdict->baseline);
+        write_number(file, verdict->value);
+        fprintf(file, ",%s,%g,%s\n", relation_signs[verdict->relation], verdict->bound,
+                outcome_names[verdict->outcome]);
+    }
+}

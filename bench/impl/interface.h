@@ -1,0 +1,80 @@
+/* What a workload asks of an implementation, and the state that they share. Every operation is one
+ * indirect call into the implementation, which does the rest in its own best way. */
+#ifndef RCV_BENCH_IMPL_INTERFACE_H
+#define RCV_BENCH_IMPL_INTERFACE_H
+
+#include "support.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The item or sequence number that tells a waiter to return. */
+#define CLOSED UINT64_MAX
+
+struct parcel {
+    uint64_t item;
+    uint64_t sent_ns; /* 0 unless this item's latency is sampled */
+};
+
+struct slot {
+    alignas(CACHE_LINE) shared_u64 item; /* 0 when empty; the producer polls it without the lock */
+    uint64_t sent_ns;
+};
+
+/* A thread that waits for `*sequence` to reach its ticket. */
+struct ticket {
+    const uint64_t *sequence;
+    uint64_t number;
+    uint64_t seen; /* the sequence number when the wait ended */
+};
+
+struct line {
+    alignas(CACHE_LINE) uint64_t updates;
+};
+
+struct lines {
+    struct line *first;
+    size_t count;
+};
+
+/* `index` numbers the waiter that an operation is by or for, below `waiters`. */
+typedef void slot_op(void *self, struct slot *slot, size_t index, struct parcel *parcel);
+
+struct monitor_ops {
+    void *(*create)(size_t waiters, unsigned flags);
+    void (*destroy)(void *self);
+    slot_op *fill, *take, *fill_keyed, *take_keyed;
+    void (*close_slots)(void *self, struct slot *slots, size_t count);
+    void (*advance)(void *self, uint64_t *sequence, size_t index, uint64_t to);
+    void (*await)(void *self, struct ticket *ticket, size_t index);
+    void (*update)(void *self, struct lines *lines);
+};
+
+/* `index` numbers the producer or the consumer, below `pairs`. */
+struct queue_ops {
+    void *(*create)(size_t capacity, size_t pairs, unsigned flags);
+    void (*destroy)(void *self);
+    void (*push)(void *self, size_t index, uint64_t item);
+    uint64_t (*pop)(void *self, size_t index);
+};
+
+/* Each thread counts for itself, so counting moves no cache line. */
+struct tally {
+    shared_u64 evaluations;
+    shared_u64 futile_wakeups;
+};
+extern __thread struct tally tally __attribute__((tls_model("local-exec")));
+
+extern const struct monitor_ops broadcast_monitor, pthread_monitor, mockup_monitor,
+    dce_cond_monitor, rcv_monitor, nsync_monitor, nsync_cv_monitor, abseil_monitor,
+    abseil_cv_monitor;
+extern const struct queue_ops broadcast_queue, pthread_queue, mockup_queue, dce_cond_queue,
+    rcv_queue, nsync_queue, nsync_cv_queue, abseil_queue, abseil_cv_queue, tbb_queue,
+    moodycamel_queue;
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

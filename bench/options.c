@@ -1,0 +1,241 @@
+#include "options.h"
+
+#include <ctype.h>
+#include <getopt.h>
+#include <stdio.h>
+
+#include <rcv/common.h>
+
+#include "summary.h"
+
+enum {
+    MOST_THREADS = 30000,
+    MOST_CAPACITY = 1 << 24,
+    MOST_LINES = 1 << 16,
+    MOST_DURATION_MS = 3600 * 1000,
+    DEFAULT_RUNS = 7,
+    DEFAULT_DURATION_MS = 100,
+    DEMO_RUNS = 3,
+    DEMO_DURATION_MS = 70,
+};
+
+static const char usage[] =
+    "Usage: rcv-bench [--demo | --targets] [OPTION]...\n"
+    "Compare rcv with pthreads and other libraries. With no options, run the full\n"
+    "suite, which takes several minutes. A LIST is separated by commas.\n"
+    "\n"
+    "  --demo              a small table of pthreads, DCE and RCV, in a few seconds\n"
+    "  --targets           only what the speed targets need, each marked met or\n"
+    "                      missed; the next six options then choose among targets\n"
+    "  --workload LIST     the workloads to run\n"
+    "  --impl LIST         the implementations to run\n"
+    "  --threads LIST      consumers, waiters or threads; N means N+N for the queue\n"
+    "  --capacity LIST     the queue's capacity (1,16,1024)\n"
+    "  --lines LIST        the cache lines that an action updates (1,32)\n"
+    "  --condition LIST    where to run (normal)\n"
+    "  --runs N            interleaved runs of each implementation (7)\n"
+    "  --duration MS       the timed window of a run, in milliseconds (100)\n"
+    "  --format table|csv  what to print (table)\n"
+    "  --out FOLDER        also write results.csv and targets.csv there\n"
+    "  --help, --version\n"
+    "\n"
+    "Example: rcv-bench --workload queue --threads 4 --capacity 16 --impl pthread,rcv\n"
+    "Exit status: 0, even if a target is missed; 1 if a run fails; 2 for bad options.\n";
+
+struct names {
+    const char *kind;
+    unsigned count;
+    const struct label *(*at)(unsigned index);
+};
+
+static const struct label *workload_at(unsigned index)
+{
+    return &workloads[index].label;
+}
+
+static const struct label *impl_at(unsigned index)
+{
+    return &implementations[index].label;
+}
+
+static const struct label *condition_at(unsigned index)
+{
+    return &conditions[index];
+}
+
+static const struct names workload_names = {"workload", WORKLOADS, workload_at};
+static const struct names impl_names = {"implementation", IMPLS, impl_at};
+static const struct names condition_names = {"condition", CONDITIONS, condition_at};
+
+static void print_names(const struct names *names)
+{
+    printf("\nEach %s:\n", names->kind);
+    for (unsigned i = 0; i < names->count; i++)
+        printf("  %-11s %s\n", names->at(i)->name, names->at(i)->summary);
+}
+
+static unsigned parse_names(char *list, const struct names *names)
+{
+    unsigned set = 0;
+    for (const char *word; (word = strsep(&list, ","));) {
+        unsigned i = 0;
+        while (i < names->count && strcmp(word, names->at(i)->name) != 0)
+            i++;
+        if (i == names->count)
+            fail(EXIT_USAGE, "unknown %s '%s'", names->kind, word);
+        set |= BIT(i);
+    }
+    return set;
+}
+
+static unsigned parse_number(const char *option, const char *text, unsigned most)
+{
+    char *end = NULL;
+    const unsigned long long value = strtoull(text, &end, 10);
+    if (!isdigit((unsigned char)*text) || *end || value < 1 || value > most)
+        fail(EXIT_USAGE, "--%s takes a whole number from 1 to %u, not '%s'", option, most, text);
+    return (unsigned)value;
+}
+
+static void parse_numbers(struct numbers *numbers, const char *option, char *list, unsigned most)
+{
+    for (const char *word; (word = strsep(&list, ","));) {
+        if (numbers->count == LENGTH(numbers->values))
+            fail(EXIT_USAGE, "--%s takes at most %zu numbers", option, numbers->count);
+        numbers->values[numbers->count++] = parse_number(option, word, most);
+    }
+}
+
+static void apply(struct options *options, const struct option *option, char *value)
+{
+    switch (option->val) {
+    case 'D':
+    case 'T':
+        if (options->task != SUITE)
+            fail(EXIT_USAGE, "give only one of --demo and --targets");
+        options->task = option->val == 'D' ? DEMO : TARGETS;
+        break;
+    case 'w':
+        options->workloads |= parse_names(value, &workload_names);
+        break;
+    case 'i':
+        options->impls |= parse_names(value, &impl_names);
+        break;
+    case 'c':
+        options->conditions |= parse_names(value, &condition_names);
+        break;
+    case 't':
+        parse_numbers(&options->threads, option->name, value, MOST_THREADS);
+        break;
+    case 'q':
+        parse_numbers(&options->sizes[CAPACITY], option->name, value, MOST_CAPACITY);
+        break;
+    case 'l':
+        parse_numbers(&options->sizes[LINES], option->name, value, MOST_LINES);
+        break;
+    case 'r':
+        options->runs = parse_number(option->name, value, MOST_RUNS);
+        break;
+    case 'd':
+        options->duration_ms = parse_number(option->name, value, MOST_DURATION_MS);
+        break;
+    case 'f':
+        options->csv = strcmp(value, "csv") == 0;
+        if (!options->csv && strcmp(value, "table") != 0)
+            fail(EXIT_USAGE, "--format takes table or csv, not '%s'", value);
+        break;
+    case 'o':
+        options->out = value;
+        break;
+    case 'V':
+        printf("rcv-bench %u.%u.%u\n", rcv_version() / 10000, rcv_version() / 100 % 100,
+               rcv_version() % 100);
+        exit(EXIT_SUCCESS);
+    default:
+        fputs(usage, stdout);
+        print_names(&workload_names);
+        print_names(&impl_names);
+        print_names(&condition_names);
+        exit(EXIT_SUCCESS);
+    }
+}
+
+static bool chooses(const struct options *options)
+{
+    return options->workloads || options->impls || options->conditions || options->threads.count;
+}
+
+/* A size implies its workload. */
+static void settle_workloads(struct options *options)
+{
+    unsigned implied = 0;
+    if (options->sizes[CAPACITY].count)
+        implied |= BIT(QUEUE);
+    if (options->sizes[LINES].count)
+        implied |= BIT(ACTIONS);
+    if (!options->workloads)
+        options->workloads = implied;
+    if (implied & ~options->workloads & BIT(QUEUE))
+        fail(EXIT_USAGE, "--capacity is for the queue workload");
+    if (implied & ~options->workloads)
+        fail(EXIT_USAGE, "--lines is for the actions workload");
+}
+
+struct options parse_options(int argc, char **argv)
+{
+    static const struct option known[] = {
+        {"demo", no_argument, NULL, 'D'},
+        {"targets", no_argument, NULL, 'T'},
+        {"workload", required_argument, NULL, 'w'},
+        {"impl", required_argument, NULL, 'i'},
+        {"threads", required_argument, NULL, 't'},
+        {"capacity", required_argument, NULL, 'q'},
+        {"lines", required_argument, NULL, 'l'},
+        {"condition", required_argument, NULL, 'c'},
+        {"runs", required_argument, NULL, 'r'},
+        {"duration", required_argument, NULL, 'd'},
+        {"format", required_argument, NULL, 'f'},
+        {"out", required_argument, NULL, 'o'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'V'},
+        {NULL, 0, NULL, 0},
+    };
+    struct options options = {.task = SUITE};
+    for (;;) {
+        const char *word = argv[optind];
+        int index = 0;
+        const int found = getopt_long(argc, argv, "+:", known, &index);
+        if (found == -1)
+            break;
+        if (found == ':')
+            fail(EXIT_USAGE, "%s needs a value", word);
+        if (found == '?')
+            fail(EXIT_USAGE, "unknown option '%s'", word);
+        apply(&options, &known[index], optarg);
+    }
+    if (optind < argc)
+        fail(EXIT_USAGE, "unexpected argument '%s'", argv[optind]);
+
+    settle_workloads(&options);
+    const bool demo = options.task == DEMO;
+    if (demo && chooses(&options))
+        fail(EXIT_USAGE, "--demo chooses its own cases and implementations");
+    if (!options.runs)
+        options.runs = demo ? DEMO_RUNS : DEFAULT_RUNS;
+    if (!options.duration_ms)
+        options.duration_ms = demo ? DEMO_DURATION_MS : DEFAULT_DURATION_MS;
+    return options;
+}
+
+bool has_number(const struct numbers *list, unsigned value)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (list->values[i] == value)
+            return true;
+    return false;
+}
+
+bool judges_targets(const struct options *options)
+{
+    return options->task == TARGETS || (options->task == SUITE && !chooses(options));
+}

@@ -1,0 +1,30 @@
+/* The command line. */
+#ifndef RCV_BENCH_OPTIONS_H
+#define RCV_BENCH_OPTIONS_H
+
+#include "catalog.h"
+
+struct numbers {
+    unsigned values[32];
+    size_t count;
+};
+
+/* An empty set or list means that the user did not choose. */
+struct options {
+    enum { SUITE, TARGETS, DEMO } task;
+    unsigned workloads, impls, conditions;
+    struct numbers threads, sizes[SIZINGS];
+    unsigned runs, duration_ms;
+    bool csv;
+    const char *out; /* a folder, or NULL */
+};
+
+/* Ends the process after --help, --version or a mistake. */
+struct options parse_options(int argc, char **argv);
+
+bool has_number(const struct numbers *list, unsigned value);
+
+/* With --targets, and in the full suite. */
+bool judges_targets(const struct options *options);
+
+#endif

@@ -1,0 +1,51 @@
+# The other libraries. Each is optional, and rcv-bench says which it lacks.
+
+# With another libc or architecture, the packages that CMake finds are usually the host's.
+check_symbol_exists(__GLIBC__ stdlib.h RCV_BENCH_HAS_GLIBC)
+set(native OFF)
+if(RCV_BENCH_HAS_GLIBC AND NOT CMAKE_CROSSCOMPILING)
+  set(native ON)
+endif()
+option(RCV_BENCH_PEERS "Compare with nsync, Abseil, oneTBB and moodycamel where found" ${native})
+
+# A sanitizer cannot see the synchronization inside a library that was built without it.
+if(RCV_SANITIZE OR NOT RCV_BENCH_PEERS)
+  message(STATUS "rcv-bench: leaving out the other libraries")
+  return()
+endif()
+
+function(rcv_bench_peer name package)
+  cmake_parse_arguments(PARSE_ARGV 2 peer "" "" "IF;SOURCES;INCLUDE;LINK")
+  foreach(found ${peer_IF})
+    if(NOT ${found})
+      message(STATUS "rcv-bench: skipping ${name}, which needs ${package}")
+      return()
+    endif()
+  endforeach()
+  string(TOUPPER ${name} upper)
+  target_compile_definitions(rcv-bench PRIVATE HAVE_${upper})
+  target_sources(rcv-bench PRIVATE ${peer_SOURCES})
+  target_include_directories(rcv-bench SYSTEM PRIVATE ${peer_INCLUDE})
+  target_link_libraries(rcv-bench PRIVATE ${peer_LINK})
+endfunction()
+
+find_path(RCV_NSYNC_INCLUDE_DIR nsync.h)
+find_library(RCV_NSYNC_LIBRARY nsync)
+rcv_bench_peer(nsync libnsync-dev IF RCV_NSYNC_INCLUDE_DIR RCV_NSYNC_LIBRARY
+    SOURCES impl/nsync.c impl/nsync_cv.c
+    INCLUDE ${RCV_NSYNC_INCLUDE_DIR} LINK ${RCV_NSYNC_LIBRARY})
+
+include(CheckLanguage)
+check_language(CXX)
+if(CMAKE_CXX_COMPILER)
+  enable_language(CXX)
+  find_package(absl CONFIG QUIET)
+  find_package(TBB 2021 CONFIG QUIET)
+  find_path(RCV_MOODYCAMEL_INCLUDE_DIR blockingconcurrentqueue.h
+            PATH_SUFFIXES concurrentqueue concurrentqueue/moodycamel moodycamel)
+endif()
+rcv_bench_peer(Abseil "libabsl-dev and C++" IF absl_FOUND
+    SOURCES impl/abseil.cpp LINK absl::synchronization)
+rcv_bench_peer(TBB "libtbb-dev and C++" IF TBB_FOUND SOURCES impl/tbb.cpp LINK TBB::tbb)
+rcv_bench_peer(moodycamel "libconcurrentqueue-dev and C++" IF RCV_MOODYCAMEL_INCLUDE_DIR
+    SOURCES impl/moodycamel.cpp INCLUDE ${RCV_MOODYCAMEL_INCLUDE_DIR})

@@ -1,0 +1,123 @@
+#include "plan.h"
+
+#include <math.h>
+
+#include "process.h"
+
+static int compare(struct bench_case a, struct bench_case b)
+{
+    const unsigned left[] = {a.condition, a.workload, a.threads, a.size};
+    const unsigned right[] = {b.condition, b.workload, b.threads, b.size};
+    for (size_t i = 0; i < LENGTH(left); i++)
+        if (left[i] != right[i])
+            return left[i] < right[i] ? -1 : 1;
+    return 0;
+}
+
+/* Where the case is, or belongs. */
+static bool find(const struct plan *plan, struct bench_case what, size_t *at)
+{
+    for (*at = 0; *at < plan->count; ++*at) {
+        const int order = compare(plan->jobs[*at].what, what);
+        if (order >= 0)
+            return order == 0;
+    }
+    return false;
+}
+
+void plan_add(struct plan *plan, struct bench_case what, unsigned impls)
+{
+    impls &= impls_for(what.workload);
+    for (unsigned i = 0; i < IMPLS; i++)
+        if (!implementations[i].queue)
+            plan->absent |= impls & BIT(i);
+    impls &= ~plan->absent;
+    if (!impls)
+        return;
+
+    size_t at;
+    if (!find(plan, what, &at)) {
+        struct job *jobs = realloc(plan->jobs, (plan->count + 1) * sizeof *jobs);
+        if (!jobs)
+            fail(EXIT_FAILURE, "no memory for the plan");
+        memmove(&jobs[at + 1], &jobs[at], (plan->count++ - at) * sizeof *jobs);
+        jobs[at] = (struct job){.what = what};
+        plan->jobs = jobs;
+    }
+    plan->jobs[at].impls |= impls;
+}
+
+double plan_figure(const struct plan *plan, struct bench_case what, enum impl_id impl,
+                   enum figure figure)
+{
+    size_t at;
+    if (!find(plan, what, &at) || !(plan->jobs[at].impls & BIT(impl)))
+        return NAN;
+    return plan->jobs[at].summaries[impl].figures[figure];
+}
+
+#define NUMBERS(...) ((struct numbers){{__VA_ARGS__}, LENGTH(((unsigned[]){__VA_ARGS__}))})
+
+/* Fixed counts, and those that fill half, all and twice the cores. Zeros are left out later. */
+static struct numbers default_threads(enum workload_id workload)
+{
+    const unsigned cores = usable_cores(), half = (cores + 1) / 2;
+    switch (workload) {
+    case SLOTS:
+        return NUMBERS(1, 3, 9, 19, 39, 79, 1000, half - 1, cores - 1, 2 * cores - 1);
+    case KEYED:
+        return NUMBERS(10, 79, 100, 1000, 10000, cores - 1);
+    case THRESHOLD:
+        return NUMBERS(10, 100, 1000, 10000);
+    case QUEUE:
+        return NUMBERS(1, 4, 32, cores / 4, half, cores > 2 ? cores : 0);
+    case ACTIONS:
+        return NUMBERS(1, 2, 4, 8, 16, 32, 64, half, cores, 2 * cores);
+    default:
+        return NUMBERS(1, 8);
+    }
+}
+
+static struct numbers default_sizes(enum sizing sizing)
+{
+    return sizing == CAPACITY ? NUMBERS(1, 16, 1024)
+           : sizing == LINES  ? NUMBERS(1, 32)
+                              : NUMBERS(0);
+}
+
+static void plan_workload(struct plan *plan, const struct options *options,
+                          enum workload_id workload, enum condition_id condition)
+{
+    const enum sizing sizing = workloads[workload].sizing;
+    const struct numbers threads =
+        options->threads.count ? options->threads : default_threads(workload);
+    const struct numbers sizes =
+        options->sizes[sizing].count ? options->sizes[sizing] : default_sizes(sizing);
+    for (size_t t = 0; t < threads.count; t++) {
+        for (size_t s = 0; s < sizes.count && threads.values[t]; s++) {
+            const struct bench_case what = {workload, threads.values[t], sizes.values[s],
+                                            condition};
+            plan_add(plan, what, options->impls ? options->impls : EVERY_IMPL);
+        }
+    }
+}
+
+void plan_suite(struct plan *plan, const struct options *options)
+{
+    const unsigned chosen = options->conditions ? options->conditions : BIT(NORMAL);
+    for (enum condition_id condition = NORMAL; condition < CONDITIONS; condition++)
+        for (enum workload_id workload = SLOTS; workload < WORKLOADS; workload++)
+            if (chosen & BIT(condition) &&
+                (!options->workloads || options->workloads & BIT(workload)))
+                plan_workload(plan, options, workload, condition);
+}
+
+void plan_demo(struct plan *plan)
+{
+    static const struct bench_case cases[] = {
+        {SLOTS, 79, 0, NORMAL}, {KEYED, 79, 0, NORMAL},  {QUEUE, 4, 1, NORMAL},
+        {QUEUE, 4, 16, NORMAL}, {ACTIONS, 8, 1, NORMAL},
+    };
+    for (size_t i = 0; i < LENGTH(cases); i++)
+        plan_add(plan, cases[i], DEMO_IMPLS);
+}

@@ -1,0 +1,39 @@
+/* The figures for one implementation on one case, drawn from its trials. */
+#ifndef RCV_BENCH_SUMMARY_H
+#define RCV_BENCH_SUMMARY_H
+
+#include "trial.h"
+
+/* In the order of the CSV's columns. */
+enum figure {
+    THROUGHPUT,
+    THROUGHPUT_MIN,
+    THROUGHPUT_MAX,
+    FUTILE_PER_OP,
+    EVALUATIONS_PER_OP,
+    CPU_PER_OP,
+    SWITCHES_PER_OP,
+    LATENCY_P50,
+    LATENCY_P99,
+    LATENCY_P999,
+    LATENCY_SAMPLES,
+    JAIN_INDEX,
+    LEAST_SHARE,
+    MOST_SHARE,
+    HEAP_PER_WAITER,
+    RESIDENT_PER_WAITER,
+    DELEGATED_PER_OP,
+    MEAN_BATCH,
+    BATCH_SHARES,
+    FIGURES = BATCH_SHARES + RCV_BATCH_BUCKETS
+};
+
+struct summary {
+    double figures[FIGURES]; /* NaN for what was not measured */
+};
+
+enum { MOST_RUNS = 99 };
+
+struct summary summarize(const struct trial *trials, size_t runs);
+
+#endif
