@@ -1,0 +1,187 @@
+/* The explorer's side of core/sys.h and core/spin.h, and the parts of pthreads that block. */
+#include <setjmp.h>
+#include <unwind.h>
+
+#include "core/spin.h"
+#include "explore/runtime/memory.h"
+#include "explore/runtime/search.h"
+#include "explore/runtime/trace.h"
+
+const struct timespec any_time = {.tv_sec = 1000};
+
+static uint64_t nanoseconds(const struct timespec *time)
+{
+    return (uint64_t)time->tv_sec * RCV_NS_PER_SECOND + (uint64_t)time->tv_nsec;
+}
+
+bool deadline_has_passed(void)
+{
+    return me->now >= nanoseconds(&any_time);
+}
+
+struct timespec rcv_sys_time(rcv_clock_t clock)
+{
+    (void)clock;
+    if (!deadline_has_passed() && search_fault(TIMEOUT, 1, true)) {
+        TRACE(CALLER, "finds that a long time has passed");
+        me->now = nanoseconds(&any_time);
+    }
+    return (struct timespec){(time_t)(me->now / RCV_NS_PER_SECOND),
+                             (long)(me->now % RCV_NS_PER_SECOND)};
+}
+
+uint32_t rcv_sys_thread_id(void)
+{
+    return me ? me->id + 1 : HOME + 1;
+}
+
+static struct unwinding {
+    struct _Unwind_Exception exception;
+    jmp_buf landing;
+    uintptr_t frame;
+} unwindings[MAX_THREADS];
+
+static _Unwind_Reason_Code stop_unwinding(int version, _Unwind_Action actions,
+                                          _Unwind_Exception_Class class,
+                                          struct _Unwind_Exception *exception,
+                                          struct _Unwind_Context *context, void *arg)
+{
+    struct unwinding *unwinding = arg;
+    (void)version, (void)actions, (void)class, (void)exception;
+    if (_Unwind_GetCFA(context) > unwinding->frame)
+        _longjmp(unwinding->landing, 1);
+    return _URC_NO_REASON;
+}
+
+/* Runs the cleanup handlers the way glibc does. */
+static void unwind_if_cancelled(const void *pc)
+{
+    if (!me->cancellable || !me->cancelled)
+        return;
+    TRACE(pc, "is cancelled");
+    me->cancelled = false;
+    _Unwind_ForcedUnwind(&unwindings[me->id].exception, stop_unwinding, &unwindings[me->id]);
+    fail("bad model", "cancelled outside run_cancellable");
+}
+
+bool run_cancellable(void (*body)(void *), void *arg)
+{
+    unwindings[me->id].frame = (uintptr_t)__builtin_frame_address(0);
+    if (_setjmp(unwindings[me->id].landing))
+        return false;
+    body(arg);
+    return true;
+}
+
+void cancel_thread(unsigned thread)
+{
+    preemption_point();
+    TRACE(CALLER, "cancels thread %u", thread);
+    threads[thread].cancelled = true;
+    if (threads[thread].state == ON_FUTEX && threads[thread].cancellable)
+        threads[thread].state = RUNNABLE;
+}
+
+bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep)
+{
+    preemption_point();
+    me->deadline = sleep->deadline ? nanoseconds(sleep->deadline) : NEVER;
+    me->cancellable = sleep->cancellable;
+    unwind_if_cancelled(CALLER);
+    if (atomics_peek(&(struct atomic_op){word, sizeof *word, .pc = CALLER}) != expected)
+        return false;
+    if (me->now >= me->deadline)
+        return true;
+    if (search_fault(STRAY_WAKE, 1, true)) {
+        TRACE(CALLER, "wakes for no reason");
+        return false;
+    }
+    TRACE(CALLER, "sleeps on %s", memory_name(word));
+    sched_block(ON_FUTEX, (const void *)word, CALLER);
+    const bool timed_out = me->now >= me->deadline;
+    TRACE(CALLER, "%s", timed_out ? "times out" : "wakes");
+    unwind_if_cancelled(CALLER);
+    return timed_out;
+}
+
+void rcv_sys_wake(_Atomic uint32_t *word)
+{
+    preemption_point();
+    unsigned sleepers[MAX_THREADS];
+    const unsigned count = sched_find(ON_FUTEX, (const void *)word, sleepers);
+    TRACE(CALLER, "wakes one of %u on %s", count, memory_name(word));
+    if (count)
+        threads[sleepers[pick(count)]].state = RUNNABLE;
+}
+
+void rcv_sys_yield(void)
+{
+    sched_give_way();
+}
+
+/* To the other threads, a spin is only time in which they run. */
+static bool spin(const void *pc)
+{
+    if (!search_fault(SPIN, 1, true))
+        return false;
+    TRACE(pc, "spins");
+    sched_give_way();
+    return true;
+}
+
+void rcv_spin_while_zero(const _Atomic uint32_t *word)
+{
+    if (spin(CALLER))
+        memory_access(word, sizeof *word, ATOMIC | READ, CALLER);
+}
+
+void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit)
+{
+    (void)bit;
+    rcv_spin_while_zero(word);
+}
+
+bool rcv_backoff(struct rcv_backoff *backoff)
+{
+    (void)backoff;
+    return spin(CALLER);
+}
+
+/* A plain mutex that records its owner where glibc does, since dce/mutex.c looks there. */
+#define FIELD(m, name, order)                                                                      \
+    (&(struct atomic_op){&(m)->__data.name, sizeof(int), memory_order_##order, pc})
+
+static bool try_mutex(pthread_mutex_t *m, const void *pc)
+{
+    if (atomics_compare_exchange(FIELD(m, __lock, acquire), 0, 1, memory_order_relaxed))
+        return false;
+    atomics_store(FIELD(m, __owner, relaxed), rcv_sys_thread_id());
+    return true;
+}
+
+// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): the names that the linker's --wrap gives
+int __wrap_pthread_mutex_trylock(pthread_mutex_t *m)
+{
+    return try_mutex(m, CALLER) ? 0 : EBUSY;
+}
+
+int __wrap_pthread_mutex_lock(pthread_mutex_t *m)
+{
+    while (!try_mutex(m, CALLER))
+        if (m->__data.__lock)
+            sched_block(ON_MUTEX, m, CALLER);
+    return 0;
+}
+
+int __wrap_pthread_mutex_unlock(pthread_mutex_t *m)
+{
+    const void *pc = CALLER;
+    REQUIRE("mutual exclusion", m->__data.__owner == (int)rcv_sys_thread_id());
+    atomics_store(FIELD(m, __owner, relaxed), 0);
+    atomics_store(FIELD(m, __lock, release), 0);
+    unsigned blocked[MAX_THREADS];
+    for (unsigned count = sched_find(ON_MUTEX, m, blocked); count--;)
+        threads[blocked[count]].state = RUNNABLE;
+    return 0;
+}
+// NOLINTEND(bugprone-reserved-identifier,cert-dcl*)

@@ -1,0 +1,17 @@
+/* Included ahead of each explored source. It turns the constants that guard rare paths into
+ * variables, so that one program runs with them high and with them low. */
+#ifndef RCV_EXPLORE_TUNING_H
+#define RCV_EXPLORE_TUNING_H
+
+struct explore_tuning {
+    unsigned walk_limit, holder_share, defeat_limit;
+};
+extern struct explore_tuning explore_tuning;
+
+#define RCV_WALK_LIMIT explore_tuning.walk_limit
+#define RCV_HOLDER_SHARE explore_tuning.holder_share
+#define RCV_DEFEAT_LIMIT explore_tuning.defeat_limit
+#define RCV_INDEX_START 2
+#define RCV_POST_CREDITS 2
+
+#endif
