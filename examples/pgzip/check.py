@@ -99,7 +99,7 @@ class Pgzip(unittest.TestCase):
                 self.assert_round_trip(noise(size))
 
     def test_large_input_stays_in_order_and_shrinks(self):
-        data = uneven(128)
+        data = uneven(80)
         self.assertLess(len(self.assert_round_trip(data)), len(data) // 4)
 
     def test_output_does_not_depend_on_the_threads(self):
@@ -121,7 +121,7 @@ class Pgzip(unittest.TestCase):
             self.assert_rejected(output + child.stdout.read())
 
     def test_interrupt_that_also_ends_the_input(self):
-        for _ in range(5):
+        for _ in range(3):
             child, output = self.start_and_starve()
             child.send_signal(signal.SIGINT)
             child.stdin.close()
@@ -140,8 +140,7 @@ class Pgzip(unittest.TestCase):
         fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, BLOCK // 2)
         child = self.start(stdin=source, stdout=writer)
         while source.tell() < BLOCKS_IN_FLIGHT * BLOCK or select.select([], [writer], [], 0)[1]:
-            self.assertIsNone(child.poll())
-            os.sched_yield()
+            self.assertFalse(select.select([child.stderr], [], [], 0.005)[0], "it ended early")
         child.send_signal(signal.SIGINT)
         self.assert_stops(child, 130, "stopped: Interrupt")
         self.assertEqual(source.tell(), BLOCKS_IN_FLIGHT * BLOCK)

@@ -141,6 +141,23 @@ TEST_F(ConditionVariable, NotifyPastAHeldMutexEvaluatesNothingAndLosesNothing)
     join_all();
 }
 
+TEST_F(ConditionVariable, NotifyMayComeBeforeTheChangeUnderTheLock)
+{
+    for (const int wanted : {3, 1, 2, 2})
+        start([&, wanted](Lock &lock) { cv->wait(lock, [&] { return value >= wanted; }); });
+    const auto notify_then_set = [&](auto notify, int to) {
+        const Lock lock(mutex);
+        std::invoke(notify, cv);
+        value = to;
+    };
+    notify_then_set(&rcv::condition_variable::notify_one, 1);
+    AWAIT(waiting() == 3);
+    notify_then_set(&rcv::condition_variable::notify_all, 2);
+    AWAIT(waiting() == 1);
+    notify_then_set(&rcv::condition_variable::notify_all, 3);
+    join_all();
+}
+
 TEST_F(ConditionVariable, TimesOutOnEveryClockAndNeverEarly)
 {
     expect_timeouts<steady_clock>();

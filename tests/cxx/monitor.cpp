@@ -168,9 +168,9 @@ TEST_P(Monitor, TimedFormsGiveUpWithoutRunningTheAction)
     EXPECT_FALSE(counter.submit_until(when, never, increment));
     EXPECT_TRUE(SlowClock::now() >= when);
 
-    counter.submit([&](int) { // the lock is held throughout
-        std::thread([&] { EXPECT_FALSE(counter.submit_for(1ms, increment)); }).join();
-    });
+    CHECK_EQ(rcv_lock(counter.native_handle()), 0);
+    std::thread([&] { EXPECT_FALSE(counter.submit_for(1ms, increment)); }).join();
+    CHECK_EQ(rcv_unlock(counter.native_handle()), 0);
     EXPECT_TRUE(counter.submit_until(std::chrono::system_clock::time_point::min(), get) == 0);
 
     std::thread waiter = start([&] {

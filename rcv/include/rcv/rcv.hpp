@@ -215,13 +215,12 @@ struct always {
 /** rcv::condition_variable - a std::condition_variable that delegates its predicates
  *
  * The members are those of the standard type. A notifier evaluates the waiters' predicates and
- * wakes only those that can go on: notify_one() the oldest of them. It may hold the mutex or not,
- * see dce_notify_one(), and predicates run only under it. The object may be destroyed right after
- * the notify_all() that released its last waiter.
+ * wakes those that can go on: notify_one() the oldest of them. It may hold the mutex or not, see
+ * dce_notify_one(), and predicates run only under it. The object may be destroyed right after the
+ * notify_all() that released its last waiter.
  *
- * Delegation asks two things that the standard type does not. Change the state first and notify
- * afterwards, even inside one critical section. And keep predicates pure: they run any number of
- * times on other threads, and must not block, notify or reach a cancellation point.
+ * Unlike the standard type, it needs pure predicates. They run any number of times on other
+ * threads, and must not block, notify or reach a cancellation point.
  *
  * An exception from a predicate leaves its waiter's call, with the lock held, and never reaches the
  * notifier. That predicate is not called again, and its waiter uses up a notify_one().
