@@ -1,0 +1,26 @@
+add_library(rcv_fixtures STATIC fixtures/basics.c fixtures/jail.c fixtures/movers.c fixtures/room.c)
+target_link_libraries(rcv_fixtures PUBLIC rcv_harness)
+target_compile_definitions(rcv_fixtures PUBLIC
+    SANITIZED=$<BOOL:${RCV_SANITIZE}> HAS_JEMALLOC=$<BOOL:${RCV_HAS_JEMALLOC}>)
+
+# The public contract, against the shared library.
+rcv_add_scenarios(rcv_scenarios
+    batches.c bounds.c callbacks.c combining.c cond.c counters.c deadlines.c descriptor.c dumps.c
+    errno.c futures.c hand_on.c keys.c lifetime.c lock.c memory.c misuse.c modes.c notes.c
+    options.c posts.c queue.c queue_model.c queue_waits.c same_condition.c select.c signalling.c
+    spinning.c syscalls.c thresholds.c tokens.c waiting.c)
+target_link_libraries(rcv_scenarios PRIVATE rcv_fixtures rcv::rcv ${CMAKE_DL_LIBS})
+
+# What only the static library shows: its data structures, and its calls to the allocator.
+rcv_add_scenarios(rcv_internals
+    internals/allocation.c internals/allocator.c internals/cpus.c internals/heap.c
+    internals/waitq.c)
+target_include_directories(rcv_internals PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(rcv_internals PRIVATE rcv_fixtures rcv::static)
+target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--wrap=rcv_alloc)
+
+# Links neither the library nor jemalloc, as the host of a plugin would not.
+rcv_add_scenarios(rcv_dlopen dlopen.c)
+target_link_libraries(rcv_dlopen PRIVATE ${CMAKE_DL_LIBS})
+target_compile_definitions(rcv_dlopen PRIVATE "LIBRARY=\"$<TARGET_FILE:rcv>\"")
+add_dependencies(rcv_dlopen rcv)

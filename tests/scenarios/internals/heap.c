@@ -1,0 +1,61 @@
+/* core/heap.c against a scan for the least node. */
+#include "core/heap.h"
+
+#include "scenarios/fixtures/basics.h"
+
+enum { NODES = 64, STEPS = 3000 };
+
+static struct rcv_node *least(struct rcv_node *nodes)
+{
+    struct rcv_node *best = NULL;
+    for (struct rcv_node *node = nodes; node < nodes + NODES; node++)
+        if (node->place == RCV_EARLY &&
+            (!best || node->threshold < best->threshold ||
+             (node->threshold == best->threshold && node->ticket < best->ticket)))
+            best = node;
+    return best;
+}
+
+SCENARIO(heap, the_root_is_the_least_after_random_operations, ONCE)
+{
+    const uint64_t spreads[] = {1, 5, 1000, UINT64_MAX}; /* from all ties to none */
+    for (size_t i = 0; i < COUNT_OF(spreads); i++) {
+        struct rcv_node nodes[NODES] = {0}, *root = NULL;
+        uint64_t seed = i;
+        for (uint64_t step = 0; step < STEPS || root; step++) {
+            struct rcv_node *node = &nodes[next_random(&seed) % NODES];
+            if (root && (step >= STEPS || next_random(&seed) % 5 == 0))
+                node = root;
+            if (node->place == RCV_EARLY) {
+                rcv_heap_remove(&root, node);
+                memset(node, 0xff, sizeof *node); /* so that a stale link cannot go unnoticed */
+            } else {
+                node->place = RCV_EARLY;
+                node->threshold = next_random(&seed) % spreads[i];
+                node->ticket = step;
+                rcv_heap_insert(&root, node);
+            }
+            CHECK(root == least(nodes));
+        }
+    }
+}
+
+/* One root with every other node for a child, and one path of them all. */
+SCENARIO(heap, drains_the_widest_and_the_deepest_shape, ONCE)
+{
+    enum { MANY = 5000 };
+    static struct rcv_node nodes[MANY];
+    for (int deep = 0; deep < 2; deep++) {
+        struct rcv_node *root = NULL;
+        for (size_t i = 0; i < MANY; i++) {
+            const size_t place = deep ? MANY - 1 - i : i;
+            nodes[place].threshold = place;
+            rcv_heap_insert(&root, &nodes[place]);
+        }
+        for (size_t i = 0; i < MANY; i++) {
+            CHECK(root == &nodes[i]);
+            rcv_heap_remove(&root, root);
+        }
+        CHECK(root == NULL);
+    }
+}
