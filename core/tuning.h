@@ -20,8 +20,10 @@
 #define RCV_HOLDER_SHARE 256
 #endif
 
-/* How long a poster then offers to take over, before it leaves its post after all. */
+/* How long a poster then offers to take over, before it leaves its post after all. The time doubles
+ * with each offer that lapses, so as to outlast slow actions. */
 #define RCV_VOLUNTEER_NS 1000000
+#define RCV_VOLUNTEER_DOUBLINGS 10
 
 /* Times a thread is overtaken before the lock is handed straight to it. A handover idles the lock
  * for a whole wake-up, so lower is fairer and slower (actions, DCE mode). */

@@ -277,6 +277,7 @@ void rcv_batch_release(struct rcv_object *r, bool changed)
     struct rcv_link *served = r->served;
     r->served = NULL;
     r->closed = false;
+    r->lapses = 0;
     const bool watched =
         rcv_object_automatic(r) && !r->relaying && rcv_waitq_has_unkeyed(&r->waitq);
     rcv_lock_release(&r->lock, r->inbox != NULL, watched);

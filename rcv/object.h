@@ -28,6 +28,7 @@ struct rcv_object {
     bool noted : 1;        /* a noted signal or a reached threshold may be waiting to be served */
     bool relaying : 1;     /* automatic signalling has put a waiter in the lock's line */
     bool closed : 1;       /* the holder has done its share: newcomers join the line */
+    unsigned lapses : 4;   /* posters' offers to take over that this holder has let pass */
 };
 
 _Static_assert(sizeof(struct rcv_object) <= sizeof(rcv_t), "object outgrew its storage");

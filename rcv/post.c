@@ -23,13 +23,15 @@ static bool has_room(const struct rcv_object *r, uint16_t credits)
  * may be waiting for a lock that this thread holds. Keeps the guard; true if it got the lock. */
 static bool volunteer(struct rcv_object *r)
 {
-    const uint64_t until = rcv_sys_now_ns() + RCV_VOLUNTEER_NS;
+    const uint64_t until = rcv_sys_now_ns() + ((uint64_t)RCV_VOLUNTEER_NS << r->lapses);
     const struct timespec deadline = {.tv_sec = (time_t)(until / RCV_NS_PER_SECOND),
                                       .tv_nsec = (long)(until % RCV_NS_PER_SECOND)};
     if (rcv_object_queue_for_lock(r, &(rcv_opts_t){.deadline = &deadline}) == 0)
         return true;
     rcv_object_guard(r);
     r->closed = false; /* until the holder has done another share */
+    if (r->lapses < RCV_VOLUNTEER_DOUBLINGS)
+        r->lapses++;
     return rcv_lock_try(&r->lock);
 }
 

@@ -176,8 +176,9 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
  * An object keeps at most RCV_POST_MAX_COUNT pending posts and RCV_POST_MAX_BYTES of their data,
  * each post's size rounded up to 1 KiB; a larger post is accepted when it is the only one. At that
  * bound a post without a predicate or threshold waits for the lock and runs at once. Below the
- * bound a poster waits at most about a millisecond, to relieve a holder that has done its share. An
- * action that always posts again keeps its holder until another thread asks for the lock.
+ * bound a poster waits only to relieve a holder that has done its share: for a millisecond, and
+ * longer, up to a second, if that holder keeps missing the offer. An action that always posts again
+ * keeps its holder until another thread asks for the lock.
  *
  * The options are `key`, `threshold`, `future` and `discard`. If `future` is set, it receives a
  * handle, see rcv_future_wait(). If the post is accepted but never runs, `discard` gets the copy in
