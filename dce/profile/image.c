@@ -62,14 +62,20 @@ bool image_same_machine(const struct image *a, const struct image *b)
            a->header.e_machine == b->header.e_machine;
 }
 
-bool image_is_static(const struct image *image)
+static const char *string_at(const struct image *image, uint64_t offset)
+{
+    if (offset >= image->size || !memchr(image->bytes + offset, '\0', image->size - offset))
+        return NULL;
+    return (const char *)image->bytes + offset;
+}
+
+const char *image_loader(const struct image *image)
 {
     Elf64_Phdr segment;
-    size_t i = 0;
-    for (; segment_at(image, i, &segment); i++)
+    for (size_t i = 0; segment_at(image, i, &segment); i++)
         if (segment.p_type == PT_INTERP)
-            return false;
-    return i > 0 && i == image->header.e_phnum;
+            return string_at(image, segment.p_offset);
+    return NULL;
 }
 
 uint64_t image_address(const struct image *image, uint64_t offset)
@@ -81,22 +87,12 @@ uint64_t image_address(const struct image *image, uint64_t offset)
     return offset;
 }
 
-static const char *string_at(const struct image *image, size_t section, uint64_t offset)
-{
-    Elf64_Shdr strings;
-    if (!section_at(image, section, &strings))
-        return NULL;
-    offset += strings.sh_offset;
-    if (offset >= image->size || !memchr(image->bytes + offset, '\0', image->size - offset))
-        return NULL;
-    return (const char *)image->bytes + offset;
-}
-
 const char *image_symbol(const struct image *image, uint64_t address)
 {
-    Elf64_Shdr section;
+    Elf64_Shdr section, strings;
     for (size_t i = 0; section_at(image, i, &section); i++) {
-        if (section.sh_type != SHT_SYMTAB && section.sh_type != SHT_DYNSYM)
+        if ((section.sh_type != SHT_SYMTAB && section.sh_type != SHT_DYNSYM) ||
+            !section_at(image, section.sh_link, &strings))
             continue;
         Elf64_Sym symbol;
         for (size_t j = 0; j < section.sh_size / sizeof symbol &&
@@ -104,7 +100,7 @@ const char *image_symbol(const struct image *image, uint64_t address)
              j++)
             if (ELF64_ST_TYPE(symbol.st_info) == STT_FUNC &&
                 address - symbol.st_value < symbol.st_size)
-                return string_at(image, section.sh_link, symbol.st_name);
+                return string_at(image, strings.sh_offset + symbol.st_name);
     }
     return NULL;
 }

@@ -17,7 +17,9 @@ bool image_open(struct image *image, const char *path);
 void image_close(struct image *image);
 
 bool image_same_machine(const struct image *a, const struct image *b);
-bool image_is_static(const struct image *image);
+
+/* The path of the dynamic loader, or NULL for a static program. */
+const char *image_loader(const struct image *image);
 
 /* The link-time address of a file offset, or the offset itself if no segment holds it. */
 uint64_t image_address(const struct image *image, uint64_t offset);

@@ -72,9 +72,12 @@ static void check_loadable(const char *path)
         return;
     if (image_open(&tool, own_file) && !image_same_machine(&program, &tool))
         errx(CANNOT_RUN, "%s: built for another architecture", path);
-    if (image_is_static(&program))
+    const char *loader = image_loader(&program), *ours = image_loader(&tool);
+    if (!loader)
         errx(CANNOT_RUN, "%s: statically linked; only dynamically linked programs can be profiled",
              path);
+    if (ours && strcmp(basename(loader), basename(ours)) != 0)
+        errx(CANNOT_RUN, "%s: not linked against glibc; its loader is %s", path, loader);
     image_close(&program);
     image_close(&tool);
 }

@@ -24,12 +24,13 @@ extern "C" {
  * Each replaces a loop round the pthread_cond_wait(3) call of the same name. The caller holds
  * `mutex`. The call returns 0 with `mutex` held and `pred(arg)` true. A NULL `pred` makes one plain
  * wait, which may end without cause. Other waits on `cond`, and the calls that signal it, stay as
- * they are. These functions are inline and need no library.
+ * they are. These functions are inline and need no library. They find the preload through a weak
+ * symbol, which takes position-independent code: with -fno-pie they remain plain loops.
  *
  * Under rcv-preload(7), a thread that signals or broadcasts while it holds `mutex` evaluates the
- * predicate, and the waiter sleeps on if it is false. So `pred` follows the rules of rcv_pred_fn,
- * and that thread must change the state first and signal afterwards. A signal sent without `mutex`
- * evaluates nothing, and wakes the waiter to look for itself.
+ * predicate, so `pred` follows the rules of rcv_pred_fn. Waiters whose predicate is false sleep on.
+ * If none is ready, one wakes to look again, in case the change comes after the signal. A signal
+ * sent without `mutex` evaluates nothing, and wakes waiters to look for themselves.
  *
  * `deadline` is an absolute time: on the clock that `cond` was initialized with for
  * dce_pthread_timedwait(), and on `clock` for dce_pthread_clockwait(). The latter exists where
