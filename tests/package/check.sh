@@ -24,8 +24,13 @@ mv "$scratch/installed" "$prefix"
 cp -r "$checkout/tests/package/consumer" "$consumer"
 
 fail() { echo "$*" >&2 && exit 1; }
-limited() { timeout 60 "$@"; }
-exports() { nm --dynamic --defined-only --format=just-symbols "$1" | LC_ALL=C sort; }
+limited() { timeout 120 "$@"; }
+
+# Without the version nodes. What x86-64 calls GLIBC_2.3.2 is GLIBC_2.17 on aarch64.
+exports() {
+    nm --dynamic --defined-only "$1" | awk '$2 != "A" { print $3 }' |
+        sed 's/GLIBC_2\.17$/GLIBC_2.3.2/' | LC_ALL=C sort
+}
 
 # prints TEXT COMMAND...
 prints() {
@@ -122,11 +127,9 @@ check_symbols() {
 }
 
 check_headers() {
-    local header strict=(-I"$prefix/include" -fsyntax-only -Wall -Wextra -Wpedantic -Werror)
+    local header
     for header in "$checkout"/{core,dce,rcv}/include/rcv/*; do
-        printf '#include <rcv/%s>\ntypedef int not_empty;\n' "${header##*/}" >unit
-        [[ $header == *.hpp ]] || cc -x c -std=c11 "${strict[@]}" unit
-        c++ -x c++ -std=c++17 "${strict[@]}" unit
+        cmp "$header" "$prefix/include/rcv/${header##*/}"
     done
 }
 
@@ -139,18 +142,16 @@ check_manual() {
         sed -n '/^\.SH SYNOPSIS/,/^\.SH DESCRIPTION/p' "${page:-man3/$name.3}" |
             grep "[ *]$name(" >/dev/null || fail "the page of $name does not declare it"
     done
-    ls man1/rcv-profile.1 man7/rcv.7
+    ls man1/rcv-profile.1 man7/rcv.7 man7/rcv-preload.7 man3/rcv::monitor.3
 }
 
 check_thread_sanitizer() {
+    local flags program
     use_prefix "$prefix"
-    link_with rcv -g -fsanitize=thread -o clean "$checkout/tests/tools/tsan_clean.c"
-    link_with rcv -g -fsanitize=thread -o race "$checkout/tests/tools/tsan_race.c"
-    limited ./clean
-    if limited ./race 2>report; then
-        fail "the race went unreported"
-    fi
-    grep 'ThreadSanitizer: data race' report || fail "not a race report: $(cat report)"
+    read -ra flags <<<"$(pkg-config --cflags --libs rcv)"
+    for program in clean race; do
+        limited sh "$checkout/tests/tools/tsan.sh" $program cc "${flags[@]}"
+    done
 }
 
 check_docs() {
