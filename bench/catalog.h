@@ -24,6 +24,7 @@ enum impl_id {
     IMPLS
 };
 #define PEERS (BIT(DCE_COND) - 1)
+#define MAIN_IMPLS (BIT(BROADCAST) | BIT(PTHREAD) | BIT(DCE) | BIT(RCV))
 #define EVERY_IMPL (BIT(IMPLS) - 1)
 
 /* What a case's `size` stands for. */

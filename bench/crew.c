@@ -1,13 +1,19 @@
 #include "crew.h"
 
+#include <errno.h>
 #include <inttypes.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "usage.h"
 
-enum {
-    STACK_SIZE = 128 * 1024,
-    HISTOGRAMS = 64, /* threads beyond these share them */
-};
+/* An odd number of pages, or the tops of all stacks would compete for the same cache sets. */
+#ifdef SANITIZED
+#define STACK_PAGES 1025
+#else
+#define STACK_PAGES 17
+#endif
+#define HISTOGRAMS 64 /* threads beyond these share them */
 #define POLL_NS (MILLISECOND / 2)
 
 __thread struct tally tally;
@@ -27,10 +33,7 @@ struct crew *crew_create(struct bench_case what, enum impl_id impl, unsigned see
 
     crew->size = run->waiters + run->drivers;
     crew->members = allocate(crew->size, sizeof *crew->members);
-    const size_t histogram_bytes = sizeof *crew->histograms * HISTOGRAMS * LATENCY_BUCKETS;
-    crew->histograms = allocate(1, histogram_bytes);
-    crew->own_bytes =
-        sizeof *crew + run->state_size + crew->size * sizeof *crew->members + histogram_bytes;
+    crew->own_bytes = sizeof *crew + run->state_size + crew->size * sizeof *crew->members;
     must(pthread_barrier_init(&crew->gate, NULL, (unsigned)run->drivers + 1), "barrier");
     for (size_t i = 0; i < crew->size; i++) {
         struct member *member = &crew->members[i];
@@ -38,7 +41,6 @@ struct crew *crew_create(struct bench_case what, enum impl_id impl, unsigned see
         member->worker.run = run;
         member->worker.index = i < run->waiters ? i : i - run->waiters;
         member->worker.random = (((uint64_t)seed << 32) + i + 1) * 0x9e3779b97f4a7c15U;
-        member->worker.histogram = &crew->histograms[i % HISTOGRAMS * LATENCY_BUCKETS];
     }
     return crew;
 }
@@ -85,13 +87,25 @@ static void await_quiet(void)
     } while (after > before);
 }
 
+/* One mapping, kept until the process ends: one for each of 10,000 threads takes seconds. */
+static char *map_stacks(size_t size)
+{
+    void *stacks = mmap(NULL, size, PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    must(stacks == MAP_FAILED ? errno : 0, "cannot map the threads' stacks");
+    madvise(stacks, size, MADV_NOHUGEPAGE); /* as ordinary stacks are */
+    return stacks;
+}
+
 void crew_assemble(struct crew *crew)
 {
     pthread_attr_t attr;
     must(pthread_attr_init(&attr), "pthread_attr_init");
-    must(pthread_attr_setstacksize(&attr, STACK_SIZE), "pthread_attr_setstacksize");
+    const size_t stack_size = STACK_PAGES * (size_t)sysconf(_SC_PAGESIZE);
+    char *stacks = map_stacks(crew->size * stack_size);
     for (size_t i = 0; i < crew->size; i++) {
         struct member *member = &crew->members[i];
+        must(pthread_attr_setstack(&attr, stacks + i * stack_size, stack_size), "thread stack");
         const int error = pthread_create(&member->thread, &attr, member_main, member);
         if (error)
             fail(EXIT_FAILURE, "cannot start thread %zu of %zu: %s (see ulimit -u, or --threads)",
@@ -102,8 +116,18 @@ void crew_assemble(struct crew *crew)
     await_quiet();
 }
 
+/* Only now, so that they stay out of the memory per waiter. */
+static void hand_out_histograms(struct crew *crew)
+{
+    crew->histograms = allocate(HISTOGRAMS, LATENCY_BUCKETS * sizeof *crew->histograms);
+    for (size_t i = 0; i < crew->size; i++)
+        crew->members[i].worker.histogram = &crew->histograms[i % HISTOGRAMS * LATENCY_BUCKETS];
+}
+
 void crew_start(struct crew *crew)
 {
+    if (!crew->histograms)
+        hand_out_histograms(crew);
     poke(&crew->run.stopping, 0);
     pthread_barrier_wait(&crew->gate);
     await_count(&crew->driving, crew->run.drivers);

@@ -46,8 +46,8 @@ static uint64_t window_ns(const struct options *options, struct bench_case what)
     const unsigned cores = what.condition == PINNED ? 1 : usable_cores();
     const unsigned threads = what.workload == QUEUE ? 2 * what.threads : what.threads;
     const bool crowded = workloads[what.workload].competitive && threads > CROWD * cores;
-    const bool longer = crowded || what.workload == SLEEPERS || what.condition == BUSY;
-    return options->duration_ms * MILLISECOND * (longer ? 3 : 1);
+    const bool slow = what.workload == SLEEPERS || what.condition == BUSY;
+    return options->duration_ms * MILLISECOND * (crowded ? 3 : slow ? 2 : 1);
 }
 
 /* Each round starts with another implementation, so that none always follows the same one. */

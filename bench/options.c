@@ -14,7 +14,7 @@ enum {
     MOST_LINES = 1 << 16,
     MOST_DURATION_MS = 3600 * 1000,
     DEFAULT_RUNS = 7,
-    DEFAULT_DURATION_MS = 100,
+    DEFAULT_DURATION_MS = 80,
     DEMO_RUNS = 3,
     DEMO_DURATION_MS = 70,
 };
@@ -34,7 +34,7 @@ static const char usage[] =
     "  --lines LIST        the cache lines that an action updates (1,32)\n"
     "  --condition LIST    where to run (normal)\n"
     "  --runs N            interleaved runs of each implementation (7)\n"
-    "  --duration MS       the timed window of a run, in milliseconds (100)\n"
+    "  --duration MS       the timed window of a run, in milliseconds (80)\n"
     "  --format table|csv  what to print (table)\n"
     "  --out FOLDER        also write results.csv and targets.csv there\n"
     "  --help, --version\n"
@@ -69,7 +69,7 @@ static const struct names condition_names = {"condition", CONDITIONS, condition_
 
 static void print_names(const struct names *names)
 {
-    printf("\nEach %s:\n", names->kind);
+    printf("\nThe %ss:\n", names->kind);
     for (unsigned i = 0; i < names->count; i++)
         printf("  %-11s %s\n", names->at(i)->name, names->at(i)->summary);
 }

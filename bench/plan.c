@@ -85,6 +85,18 @@ static struct numbers default_sizes(enum sizing sizing)
                               : NUMBERS(0);
 }
 
+/* The cases that take longest are cut down, unless the user asks for them. */
+static unsigned impls_to_run(const struct options *options, struct bench_case what)
+{
+    if (options->impls)
+        return options->impls;
+    if (options->threads.count)
+        return EVERY_IMPL;
+    if (what.workload == QUEUE && what.threads == 32 && what.size != 16)
+        return options->sizes[CAPACITY].count ? EVERY_IMPL : 0;
+    return what.threads >= 10000 ? MAIN_IMPLS : EVERY_IMPL;
+}
+
 static void plan_workload(struct plan *plan, const struct options *options,
                           enum workload_id workload, enum condition_id condition)
 {
@@ -97,7 +109,7 @@ static void plan_workload(struct plan *plan, const struct options *options,
         for (size_t s = 0; s < sizes.count && threads.values[t]; s++) {
             const struct bench_case what = {workload, threads.values[t], sizes.values[s],
                                             condition};
-            plan_add(plan, what, options->impls ? options->impls : EVERY_IMPL);
+            plan_add(plan, what, impls_to_run(options, what));
         }
     }
 }
@@ -119,5 +131,5 @@ void plan_demo(struct plan *plan)
         {QUEUE, 4, 16, NORMAL}, {ACTIONS, 8, 1, NORMAL},
     };
     for (size_t i = 0; i < LENGTH(cases); i++)
-        plan_add(plan, cases[i], DEMO_IMPLS);
+        plan_add(plan, cases[i], MAIN_IMPLS);
 }

@@ -23,7 +23,6 @@ void plan_add(struct plan *plan, struct bench_case what, unsigned impls);
 /* Every combination of what the options choose, with this machine's defaults for the rest. */
 void plan_suite(struct plan *plan, const struct options *options);
 
-#define DEMO_IMPLS (BIT(BROADCAST) | BIT(PTHREAD) | BIT(DCE) | BIT(RCV))
 void plan_demo(struct plan *plan);
 
 /* NaN if the plan does not have it. */

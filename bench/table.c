@@ -22,7 +22,9 @@ static struct text format(double value, enum unit unit)
     size_t scale = 0;
     for (; fabs(value) >= 999.5 && scale + 1 < LENGTH(suffixes[unit]); scale++)
         value /= 1000;
-    const bool tiny = value > 0 && value < 0.01;
+    if (value >= 0.001 && value < 0.1) /* keeps to six characters */
+        value = round(value * 10000) / 10000;
+    const bool tiny = value > 0 && value < 0.001;
     snprintf(text.chars, sizeof text.chars, tiny ? "%.0e%s" : "%.3g%s", value,
              suffixes[unit][scale]);
     return text;
@@ -114,7 +116,7 @@ static void print_demo_row(const char *name, const struct job *job, enum figure 
 {
     printf("%-28s", name);
     for (size_t impl = 0; impl < IMPLS; impl++)
-        if (DEMO_IMPLS & BIT(impl))
+        if (MAIN_IMPLS & BIT(impl))
             printf(" %11s", format(job->summaries[impl].figures[figure], PLAIN).chars);
     putchar('\n');
 }

@@ -111,7 +111,8 @@ static uint64_t warm_up(const struct crew *crew, uint64_t nanoseconds)
 {
     const struct mark first = mark_progress(crew, NULL);
     sleep_ns(nanoseconds);
-    return 1 + (uint64_t)(per_second(first, mark_progress(crew, NULL)) / SAMPLES_PER_SECOND);
+    const double gap = per_second(first, mark_progress(crew, NULL)) / SAMPLES_PER_SECOND;
+    return (uint64_t)fmax(ceil(gap), workloads[crew->run.what.workload].script->least_sample_gap);
 }
 
 static void time_window(struct trial *trial, const struct crew *crew, uint64_t window_ns)

@@ -60,7 +60,7 @@ using cond_type = absl::CondVar;
 #define COND_INIT(cond) new (cond) absl::CondVar
 #define COND_WAIT(cond, mutex) (cond)->Wait(mutex)
 #define COND_SIGNAL(cond) (cond)->Signal()
-#define SIGNAL_UNDER_LOCK false
+#define SIGNAL_UNDER_LOCK true // which moves the waiter to the mutex's queue
 #include "impl/per_condition.h"
 
 #include "impl/monitor_ops.h"

@@ -42,4 +42,4 @@ static void tear_down(const struct run *run, uint64_t operations)
     tear_down_monitor(run, operations);
 }
 
-const struct script actions_script = {set_up, NULL, update, NULL, tear_down};
+const struct script actions_script = {set_up, NULL, update, NULL, tear_down, 64};

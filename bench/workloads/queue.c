@@ -47,4 +47,4 @@ static void tear_down(const struct run *run, uint64_t operations)
     run->impl->queue->destroy(run->object);
 }
 
-const struct script queue_script = {set_up, consume, produce, close_queue, tear_down};
+const struct script queue_script = {set_up, consume, produce, close_queue, tear_down, 8};

@@ -1,5 +1,6 @@
 #include "workloads/script.h"
 
+#include <math.h>
 #include <sched.h>
 
 #include "latency.h"
@@ -41,12 +42,33 @@ void await_value(const shared_u64 *cell, uint64_t value)
     }
 }
 
-/* The gaps are random, so that they cannot keep step with a batch or with the capacity. */
+/* Geometric, so that every operation has the same chance. Fixed gaps could keep step with a batch
+ * or with the capacity. */
+static uint64_t operations_to_skip(struct worker *self, uint64_t gap)
+{
+    if (gap == 1)
+        return 0;
+    const double uniform = (double)((next_random(self) >> 11) + 1) * 0x1p-53;
+    return (uint64_t)(log(uniform) / log1p(-1 / (double)gap));
+}
+
 uint64_t start_sample(struct worker *self)
 {
-    const uint32_t gap = (uint32_t)peek(&self->run->sample_gap);
-    self->until_sample = gap ? random_below(self, 2 * gap - 1) : 0;
-    return gap ? clock_ns(CLOCK_MONOTONIC) : 0;
+    const uint64_t gap = peek(&self->run->sample_gap);
+    self->until_sample = 0;
+    if (gap == 0)
+        return 0;
+    /* Always taking a thread's first operation would overrate those that do few. */
+    if (!self->sampling) {
+        self->sampling = true;
+        const uint64_t skip = operations_to_skip(self, gap);
+        if (skip) {
+            self->until_sample = skip - 1;
+            return 0;
+        }
+    }
+    self->until_sample = operations_to_skip(self, gap);
+    return clock_ns(CLOCK_MONOTONIC);
 }
 
 void record_sample(struct worker *self, uint64_t began_ns)

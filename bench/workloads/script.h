@@ -27,6 +27,7 @@ struct worker {
     uint64_t checksum;
     uint64_t random;
     uint64_t until_sample;
+    bool sampling;
     size_t index; /* among the waiters, or among the drivers */
     const struct run *run;
     shared_u64 *histogram;
@@ -38,6 +39,7 @@ struct script {
     void (*drive)(struct worker *self);   /* while running(); called again after a pause */
     void (*close)(const struct run *run); /* every item has arrived: make the waiters return */
     void (*tear_down)(const struct run *run, uint64_t operations);
+    unsigned least_sample_gap; /* above 1 where an operation can be as short as reading the clock */
 };
 
 extern const struct script slots_script, sleepers_script, threshold_script, queue_script,

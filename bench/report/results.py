@@ -1,0 +1,59 @@
+"""The CSV files of rcv-bench, and how to write their values for people."""
+
+from __future__ import annotations
+
+import csv
+from pathlib import Path
+from typing import Dict, Iterable
+
+Row = Dict[str, str]
+
+CASE_COLUMNS = ["workload", "threads", "capacity", "lines", "condition", "impl"]
+BATCH_COLUMNS = [f"batches_{2**i}" for i in range(8)]
+
+
+def read_rows(path: Path, last_column: str) -> list[Row]:
+    with path.open(newline="") as file:
+        reader = csv.DictReader(file)
+        if not {*CASE_COLUMNS, last_column} <= set(reader.fieldnames or []):
+            raise ValueError(f"{path} lacks the columns that rcv-bench writes")
+        rows = list(reader)
+    if any(None in row.values() for row in rows):
+        raise ValueError(f"{path} has an incomplete line")
+    return rows
+
+
+def select(rows: list[Row], **wanted: str) -> list[Row]:
+    return [row for row in rows if all(row[key] == value for key, value in wanted.items())]
+
+
+def distinct(values: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(values))
+
+
+def case_name(row: Row) -> str:
+    threads = row["threads"]
+    parts = [row["workload"], f"{threads}+{threads}" if row["capacity"] else f"{int(threads):,}"]
+    if row["capacity"]:
+        parts.append(f"capacity {row['capacity']}")
+    if row["lines"]:
+        parts.append(row["lines"] + (" line" if row["lines"] == "1" else " lines"))
+    if row["condition"] != "normal":
+        parts.append(row["condition"])
+    return ", ".join(parts)
+
+
+def shown(text: str, suffixes: tuple[str, ...] = ("", "k", "M", "G")) -> str:
+    """Three significant digits."""
+    if not text:
+        return "-"
+    value = float(text)
+    for suffix in suffixes:
+        if abs(value) < 999.5 or suffix == suffixes[-1]:
+            break
+        value /= 1000
+    return f"{value:.3g}{suffix}"
+
+
+def shown_time(nanoseconds: str) -> str:
+    return shown(nanoseconds, (" ns", " µs", " ms", " s"))

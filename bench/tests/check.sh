@@ -1,0 +1,147 @@
+#!/bin/sh
+# check.sh NAME RCV_BENCH [FAULTY_LIBRARY]: one test of the benchmark.
+set -eu
+check=$1
+bench=$2
+faulty=${3:-}
+report=$(dirname "$0")/../report.sh
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+out=$work/out
+
+fail() {
+    echo "FAILED: $1"
+    cat "$out"
+    exit 1
+}
+
+# expect STATUS TEXT COMMAND...
+expect() {
+    wanted=$1
+    text=$2
+    shift 2
+    status=0
+    "$@" >"$out" 2>&1 || status=$?
+    [ "$status" -eq "$wanted" ] || fail "$* gave status $status"
+    printed "$text"
+}
+
+printed() {
+    grep -Eq -e "$1" "$out" || fail "no line matches $1"
+}
+
+briefly() {
+    "$bench" --runs 1 --duration 1 "$@"
+}
+
+# ran CASE IMPL...: each has a line in the CSV, unless it was said to be absent.
+ran() {
+    case=$1
+    shift
+    for impl; do
+        printed "^$case,$impl,1,|skipping $impl:"
+    done
+}
+
+check_workloads() {
+    expect 0 '^workload,' briefly --threads 3 --capacity 2 --lines 2 --format csv \
+        --workload slots,keyed,threshold,queue,actions,sleepers
+    set -- broadcast pthread dce-cond dce rcv
+    ran slots,3,,,normal "$@" mockup nsync abseil dce-manual rcv-manual
+    ran keyed,3,,,normal "$@" nsync-cv abseil-cv
+    ran threshold,3,,,normal "$@" nsync-cv abseil-cv
+    ran queue,3,2,,normal "$@" mockup nsync nsync-cv abseil abseil-cv tbb moodycamel
+    ran actions,3,,2,normal "$@" nsync abseil
+    ran sleepers,3,,,normal "$@" mockup nsync abseil
+    ! grep -q "$(printf '\033')" "$out" || fail "progress went to a file"
+}
+
+check_conditions() {
+    expect 0 '^workload,' briefly --workload keyed --threads 2 --impl pthread,rcv \
+        --condition pinned,busy --format csv
+    ran keyed,2,,,pinned pthread rcv
+    ran keyed,2,,,busy pthread rcv
+}
+
+check_targets() {
+    expect 0 '^1 met, 0 missed, 0 unmeasured|^0 met, 0 missed, 1 unmeasured' \
+        briefly --targets --workload slots --threads 1 --impl rcv
+    expect 0 '^target,' briefly --targets --lines 1 --threads 1 --format csv --out "$work"
+    printed '^cheap when alone,actions,1,,1,normal,rcv,ops_per_s,pthread,[^,]*,>=,0.95,'
+    # The verdict must follow from the two throughputs, whatever they are.
+    awk -F, '$6 == "pthread" { base = $9 } $6 == "rcv" { own = $9 }
+        $1 == "cheap when alone" { value = $10; outcome = $13 }
+        END {
+            if (!base || !own) exit
+            error = value / (own / base) - 1
+            exit error > 0.002 || error < -0.002 ||
+                (value != 0.95 && outcome != (value > 0.95 ? "met" : "missed"))
+        }' "$work/results.csv" "$work/targets.csv" || fail "the verdict is not the ratio"
+}
+
+check_demo() {
+    expect 0 'broadcast +hand-tuned' briefly --demo
+    printed '^slots, 79 consumers( +[0-9.]+[kM]?){4}$'
+}
+
+check_options() {
+    expect 0 '^  moodycamel ' "$bench" --help
+    expect 0 '^rcv-bench [0-9]+\.[0-9]+\.[0-9]+$' "$bench" --version
+    while IFS='|' read -r options message; do
+        # shellcheck disable=SC2086 # several words
+        expect 2 "$message" "$bench" $options
+    done <<'END'
+--fast|unknown option '--fast'
+-x|unknown option '-x'
+slots|unexpected argument 'slots'
+--runs|--runs needs a value
+--runs 0|--runs takes a whole number from 1 to 99, not '0'
+--duration 1.5|--duration takes a whole number
+--threads -1|--threads takes a whole number
+--threads 4,,8|--threads takes a whole number .* not ''
+--capacity 18446744073709551617|--capacity takes a whole number
+--workload slots,stack|unknown workload 'stack'
+--impl boost|unknown implementation 'boost'
+--condition hot|unknown condition 'hot'
+--format xml|--format takes table or csv
+--workload slots --capacity 4|--capacity is for the queue workload
+--workload queue --lines 4|--lines is for the actions workload
+--workload slots --impl tbb|no chosen implementation runs
+--targets --threads 7|no target matches
+--demo --targets|only one of
+--demo --threads 4|--demo chooses its own
+END
+    expect 1 'cannot create' "$bench" --out "$work/no/such"
+}
+
+check_columns() {
+    briefly --workload slots --threads 1 --impl pthread --out "$work" >"$out"
+    case=workload,threads,capacity,lines,condition,impl
+    expect 0 "^$case,runs,window_ms,ops_per_s,ops_per_s_min,ops_per_s_max,futile_per_op,\
+evaluations_per_op,cpu_ns_per_op,switches_per_op,p50_ns,p99_ns,p999_ns,latency_samples,\
+jain_index,least_share,most_share,heap_per_waiter,resident_per_waiter,delegated_per_op,\
+mean_batch,batches_1,batches_2,batches_4,batches_8,batches_16,batches_32,batches_64,batches_128$" \
+        cat "$work/results.csv"
+    awk -F, 'NF != 34 { exit 1 }' "$out" || fail "a line has too few or too many fields"
+    expect 0 "^target,$case,figure,baseline,value,relation,bound,outcome$" cat "$work/targets.csv"
+}
+
+check_report() {
+    command -v gnuplot >/dev/null && command -v python3 >/dev/null || exit 77
+    expect 1 'rcv-bench is missing' "$report" "$work" "$work"
+    expect 1 'results.csv' "$report" --render "$work"
+    expect 0 'report.html' "$report" "$(dirname "$bench")/.." "$work" \
+        --runs 1 --duration 2 --workload slots --threads 1,2 --impl broadcast,rcv
+    expect 0 'src="paper.svg"' cat "$work/report.html"
+    expect 0 '^\| slots, 2 \|' cat "$work/tables.md"
+    expect 0 'Futile wake-ups' cat "$work/paper.svg"
+}
+
+check_totals() {
+    set -- env LD_PRELOAD="$faulty" "$bench" --runs 1 --duration 20 --threads 2 --impl rcv
+    expect 1 'actions left 0 updates' "$@" --lines 1
+    expect 1 'not those sent' "$@" --capacity 4
+    printed 'queue, 2\+2, capacity 4, rcv: the run failed'
+}
+
+"check_$check"

@@ -1,0 +1,20 @@
+/* Preloaded over the library, to show that the workloads notice wrong totals. */
+#include <string.h>
+
+#include <rcv/queue.h>
+
+/* Reports success without running the action. */
+int rcv_submit(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action, void *action_arg)
+{
+    (void)r, (void)pred, (void)pred_arg, (void)action, (void)action_arg;
+    return 0;
+}
+
+/* Alters every item but the one that ends a consumer. */
+int rcv_queue_push(rcv_queue_t *q, const void *item)
+{
+    uint64_t altered;
+    memcpy(&altered, item, sizeof altered);
+    altered += altered != UINT64_MAX;
+    return rcv_queue_push_opts(q, &altered, NULL);
+}
