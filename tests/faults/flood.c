@@ -10,7 +10,9 @@ static struct {
     rcv_t r;
     pthread_t holder;
     sem_t wanted;
+    long long linger; /* how long a post goes on while the next is held up */
     int runs, runs_on_holder;
+    atomic_int posts;
     atomic_bool stop;
 } flood;
 
@@ -22,28 +24,31 @@ static void call_for_another(void *number)
     CHECK_THAT(++flood.runs_on_holder, <=, RCV_HOLDER_SHARE + RCV_POST_MAX_COUNT);
     sem_post(&flood.wanted);
     AWAIT(rcv_population(&flood.r) > 0);
+    const long long end = monotonic_ns() + flood.linger;
+    AWAIT(flood.posts > flood.runs || monotonic_ns() >= end);
 }
 
-static void *post_on_demand(void *posts)
+static void *post_on_demand(void *unused)
 {
-    for (int *number = posts; !flood.stop; sem_wait(&flood.wanted)) {
-        CHECK_EQ(rcv_post(&flood.r, NULL, NULL, call_for_another, number, sizeof *number), 0);
-        ++*number;
+    for (; !flood.stop; sem_wait(&flood.wanted)) {
+        const int number = flood.posts;
+        CHECK_EQ(rcv_post(&flood.r, NULL, NULL, call_for_another, &number, sizeof number), 0);
+        flood.posts++;
     }
-    return NULL;
+    return unused;
 }
 
-SCENARIO(flood, lets_the_holder_go, BOTH_MODES)
+static void outlast_a_flood(unsigned flags, long long linger)
 {
-    int posts = 0;
     CHECK_EQ(rcv_init(&flood.r, flags), 0);
     CHECK_EQ(sem_init(&flood.wanted, 0, 0), 0);
     flood.holder = pthread_self();
-    flood.runs = flood.runs_on_holder = 0;
+    flood.linger = linger;
+    flood.posts = flood.runs = flood.runs_on_holder = 0;
     flood.stop = false;
 
     CHECK_EQ(rcv_lock(&flood.r), 0);
-    const pthread_t poster = spawn(post_on_demand, &posts);
+    const pthread_t poster = spawn(post_on_demand, NULL);
     AWAIT(rcv_population(&flood.r) == 1);
     CHECK_EQ(rcv_unlock(&flood.r), 0);
 
@@ -51,7 +56,17 @@ SCENARIO(flood, lets_the_holder_go, BOTH_MODES)
     sem_post(&flood.wanted);
     join(poster);
     CHECK_THAT(flood.runs_on_holder, >, 0);
-    CHECK_EQ(flood.runs, posts);
+    CHECK_EQ(flood.runs, flood.posts);
     CHECK_EQ(rcv_destroy(&flood.r), 0);
     sem_destroy(&flood.wanted);
+}
+
+SCENARIO(flood, of_quick_posts_lets_the_holder_go, BOTH_MODES)
+{
+    outlast_a_flood(flags, 0);
+}
+
+SCENARIO(flood, of_slow_posts_lets_the_holder_go, BOTH_MODES)
+{
+    outlast_a_flood(flags, 10 * MILLISECOND);
 }

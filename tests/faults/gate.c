@@ -66,11 +66,16 @@ void for_each_gate(unsigned flags, void (*test)(enum gate_kind kind, unsigned fl
     }
 }
 
+void *map_page(void)
+{
+    void *page = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    CHECK(page != MAP_FAILED);
+    return page;
+}
+
 struct gate *gate_create(enum gate_kind kind, unsigned flags)
 {
-    struct gate *gate =
-        mmap(NULL, sizeof *gate, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    CHECK(gate != MAP_FAILED);
+    struct gate *gate = map_page();
     gate->kind = kind;
     CHECK_EQ(rcv_init(&gate->r, flags), 0);
     mutex_init(&gate->mutex, PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_STALLED);
@@ -156,8 +161,7 @@ static int pass_by_select(struct gate *gate, const rcv_opts_t *opts)
     return err;
 }
 
-/* The mutex checks its owner, so this fails unless the caller holds it. */
-static void unlock_own(void *mutex)
+void unlock_own(void *mutex)
 {
     CHECK_EQ(pthread_mutex_unlock(mutex), 0);
 }

@@ -50,6 +50,10 @@ int visitor_finish(struct visitor *visitor);
 
 void mutex_init(pthread_mutex_t *mutex, int type, int robustness);
 long long monotonic_ns(void);
+void *map_page(void);
+
+/* For a mutex that checks its owner, so that this fails unless the caller holds it. */
+void unlock_own(void *mutex);
 
 /* Callbacks on an int. */
 bool is_positive(void *number);

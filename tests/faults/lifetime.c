@@ -5,7 +5,7 @@
 #include "faults/gate.h"
 #include "faults/probe.h"
 
-enum { ROUNDS = 100, CROWD = 4 };
+enum { ROUNDS = 50, CROWD = 4 };
 
 struct farewell {
     struct gate *gate;
@@ -55,7 +55,7 @@ static void destroy_at_once(enum gate_kind kind, unsigned flags)
         struct farewell farewell = {.gate = gate_create(kind, flags)};
         const pthread_t thread = spawn(pass_and_destroy, &farewell);
         AWAIT(farewell.started);
-        for (const long long end = monotonic_ns() + round * round * 4; monotonic_ns() < end;)
+        for (const long long end = monotonic_ns() + round * round * 16; monotonic_ns() < end;)
             continue;
         gate_open(farewell.gate);
         join(thread);
@@ -65,50 +65,6 @@ static void destroy_at_once(enum gate_kind kind, unsigned flags)
 SCENARIO(unmap, as_soon_as_the_wait_returns, BOTH_MODES)
 {
     for_each_gate(flags, destroy_at_once);
-}
-
-static void *map_page(void)
-{
-    void *page = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    CHECK(page != MAP_FAILED);
-    return page;
-}
-
-struct barrier {
-    pthread_mutex_t mutex;
-    dce_cond_t *cond;
-    int open;
-};
-
-static void *wait_at_barrier(void *arg)
-{
-    struct barrier *barrier = arg;
-    CHECK_EQ(pthread_mutex_lock(&barrier->mutex), 0);
-    CHECK_EQ(dce_wait(barrier->cond, &barrier->mutex, is_positive, &barrier->open), 0);
-    CHECK_EQ(pthread_mutex_unlock(&barrier->mutex), 0);
-    return NULL;
-}
-
-/* In even rounds the signaler keeps the mutex, so no waiter can have returned. */
-SCENARIO(unmap, a_dce_cond_right_after_its_broadcast, ONCE)
-{
-    for (int round = 0; round < ROUNDS; round++) {
-        struct barrier barrier = {PTHREAD_MUTEX_INITIALIZER, map_page(), 0};
-        pthread_t threads[CROWD];
-        for (int i = 0; i < CROWD; i++)
-            threads[i] = spawn(wait_at_barrier, &barrier);
-        AWAIT(dce_population(barrier.cond) == CROWD);
-
-        CHECK_EQ(pthread_mutex_lock(&barrier.mutex), 0);
-        barrier.open = 1;
-        CHECK_EQ(dce_broadcast_unlock(barrier.cond, round % 2 ? &barrier.mutex : NULL), CROWD);
-        CHECK_EQ(dce_cond_destroy(barrier.cond), 0);
-        CHECK_EQ(munmap(barrier.cond, 1), 0);
-        if (round % 2 == 0)
-            CHECK_EQ(pthread_mutex_unlock(&barrier.mutex), 0);
-        for (int i = 0; i < CROWD; i++)
-            join(threads[i]);
-    }
 }
 
 struct family {

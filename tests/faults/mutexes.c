@@ -122,8 +122,7 @@ static bool robust_mutexes_work(void)
     pthread_mutexattr_destroy(&attr);
     if (work) {
         join(spawn(die_holding, &mutex));
-        const struct timespec past = {0};
-        work = pthread_mutex_timedlock(&mutex, &past) == EOWNERDEAD;
+        work = pthread_mutex_trylock(&mutex) == EOWNERDEAD;
     }
     if (!work) {
         scenario_skip("the kernel or emulator does not report a mutex owner's death");

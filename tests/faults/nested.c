@@ -1,4 +1,5 @@
 /* Actions that call into a second object. */
+#include "core/tuning.h"
 #include "faults/gate.h"
 
 enum { THREADS = 4, ROUNDS = 500 };
@@ -135,4 +136,60 @@ SCENARIO(nested, a_call_back_into_the_first_object_is_refused_or_posted, BOTH_MO
     CHECK_EQ(pair.outer_runs, 1);
     CHECK_EQ(rcv_destroy(&pair.outer), 0);
     CHECK_EQ(rcv_destroy(&pair.inner), 0);
+}
+
+struct actor {
+    rcv_t r;
+    struct actor *peer;
+    pthread_barrier_t *meeting;
+    int handled, received;
+};
+
+static void receive(void *pointer)
+{
+    (*(struct actor **)pointer)->received++;
+}
+
+static void handle(void *pointer)
+{
+    struct actor *actor = *(struct actor **)pointer;
+    if (++actor->handled != RCV_HOLDER_SHARE + 1)
+        return;
+    void *peer = actor->peer;
+    pthread_barrier_wait(actor->meeting);
+    CHECK_EQ(rcv_post(&actor->peer->r, NULL, NULL, receive, &peer, sizeof peer), 0);
+    pthread_barrier_wait(actor->meeting);
+}
+
+static void *work_through_a_backlog(void *arg)
+{
+    struct actor *actor = arg;
+    CHECK_EQ(rcv_lock(&actor->r), 0);
+    for (int i = 0; i < RCV_HOLDER_SHARE + 2; i++)
+        CHECK_EQ(rcv_post(&actor->r, NULL, NULL, handle, &arg, sizeof arg), 0);
+    CHECK_EQ(rcv_unlock(&actor->r), 0);
+    return NULL;
+}
+
+/* Each holder has done its share, and the only thread that could relieve it is the other. */
+SCENARIO(nested, two_busy_objects_may_post_to_each_other, BOTH_MODES)
+{
+    pthread_barrier_t meeting;
+    struct actor actors[2];
+    pthread_t threads[2];
+    CHECK_EQ(pthread_barrier_init(&meeting, NULL, 2), 0);
+    for (int i = 0; i < 2; i++) {
+        actors[i] = (struct actor){.peer = &actors[1 - i], .meeting = &meeting};
+        CHECK_EQ(rcv_init(&actors[i].r, flags), 0);
+    }
+    for (int i = 0; i < 2; i++)
+        threads[i] = spawn(work_through_a_backlog, &actors[i]);
+    for (int i = 0; i < 2; i++)
+        join(threads[i]);
+    for (int i = 0; i < 2; i++) {
+        CHECK_EQ(actors[i].handled, RCV_HOLDER_SHARE + 2);
+        CHECK_EQ(actors[i].received, 1);
+        CHECK_EQ(rcv_destroy(&actors[i].r), 0);
+    }
+    pthread_barrier_destroy(&meeting);
 }

@@ -6,7 +6,8 @@
 struct probe {
     void (*before_sleep)(void *arg);
     void (*after_sleep)(void *arg);
-    void (*after_wake)(void *arg); /* after this thread has woken another */
+    void (*before_giving_up)(void *arg); /* after a deadline or token has ended a sleep */
+    void (*after_wake)(void *arg);       /* after this thread has woken another */
     void *arg;
 };
 

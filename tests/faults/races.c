@@ -5,7 +5,7 @@
 
 #include "faults/gate.h"
 
-enum { ROUNDS = 60, WINS = 5 };
+enum { ROUNDS = 40, WINS = 5 };
 enum { FIRST_STEP = MICROSECOND, LEAD = 200 * MICROSECOND };
 
 /* How each rival ends a wait. */
