@@ -30,7 +30,8 @@ target_compile_options(rcv_explore_models PRIVATE ${instrumented_options})
 
 add_library(rcv_explore_runtime OBJECT
     runtime/atomics.c runtime/fiber.c runtime/heap.c runtime/hooks.c runtime/main.c
-    runtime/memory.c runtime/sched.c runtime/seam.c runtime/search.c runtime/trace.c)
+    runtime/memory.c runtime/mutex.c runtime/sched.c runtime/seam.c runtime/search.c
+    runtime/trace.c)
 target_compile_options(rcv_explore_runtime PRIVATE ${common_options})
 
 foreach(target rcv_explore_models rcv_explore_runtime)

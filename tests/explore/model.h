@@ -62,6 +62,9 @@ void retire(const void *object, size_t size);
 extern const struct timespec any_time;
 bool deadline_has_passed(void);
 
+/* Unlocks a robust mutex as its owner's death would: the next to lock it gets EOWNERDEAD. */
+void abandon_mutex(pthread_mutex_t *m);
+
 /* Stand-ins for pthread_cancel. run_cancellable returns false if `body` was unwound. */
 void cancel_thread(unsigned thread);
 bool run_cancellable(void (*body)(void *), void *arg);

@@ -18,7 +18,8 @@ ORDER = re.compile(r"memory_order_(acquire|release|acq_rel|seq_cst)")
 WEAKER = {"acquire": ["relaxed"], "release": ["relaxed"], "acq_rel": ["acquire", "release"],
           "seq_cst": ["acq_rel"]}
 FUNCTION = re.compile(r"^\w[^;{}]*?(\w+)\([^;{}]*\n\{$", re.MULTILINE)
-SEARCHES = [["--search", "random", "--schedules", count] for count in ("2000", "40000")] + [[]]
+SEARCHES = [["--search", "random", "--schedules", count] for count in ("2000", "40000")]
+SEARCHES.append(["--bound", "2"])
 UNEXPLORED = {"core/counters.c"}  # the counters lie outside the checked memory
 
 
@@ -145,6 +146,7 @@ def hunt(build: Build, mutant: Mutant) -> tuple[str, str]:
         except subprocess.CalledProcessError:
             return "BROKEN", "it does not compile"
         for options in [mutant.entry.run.split()] if mutant.entry.run else SEARCHES:
+            options = ["--bound", "1", *options]
             result = explore(program, *options)
             if result.returncode == 0:
                 continue

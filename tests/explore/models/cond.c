@@ -140,3 +140,49 @@ MODEL(cond_pthread_cancel, ONCE, SMALL)
     close_shop();
     MUST(rcv_cancel_destroy(&token));
 }
+
+static void open_robust_shop(void)
+{
+    pthread_mutexattr_t attributes;
+    open_shop(ON_COND);
+    MUST(pthread_mutexattr_init(&attributes));
+    MUST(pthread_mutexattr_setrobust(&attributes, PTHREAD_MUTEX_ROBUST));
+    MUST(pthread_mutex_init(&shop.mutex, &attributes));
+}
+
+static void wait_and_repair(void *unused)
+{
+    lock_shop();
+    const int err = dce_wait(&shop.cond, &shop.mutex, NULL, unused);
+    REQUIRE("wrong result", err == EOWNERDEAD);
+    unlock_shop();
+}
+
+/* The chosen waiter learns that the signaler died, so its signal goes to the next. */
+MODEL(cond_owner_dies, ONCE, SMALL)
+{
+    open_robust_shop();
+    spawn(wait_and_repair, NULL);
+    settle();
+    waiting_customer((struct order){0});
+    lock_shop();
+    add_stock(0, 1);
+    dce_signal(&shop.cond);
+    abandon_mutex(&shop.mutex);
+    close_shop();
+}
+
+static void wait_without_mutex(void *unused)
+{
+    REQUIRE("wrong result", dce_wait(&shop.cond, &shop.mutex, NULL, unused) == EPERM);
+}
+
+/* Only the failed unlock reveals the misuse, and by then the caller may have been chosen. */
+MODEL(cond_wait_without_mutex, ONCE, SMALL)
+{
+    open_robust_shop();
+    spawn(wait_without_mutex, NULL);
+    customer((struct order){0});
+    deliver((struct delivery){0});
+    close_shop();
+}

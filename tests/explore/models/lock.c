@@ -1,8 +1,8 @@
 /* The lock of an rcv_t: exclusion, handover, combining, and giving up in line. */
 #include <fcntl.h>
-#include <unistd.h>
 
 #include "explore/models/shop.h"
+#include "explore/tuning.h"
 
 static void visit(void *unused)
 {
@@ -54,7 +54,7 @@ MODEL(lock_overtaken, RCV_AUTO, SMALL)
     lock_shop();
     spawn(visit, NULL);
     for (unsigned round = 0; shop.stock[0] == 0; round++) {
-        REQUIRE("starvation", round <= 4); /* one more than the highest defeat limit */
+        REQUIRE("starvation", round <= RCV_DEFEAT_LIMIT + 1);
         settle();
         unlock_shop();
         lock_shop();

@@ -1,5 +1,6 @@
 /* Posts. The bound on pending posts is lowered to two. */
 #include "explore/models/shop.h"
+#include "explore/tuning.h"
 
 enum { POSTERS = 6 };
 
@@ -64,6 +65,25 @@ MODEL(post_chain, BOTH_MODES, SMALL)
     unlock_shop();
     close_shop();
     REQUIRE("exactly once", shop.stock[1] == 3);
+}
+
+static void expect_relief(void *unused)
+{
+    (void)unused;
+    lock_shop();
+    REQUIRE("starvation", (unsigned)shop.stock[1] <= RCV_HOLDER_SHARE);
+    unlock_shop();
+}
+
+MODEL(post_chain_is_cut_short, RCV_AUTO, SMALL)
+{
+    open_shop(flags);
+    lock_shop();
+    spawn(expect_relief, NULL);
+    settle();
+    MUST(rcv_post(&shop.r, NULL, NULL, post_again, &(unsigned){5}, sizeof(unsigned)));
+    unlock_shop();
+    close_shop();
 }
 
 MODEL(post_with_predicate, EVERY_FLAG, SMALL)

@@ -67,12 +67,25 @@ static void buy(void *arg)
 {
     struct receipt *receipt = arg;
     struct order *order = receipt->order;
-    REQUIRE("exactly once", !order->rank);
+    REQUIRE("exactly once", !order->rank && !order->dropped);
     REQUIRE("exactly once", !order->returned || (order->way == BY_POST && order->result == 0));
     REQUIRE("predicate false", order->threshold <= books.sequence);
     order->rank = ++books.served;
     add_stock(order->shelf, -1 - order->extra);
     receipt->stamped = true;
+}
+
+static void refund(void *arg)
+{
+    struct order *order = ((const struct receipt *)arg)->order;
+    REQUIRE("exactly once", !order->rank && !order->dropped);
+    order->dropped = true;
+}
+
+static int wait_holding(rcv_pred_fn pred, void *arg, const rcv_opts_t *opts) RCV_NO_ANALYSIS
+{
+    return on_cond() ? dce_wait_opts(&shop.cond, &shop.mutex, pred, arg, opts)
+                     : rcv_wait_opts(&shop.r, pred, arg, opts);
 }
 
 static int call_library(struct receipt *receipt) RCV_NO_ANALYSIS
@@ -83,7 +96,8 @@ static int call_library(struct receipt *receipt) RCV_NO_ANALYSIS
     const rcv_opts_t opts = {.deadline = order->timed ? &any_time : NULL,
                              .cancel = order->cancel,
                              .key = order->keyed ? order->shelf : 0,
-                             .threshold = order->threshold};
+                             .threshold = order->threshold,
+                             .discard = order->way == BY_POST ? refund : NULL};
     if (order->way == BY_POST)
         return rcv_post_opts(&shop.r, in_stock, need, buy, receipt, sizeof *receipt, &opts);
     if (order->way == BY_SUBMIT)
@@ -92,11 +106,12 @@ static int call_library(struct receipt *receipt) RCV_NO_ANALYSIS
     if (order->way == BY_WAIT_ACTION)
         return rcv_wait_action_opts(&shop.r, in_stock, need, buy, receipt, &opts);
 
-    const int err = on_cond() ? dce_wait_opts(&shop.cond, &shop.mutex, in_stock, need, &opts)
-                              : rcv_wait_opts(&shop.r, in_stock, need, &opts);
+    int err = order->loops ? 0 : wait_holding(in_stock, need, &opts);
+    while (order->loops && !err && !in_stock(need))
+        err = wait_holding(NULL, NULL, &opts);
     if (!err)
         buy(receipt);
-    else if (err == ETIMEDOUT && !order->threshold)
+    else if (err == ETIMEDOUT && !order->threshold && !order->loops)
         REQUIRE("wrong result", !in_stock(need));
     unlock_shop();
     return err;
@@ -243,7 +258,8 @@ void supplier(struct delivery delivery)
 
 static bool is_pending(const struct order *order)
 {
-    return order->way == BY_POST ? order->result == 0 && !order->rank : !order->returned;
+    return order->way == BY_POST ? !order->result && !order->rank && !order->dropped
+                                 : !order->returned;
 }
 
 void check_nothing_owed(void)

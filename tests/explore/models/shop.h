@@ -24,6 +24,7 @@ struct order {
     int extra;  /* it needs one item, and this many more */
     bool keyed; /* by its shelf, which must then not be 0 */
     bool timed;
+    bool loops;   /* BY_WAIT: it passes no predicate, and checks for itself after each signal */
     bool unwinds; /* the model may cancel its thread */
     rcv_cancel_t *cancel;
     uint64_t threshold;
@@ -31,6 +32,7 @@ struct order {
     /* What became of it. */
     unsigned thread;
     bool returned;
+    bool dropped; /* a post that was discarded */
     int result;
     unsigned rank; /* 1 for the first that was served, 0 if it has not been */
 };

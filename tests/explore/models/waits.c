@@ -1,6 +1,7 @@
 /* What holds for every kind of object. Each program here runs on an rcv_t with all four flags, and
  * as NAME_cond on a dce_cond_t. */
 #include "explore/models/shop.h"
+#include "explore/tuning.h"
 
 #define SHOP_MODEL(name, size)                                                                     \
     static void name##_program(unsigned flags);                                                    \
@@ -165,42 +166,84 @@ SHOP_MODEL(wait_oldest_first, LARGE)
     close_shop();
 }
 
-/* Every feature at once. A single signal is enough only where all on a shelf need one item. */
+/* Each time the waiter is chosen, the signaler comes straight back for the item. */
+MODEL(wait_robbed_again_and_again, EVERY_FLAG, LARGE)
+{
+    open_shop(flags);
+    const struct order *order = waiting_customer((struct order){.way = blocking_way(flags)});
+    for (unsigned round = 0; !order->rank; round++) {
+        REQUIRE("starvation", round <= RCV_DEFEAT_LIMIT);
+        deliver((struct delivery){0});
+        shoplift(NULL);
+        settle();
+    }
+    close_shop();
+}
+
+static void discard_posts(void *unused)
+{
+    (void)unused;
+    rcv_discard_posts(&shop.r);
+}
+
+/* What a crowd has in common. */
+struct climate {
+    bool on_rcv, keyed;
+    bool uneven;   /* needs differ, so a single signal is not enough */
+    bool may_loop; /* one at most, since two would keep waking each other */
+    unsigned shelves, thresholds;
+};
+
+static const struct order *any_customer(struct climate *climate)
+{
+    struct order order = {.way = climate->on_rcv ? pick(WAYS) : BY_WAIT};
+    order.shelf = pick(climate->shelves);
+    order.keyed = climate->keyed && order.shelf;
+    order.extra = climate->uneven && pick(2);
+    order.timed = order.way != BY_POST && !pick(3);
+    order.cancel = order.way != BY_POST && !pick(4) ? &stop : NULL;
+    order.unwinds = !climate->on_rcv;
+    order.loops = order.way == BY_WAIT && climate->may_loop;
+    order.threshold = order.loops ? 0 : pick(climate->thresholds);
+    climate->may_loop &= !order.loops;
+    return customer(order);
+}
+
+static struct delivery any_delivery(const struct climate *climate)
+{
+    struct delivery delivery = {.how = pick(4)};
+    delivery.signal = (climate->keyed ? SIGNAL_KEY : SIGNAL) + climate->uneven;
+    delivery.shelf = pick(climate->shelves);
+    delivery.extra = climate->uneven && pick(2);
+    delivery.advance = pick(climate->thresholds);
+    return delivery;
+}
+
+/* Every feature at once. */
 SHOP_MODEL(wait_crowd, LARGE)
 {
-    const bool on_rcv = flags != ON_COND, keyed = pick(2), uneven = !pick(3);
-    const unsigned shelves = 1 + pick(SHELVES), thresholds = on_rcv && pick(2) ? 4 : 1;
-    const enum signal signal = (keyed ? SIGNAL_KEY : SIGNAL) + uneven;
-    unsigned unwinding = 0;
+    static void (*const meddlers[])(void *) = {shoplift, fire, discard_posts};
+    struct climate climate = {.on_rcv = flags != ON_COND, .keyed = pick(2)};
+    climate.uneven = !pick(3);
+    climate.may_loop = climate.uneven && pick(2);
+    climate.shelves = 1 + pick(SHELVES);
+    climate.thresholds = climate.on_rcv && pick(2) ? 4 : 1;
+
+    const struct order *last = NULL;
     for (unsigned i = 0; i < 7; i++) {
-        const unsigned shelf = pick(shelves), role = pick(12);
-        const enum way way = on_rcv ? pick(WAYS) : BY_WAIT;
-        if (role < 7) {
-            const struct order *order =
-                customer((struct order){.way = way,
-                                        .shelf = shelf,
-                                        .extra = uneven ? (int)pick(2) : 0,
-                                        .keyed = keyed && shelf,
-                                        .timed = way != BY_POST && !pick(3),
-                                        .unwinds = !on_rcv,
-                                        .cancel = way != BY_POST && !pick(4) ? &stop : NULL,
-                                        .threshold = pick(thresholds)});
-            if (!on_rcv && !pick(3))
-                unwinding = order->thread;
-        } else if (role < 11) {
-            supplier((struct delivery){.how = pick(4),
-                                       .signal = signal,
-                                       .shelf = shelf,
-                                       .extra = uneven ? (int)pick(2) : 0,
-                                       .advance = pick(thresholds)});
-        } else {
-            spawn(pick(2) ? shoplift : fire, NULL);
-        }
+        const unsigned role = pick(13);
+        if (role < 7)
+            last = any_customer(&climate);
+        else if (role < 11)
+            supplier(any_delivery(&climate));
+        else
+            spawn(meddlers[pick(climate.on_rcv ? 3 : 2)], NULL);
         if (!pick(4))
             settle();
     }
-    if (unwinding)
-        cancel_thread(unwinding);
-    deliver((struct delivery){.signal = signal, .advance = pick(thresholds)});
+    if (last && last->unwinds && pick(2))
+        cancel_thread(last->thread);
+    for (unsigned i = 1 + pick(3); i > 0; i--)
+        deliver(any_delivery(&climate));
     close_shop();
 }

@@ -9,7 +9,7 @@
 #include "explore/runtime/trace.h"
 
 enum { MAX_CASES = 512, SMALL_THREADS = 4, DEFAULT_SCHEDULES = 300000, SOAK_SCHEDULES = 10000000 };
-enum { LARGE_WEIGHT = 8 }; /* a large model gets the schedules of this many small ones */
+enum { LARGE_WEIGHT = 3 }; /* a large model gets the schedules of this many small ones */
 enum { PASSED, FAILED, BAD_USAGE };
 
 static const char usage[] =
@@ -17,6 +17,7 @@ static const char usage[] =
     "Runs the library's own sources under a deterministic scheduler.\n\n"
     "  --schedules N   run at least N schedules (300000)\n"
     "  --soak          run at least 10000000\n"
+    "  --bound N       complete the exhaustive search up to at least this bound (2)\n"
     "  --model PREFIX  only the models whose name starts with PREFIX\n"
     "  --search KIND   only the 'exhaustive' or only the 'random' search\n"
     "  --seed N        number the random schedules from N (0)\n"
@@ -33,10 +34,10 @@ static struct model_case {
 static size_t case_count;
 
 static struct {
-    uint64_t schedules, seed;
+    uint64_t schedules, bound, seed;
     const char *prefix, *replay;
     bool exhaustive, random;
-} options = {DEFAULT_SCHEDULES, 0, "", NULL, true, true};
+} options = {DEFAULT_SCHEDULES, 2, 0, "", NULL, true, true};
 
 void model_register(const char *name, void (*body)(unsigned), unsigned which, enum model_size size)
 {
@@ -79,7 +80,8 @@ static void run_schedule(const struct model_case *model)
     exit(FAILED);
 }
 
-/* Always completes bound 1, and then each further bound that looks as if it fits in `share`. */
+/* Completes the bound that was asked for, and then each further one that looks as if it fits in
+ * `share`. */
 static uint64_t search_all(const struct model_case *model, uint64_t share, unsigned *bound)
 {
     uint64_t total = 0, previous = 1;
@@ -92,7 +94,7 @@ static uint64_t search_all(const struct model_case *model, uint64_t share, unsig
         } while (search_advance());
         total += count;
         const uint64_t next = count * count / previous * (*bound ? *bound : 1) / (*bound + 1);
-        if (*bound && (count == previous || total + next > share))
+        if (*bound >= options.bound && (count == previous || total + next > share))
             return total;
         previous = count;
     }
@@ -167,6 +169,8 @@ static bool take_option(int letter, const char *value)
     case 'k':
         options.schedules = SOAK_SCHEDULES;
         return true;
+    case 'b':
+        return parse_number(value, &options.bound) && options.bound < 100;
     case 'm':
         options.prefix = value;
         return true;
@@ -193,6 +197,7 @@ int main(int argc, char **argv)
                                           {"search", required_argument, NULL, 'x'},
                                           {"seed", required_argument, NULL, 's'},
                                           {"replay", required_argument, NULL, 'r'},
+                                          {"bound", required_argument, NULL, 'b'},
                                           {"help", no_argument, NULL, 'h'},
                                           {0}};
     for (int letter, which; (letter = getopt_long(argc, argv, "", known, &which)) != -1;) {

@@ -11,7 +11,7 @@ enum fault { STRAY_WAKE, TIMEOUT, STALE_LOAD, NO_MEMORY, SPIN, FAULT_KINDS };
 
 /* Each of these three sets up the next schedule. */
 void search_random(uint64_t seed);
-void search_exhaustive(unsigned bound); /* at most `bound` preemptions and faults together */
+void search_exhaustive(unsigned limit); /* at most `limit` preemptions and faults together */
 bool search_parse(const char *seed);    /* false if malformed */
 
 /* Moves an exhaustive search on. False when it has tried everything. */
