@@ -82,6 +82,24 @@ static void add_level(struct place *place, const char *function, char *source)
     }
 }
 
+static bool is_standard_library(const char *symbol)
+{
+    return strncmp(symbol, "_ZNSt", strlen("_ZNSt")) == 0 ||
+           strncmp(symbol, "_ZSt", strlen("_ZSt")) == 0 || contains_any(symbol, wrapper_symbols);
+}
+
+/* addr2line 2.40 misses some inlining in clang's DWARF 5, and then gives the user's function with a
+ * line in the wrapper's header. The function is still the site, but its line is unknown. */
+static void drop_foreign_line(struct place *place, const char *symbol)
+{
+    if (!place->is_wrapper || !symbol || is_standard_library(symbol) ||
+        contains_any(place->module, wrapper_files))
+        return;
+    free(place->file);
+    place->file = NULL;
+    place->is_wrapper = false;
+}
+
 static bool read_line(FILE *file, char **line, size_t *size)
 {
     if (getline(line, size, file) < 0)
@@ -120,12 +138,14 @@ bool places_describe(struct place *places, size_t count, const char *module)
             contains_any(module, wrapper_files) || contains_any(symbol, wrapper_symbols);
         fprintf(questions, "%" PRIx64 "\n", place->address);
     }
-    image_close(&image);
 
     rewind(questions);
     const bool ran = run_addr2line(module, questions, answers);
     rewind(answers);
     read_answers(answers, places, count);
+    for (struct place *place = places; place < places + count; place++)
+        drop_foreign_line(place, image_symbol(&image, place->address));
+    image_close(&image);
     fclose(questions);
     fclose(answers);
     return ran;

@@ -3,8 +3,9 @@ if(NOT TARGET rcv_preload OR CMAKE_CROSSCOMPILING)
   return()
 endif()
 
-# The profiler's tests name lines, whatever the build type.
-add_compile_options(-g -Wall -Wextra)
+# The profiler's tests name lines, whatever the build type. addr2line loses inlined calls in clang's
+# DWARF 5, which the C++ program keeps in order to test what the profiler does then.
+add_compile_options(-g -Wall -Wextra $<$<COMPILE_LANG_AND_ID:C,Clang>:-gdwarf-4>)
 
 function(rcv_add_preload_test name)
   add_test(NAME preload.${name} COMMAND ${ARGN})
@@ -95,5 +96,6 @@ foreach(program pigz xz zstd python cxx)
 endforeach()
 foreach(module profile_counts profile_process migration)
   rcv_add_preload_test(${module} env PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}
-                       CMAKE_COMMAND=${CMAKE_COMMAND} ${Python3_EXECUTABLE} -B -m unittest ${module})
+                       CMAKE_COMMAND=${CMAKE_COMMAND} CXX_ID=${CMAKE_CXX_COMPILER_ID}
+                       ${Python3_EXECUTABLE} -B -m unittest ${module})
 endforeach()

@@ -64,7 +64,8 @@ class Counts(ProfilerCase):
             self.assert_counts(sites, (3, 3, 3, 0), (3, 3, 2, 0))
             for site, label in zip(sites, ("wait", "wait_for")):
                 self.assertIn("wait_twice", site["function"])
-                self.assertEqual(site["line"], line_of("pipeline.cpp", label))
+                if site["line"] or os.environ["CXX_ID"] != "Clang" or "unoptimized" in program:
+                    self.assertEqual(site["line"], line_of("pipeline.cpp", label))
 
 
 class Symbols(ProfilerCase):
