@@ -13,8 +13,8 @@ struct member {
 };
 
 struct crew {
-    struct run run; /* on cache lines of its own, since every operation reads it */
-    alignas(CACHE_LINE) struct member *members; /* the waiters, then the drivers */
+    struct run run; /* every operation reads it, so nothing here is written during a window */
+    struct member *members; /* the waiters, then the drivers */
     size_t size;
     size_t own_bytes; /* allocated for the benchmark, and not by the implementation */
     shared_u64 *histograms;

@@ -32,7 +32,7 @@ endfunction()
 find_path(RCV_NSYNC_INCLUDE_DIR nsync.h)
 find_library(RCV_NSYNC_LIBRARY nsync)
 rcv_bench_peer(nsync libnsync-dev IF RCV_NSYNC_INCLUDE_DIR RCV_NSYNC_LIBRARY
-    SOURCES impl/nsync.c impl/nsync_cv.c
+    SOURCES peers/nsync.c peers/nsync_cv.c
     INCLUDE ${RCV_NSYNC_INCLUDE_DIR} LINK ${RCV_NSYNC_LIBRARY})
 
 include(CheckLanguage)
@@ -45,7 +45,7 @@ if(CMAKE_CXX_COMPILER)
             PATH_SUFFIXES concurrentqueue concurrentqueue/moodycamel moodycamel)
 endif()
 rcv_bench_peer(Abseil "libabsl-dev and C++" IF absl_FOUND
-    SOURCES impl/abseil.cpp LINK absl::synchronization)
-rcv_bench_peer(TBB "libtbb-dev and C++" IF TBB_FOUND SOURCES impl/tbb.cpp LINK TBB::tbb)
+    SOURCES peers/abseil.cpp LINK absl::synchronization)
+rcv_bench_peer(TBB "libtbb-dev and C++" IF TBB_FOUND SOURCES peers/tbb.cpp LINK TBB::tbb)
 rcv_bench_peer(moodycamel "libconcurrentqueue-dev and C++" IF RCV_MOODYCAMEL_INCLUDE_DIR
-    SOURCES impl/moodycamel.cpp INCLUDE ${RCV_MOODYCAMEL_INCLUDE_DIR})
+    SOURCES peers/moodycamel.cpp INCLUDE ${RCV_MOODYCAMEL_INCLUDE_DIR})

@@ -53,11 +53,17 @@ static int reap(pid_t child)
     return status;
 }
 
+static _Noreturn void stay_busy(void)
+{
+    for (;;)
+        continue;
+}
+
 static pid_t start_busy_process(void)
 {
     const pid_t child = fork_dependent();
-    for (volatile unsigned turns = 0; child == 0;)
-        turns = turns + 1;
+    if (child == 0)
+        stay_busy();
     return child;
 }
 

@@ -68,14 +68,14 @@ static inline void touch_lines(void *arg)
         lines.first[i].updates++;
 }
 
-static void *op_create(size_t waiters, unsigned flags)
+static inline void *op_create(size_t waiters, unsigned flags)
 {
     struct monitor *m = (struct monitor *)allocate(1, sizeof *m);
     monitor_init(m, waiters, flags);
     return m;
 }
 
-static void op_destroy(void *self)
+static inline void op_destroy(void *self)
 {
     monitor_destroy((struct monitor *)self);
     free(self);
@@ -98,27 +98,27 @@ INLINE void take_by(enum lookup lookup, void *self, struct slot *slot, size_t in
     *parcel = transfer.parcel;
 }
 
-static void op_fill(void *self, struct slot *slot, size_t index, struct parcel *parcel)
+static inline void op_fill(void *self, struct slot *slot, size_t index, struct parcel *parcel)
 {
     fill_by(BY_PREDICATE, self, slot, index, parcel);
 }
 
-static void op_take(void *self, struct slot *slot, size_t index, struct parcel *parcel)
+static inline void op_take(void *self, struct slot *slot, size_t index, struct parcel *parcel)
 {
     take_by(BY_PREDICATE, self, slot, index, parcel);
 }
 
-static void op_fill_keyed(void *self, struct slot *slot, size_t index, struct parcel *parcel)
+static inline void op_fill_keyed(void *self, struct slot *slot, size_t index, struct parcel *parcel)
 {
     fill_by(BY_KEY, self, slot, index, parcel);
 }
 
-static void op_take_keyed(void *self, struct slot *slot, size_t index, struct parcel *parcel)
+static inline void op_take_keyed(void *self, struct slot *slot, size_t index, struct parcel *parcel)
 {
     take_by(BY_KEY, self, slot, index, parcel);
 }
 
-static void op_close_slots(void *self, struct slot *slots, size_t count)
+static inline void op_close_slots(void *self, struct slot *slots, size_t count)
 {
     struct slot_range range = {slots, count};
     const struct step step = step_running(put_closed, &range, BY_PREDICATE);
@@ -126,7 +126,7 @@ static void op_close_slots(void *self, struct slot *slots, size_t count)
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): the action writes through `sequence` */
-static void op_advance(void *self, uint64_t *sequence, size_t index, uint64_t to)
+static inline void op_advance(void *self, uint64_t *sequence, size_t index, uint64_t to)
 {
     struct new_sequence change = {sequence, to};
     struct step step = step_running(set_sequence, &change, BY_THRESHOLD);
@@ -135,14 +135,14 @@ static void op_advance(void *self, uint64_t *sequence, size_t index, uint64_t to
             step_telling(step, to == CLOSED ? EVERY_WAITER : ONE_WAITER, index));
 }
 
-static void op_await(void *self, struct ticket *ticket, size_t index)
+static inline void op_await(void *self, struct ticket *ticket, size_t index)
 {
     struct step step = step_running(note_sequence, ticket, BY_THRESHOLD);
     step.sequence = ticket->number;
     perform((struct monitor *)self, step_when(step, is_reached, ticket, index));
 }
 
-static void op_update(void *self, struct lines *lines)
+static inline void op_update(void *self, struct lines *lines)
 {
     perform((struct monitor *)self, step_running(touch_lines, lines, BY_PREDICATE));
 }

@@ -15,7 +15,7 @@ struct monitor {
     size_t count;
 };
 
-static void monitor_init(struct monitor *m, size_t conditions, unsigned flags)
+static inline void monitor_init(struct monitor *m, size_t conditions, unsigned flags)
 {
     (void)flags;
     MUTEX_INIT(&m->mutex);
@@ -26,7 +26,7 @@ static void monitor_init(struct monitor *m, size_t conditions, unsigned flags)
 }
 
 /* None of the three libraries holds a resource in an idle mutex or condvar. */
-static void monitor_destroy(struct monitor *m)
+static inline void monitor_destroy(struct monitor *m)
 {
     free(m->conditions);
 }

@@ -47,7 +47,7 @@ static inline void get_item(void *arg)
     access->ring->count--;
 }
 
-static void *ring_create(size_t capacity, size_t pairs, unsigned flags)
+static inline void *ring_create(size_t capacity, size_t pairs, unsigned flags)
 {
     (void)pairs;
     struct ring *ring = (struct ring *)allocate(1, sizeof *ring);
@@ -57,7 +57,7 @@ static void *ring_create(size_t capacity, size_t pairs, unsigned flags)
     return ring;
 }
 
-static void ring_destroy(void *self)
+static inline void ring_destroy(void *self)
 {
     struct ring *ring = (struct ring *)self;
     monitor_destroy(&ring->monitor);
@@ -65,7 +65,7 @@ static void ring_destroy(void *self)
     free(ring);
 }
 
-static void ring_push(void *self, size_t index, uint64_t item)
+static inline void ring_push(void *self, size_t index, uint64_t item)
 {
     (void)index;
     struct ring_access access = {(struct ring *)self, item};
@@ -74,7 +74,7 @@ static void ring_push(void *self, size_t index, uint64_t item)
     perform(&access.ring->monitor, step_telling(step, ONE_WAITER, HAS_ITEM));
 }
 
-static uint64_t ring_pop(void *self, size_t index)
+static inline uint64_t ring_pop(void *self, size_t index)
 {
     (void)index;
     struct ring_access access = {(struct ring *)self, 0};

@@ -74,8 +74,9 @@ def curves(rows: list[Row], column: str, title: str, x_label: str) -> str:
         points = [f"{row['threads']} {row[column]}" for row in own]
         series.append((f"with linespoints {style(impl)} title '{impl}'", points))
         if column == "ops_per_s":
-            bars = [f"{p} {r['ops_per_s_min']} {r['ops_per_s_max']}" for p, r in zip(points, own)]
-            series.append((f"with yerrorbars lc rgb '{colour_of(impl)}' ps 0 notitle", bars))
+            bars = [f"{r['threads']} {r['ops_per_s_min']} {r['ops_per_s_max']}" for r in own]
+            how = f"using 1:2:(0):($3-$2) with vectors nohead lc rgb '{colour_of(impl)}' notitle"
+            series.append((how, bars))
 
     counts = sorted({int(row["threads"]) for row in rows})
     ticks = [n for n, after in zip(counts, counts[1:]) if after > 1.4 * n] + counts[-1:]
@@ -93,7 +94,7 @@ def curves(rows: list[Row], column: str, title: str, x_label: str) -> str:
     return f"""set title '{title}'; set xlabel '{x_label}'; set ylabel '{LABELS[column]}'
 set logscale x; set xrange [{counts[0] / 1.25}:{counts[-1] * 1.25}]
 set xtics ({', '.join(map(str, ticks))}); {y_axis}
-set key below horizontal maxcolumns 4 samplen 2 width -1 Left reverse; set bmargin 7.5
+set key below horizontal maxcolumns 4 samplen 1.5 width -1 Left reverse; set bmargin 7.5
 {plot(series)}"""
 
 
@@ -119,8 +120,11 @@ def ratios(rows: list[Row], baseline: str, title: str) -> str:
         ("using 1:2:3:4:5:6:7 with boxxyerror fill solid noborder lc rgb variable", bars),
         ("with labels left offset 0.4,0", labels),
     ]
+    step = 1 if max(*values, 1) < 32 * min(*values, 1) else 2
+    ticks = [f"'{'1/' if e < 0 else ''}{2 ** abs(e)}' {2.0**e}" for e in range(-12, 13, step)]
     return f"""set title '{title}'; set xlabel 'ratio of throughputs'; {case_axis(own)}; unset key
 set logscale x 2; set xrange [{min(*values, 0.6) / 1.2}:{max(*values, 1.5) * 1.7}]
+set xtics ({', '.join(ticks)})
 set arrow from 1, graph 0 to 1, graph 1 nohead front; set bmargin 6
 {plot(series)}"""
 
@@ -153,7 +157,7 @@ def figures(rows: list[Row]) -> list[Figure]:
     slots = select(normal, workload="slots")
     classic = ("broadcast", "mockup", "dce-cond", "dce", "rcv")
     paper = [row for row in slots if row["impl"] in classic and int(row["threads"]) < 1000]
-    hostile = [row for row in rows if row["condition"] != "normal"]
+    hostile = [select(rows, condition=condition) for condition in ("pinned", "busy")]
     paired = {case_name(row) for row in select(normal, impl="dce")}
     modes = [row for row in normal if row["workload"] != "sleepers" and case_name(row) in paired]
 
@@ -209,8 +213,8 @@ def figures(rows: list[Row]) -> list[Figure]:
             "conditions",
             "Short of cores",
             "Pinned to one core, and beside two busy processes.",
-            [ratios(hostile, "pthread", "RCV mode / hand-tuned pthreads")],
-            height=height(hostile),
+            [ratios(cases, "pthread", "RCV mode / hand-tuned pthreads") for cases in hostile],
+            height=max(map(height, hostile)),
         ),
     ]
 
@@ -223,7 +227,7 @@ def draw(figure: Figure, folder: Path) -> bool:
     columns = min(2, len(panels))
     lines = -(-len(panels) // columns)
     size = f"size {PANEL_WIDTH * columns},{figure.height * lines} background 'white' noenhanced"
-    common = "reset; set grid lt 1 lc rgb '#e8e8e8'; set border 3; set tics nomirror; set bars 0.5"
+    common = "reset; set grid lt 1 lc rgb '#e8e8e8'; set border 3; set tics nomirror"
     body = "\n".join(f"{common}\n{panel}" for panel in panels)
     for suffix, terminal in [("svg", "svg font 'sans,12'"), ("png", "pngcairo font 'sans,9'")]:
         script = f"""set terminal {terminal} {size}; set output '{figure.name}.{suffix}'
