@@ -19,8 +19,9 @@ struct rcv_thread {
     struct rcv_habit pausing, yielding;
 };
 
-/* glibc keeps static TLS in reserve for dlopen, so the fast model is safe for a few bytes. */
-#ifdef __GLIBC__
+/* glibc keeps static TLS in reserve for dlopen, so the fast model is safe for a few bytes.
+ * With it, gcc 12's sanitizers report a null pointer once the linker has relaxed the access. */
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
 #define RCV_TLS_MODEL __attribute__((tls_model("initial-exec")))
 #else
 #define RCV_TLS_MODEL
