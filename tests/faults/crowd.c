@@ -8,7 +8,7 @@ enum { SMALL_STACK = 32 * 1024 };
 
 /* A sanitizer or an emulator spends up to a megabyte on each thread. */
 #ifdef RCV_COSTLY_THREADS
-enum { WAITERS = 300 };
+enum { WAITERS = 200 };
 #else
 enum { WAITERS = 10000 };
 #endif

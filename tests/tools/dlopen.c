@@ -48,7 +48,7 @@ static void load_and_unload(const char *file, const char *function)
     total = 0;
     pthread_barrier_wait(&barrier);
     pthread_barrier_wait(&barrier);
-    CHECK_EQ(total, THREADS * POSTS * (POSTS + 1L) / 2);
+    CHECK_EQ(total, (POSTS + 1L) * POSTS / 2 * THREADS);
     CHECK_EQ(dlclose(handle), 0);
     pthread_barrier_wait(&barrier);
     for (int i = 0; i < THREADS; i++)
