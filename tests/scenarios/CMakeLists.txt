@@ -1,7 +1,8 @@
 add_library(rcv_fixtures STATIC fixtures/basics.c fixtures/jail.c fixtures/movers.c fixtures/room.c)
 target_link_libraries(rcv_fixtures PUBLIC rcv_harness)
+string(COMPARE NOTEQUAL "${RCV_SANITIZE}" "" sanitized)
 target_compile_definitions(rcv_fixtures PUBLIC
-    SANITIZED=$<BOOL:${RCV_SANITIZE}> HAS_JEMALLOC=$<BOOL:${RCV_HAS_JEMALLOC}>)
+    SANITIZED=$<BOOL:${sanitized}> HAS_JEMALLOC=$<BOOL:${RCV_HAS_JEMALLOC}>)
 
 # The public contract, against the shared library.
 rcv_add_scenarios(rcv_scenarios
@@ -21,6 +22,6 @@ target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--w
 
 # Links neither the library nor jemalloc, as the host of a plugin would not.
 rcv_add_scenarios(rcv_dlopen dlopen.c)
-target_link_libraries(rcv_dlopen PRIVATE ${CMAKE_DL_LIBS})
+target_link_libraries(rcv_dlopen PRIVATE rcv_fixtures ${CMAKE_DL_LIBS})
 target_compile_definitions(rcv_dlopen PRIVATE "LIBRARY=\"$<TARGET_FILE:rcv>\"")
 add_dependencies(rcv_dlopen rcv)

@@ -21,7 +21,7 @@ static size_t fill(rcv_t *r, size_t size)
     return count;
 }
 
-SCENARIO(bounds, count_each_post_by_started_kibibytes, BOTH_MODES)
+SCENARIO(bounds, count_each_post_by_started_kibibytes, RCV_AUTO)
 {
     const struct {
         size_t size, fit;

@@ -113,9 +113,18 @@ static int by_submitting(rcv_t *r)
     return rcv_submit(r, NULL, NULL, nothing, NULL);
 }
 
+static void set_flag(void *flag)
+{
+    atomic_store((atomic_bool *)flag, true);
+}
+
+/* One at a time, or the holder's own post could meet the bound. */
 static int by_posting(rcv_t *r)
 {
-    return rcv_post(r, NULL, NULL, nothing, NULL, 0);
+    atomic_bool ran = false;
+    const int err = post_call(r, NULL, NULL, set_flag, &ran, NULL);
+    AWAIT(err || atomic_load(&ran));
+    return err;
 }
 
 static void *keep_arriving(void *arg)

@@ -3,9 +3,11 @@
 
 #define COND_SCENARIO(name) ROOM_SCENARIO(cond, name, DCE_MANUAL, COND)
 
+/* The mutex checks its owner, so locking it twice would fail. */
 static void expect_unlocked(struct room *room)
 {
-    CHECK_EQ(pthread_mutex_unlock(&room->mutex), EPERM);
+    room_lock(room);
+    room_unlock(room);
 }
 
 COND_SCENARIO(the_unlock_forms_choose_and_unlock)
@@ -64,9 +66,9 @@ COND_SCENARIO(wake_all_evaluates_nothing_and_the_unready_wait_again)
     CHECK_EQ(SINCE(before, evaluations), 0);
     room_unlock(room);
     EXPECT_SERVED(room, 1);
-    CHECK_EQ(SINCE(before, futile_wakeups), room->size - 1);
 
     room_lock(room);
+    CHECK_EQ(SINCE(before, futile_wakeups), room->size - 1);
     room_supply_all(room);
     room_unlock(room);
     CHECK_EQ(dce_wake_all(&room->cv), room->size - 1);

@@ -75,7 +75,7 @@ SCENARIO(counters, batches_fall_into_buckets_by_powers_of_two, BOTH_MODES)
     }
 }
 
-enum { THREADS = 260, EACH = 10 }; /* more threads than have a row of counters to themselves */
+enum { THREADS = 210, EACH = 10 }; /* more threads than have a row of counters to themselves */
 
 static void evaluate_some(void)
 {

@@ -1,34 +1,68 @@
-/* Rule 9: a program that does not link the library can load it. */
+/* Rule 9: a program that does not link the library can load it. Each scenario does so in a child,
+ * since the library reads the environment once and never unloads. */
 #include <dlfcn.h>
 #include <stdio.h>
+#include <stdlib.h>
 
-#include <rcv/rcv.h>
+#include "scenarios/fixtures/jail.h"
 
-#include "harness/scenario.h"
-
-static void store_seven(void *copy)
+/* `function` points to a function pointer. */
+static void look_up(const char *name, void *function)
 {
-    **(int **)copy = 7;
+    void *library = dlopen(LIBRARY, RTLD_NOW);
+    void *address = library ? dlsym(library, name) : NULL;
+    if (!address)
+        fprintf(stderr, "%s\n", dlerror());
+    CHECK(address);
+    memcpy(function, &address, sizeof address);
+}
+
+static int received;
+
+static void receive(void *copy)
+{
+    received = *(const int *)copy;
+}
+
+static void load_and_post(unsigned unused)
+{
+    (void)unused;
+    unsigned (*version)(void) = NULL;
+    int (*post)(rcv_t *, rcv_pred_fn, void *, rcv_action_fn, const void *, size_t) = NULL;
+    look_up("rcv_version", &version);
+    look_up("rcv_post", &post);
+    CHECK_EQ(version(), RCV_VERSION);
+
+    rcv_t r = RCV_INIT;
+    CHECK_EQ(post(&r, NULL, NULL, receive, &(int){7}, sizeof(int)), 0);
+    CHECK_EQ(received, 7);
 }
 
 SCENARIO(memory, dlopen_gives_a_working_library, ONCE)
 {
-    void *library = dlopen(LIBRARY, RTLD_NOW);
-    if (!library)
-        fprintf(stderr, "%s\n", dlerror());
-    CHECK(library);
+    CHECK(survives_jail(load_and_post, 0));
+}
 
-    unsigned (*version)(void) = NULL;
-    int (*post)(rcv_t *, rcv_pred_fn, void *, rcv_action_fn, const void *, size_t) = NULL;
-    *(void **)&version = dlsym(library, "rcv_version");
-    *(void **)&post = dlsym(library, "rcv_post");
-    CHECK(version && post);
-    CHECK_EQ(version(), RCV_VERSION);
+static void load_and_wait(unsigned unused)
+{
+    (void)unused;
+    int (*submit)(rcv_t *, rcv_pred_fn, void *, rcv_action_fn, void *, const rcv_opts_t *) = NULL;
+    CHECK_EQ(setenv("RCV_SPIN", "0", 1), 0);
+    look_up("rcv_submit_opts", &submit);
 
     rcv_t r = RCV_INIT;
-    int result = 0;
-    int *const where = &result;
-    CHECK_EQ(post(&r, NULL, NULL, store_seven, &where, sizeof where), 0);
-    CHECK_EQ(result, 7);
-    CHECK_EQ(dlclose(library), 0);
+    struct timespec at;
+    CHECK_EQ(clock_gettime(CLOCK_MONOTONIC, &at), 0);
+    at.tv_nsec += 20L * MILLISECOND;
+    at.tv_sec += at.tv_nsec / (1000L * MILLISECOND);
+    at.tv_nsec %= 1000L * MILLISECOND;
+    jail_forbid_yield();
+    CHECK_EQ(submit(&r, NULL, NULL, receive, NULL, &(rcv_opts_t){.deadline = &at, .threshold = 1}),
+             ETIMEDOUT);
+}
+
+SCENARIO(spinning, can_be_forbidden_by_the_environment, ONCE)
+{
+    if (jail_available())
+        CHECK(survives_jail(load_and_wait, 0));
 }

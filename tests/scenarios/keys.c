@@ -11,8 +11,9 @@ ROOM_SCENARIO(keys, a_signal_evaluates_only_its_key, EVERY_FLAG, ANY_FORM)
 {
     for (size_t id = 0; id < room->size; id++)
         room_admit(room, (struct guest){.opts.key = key_of(id)});
-    for (size_t i = 0; i < FEW; i++) {
-        const size_t id = (room->size - 1 + i * 3) % room->size;
+    const size_t turns[] = {room->size - 1, 0, room->size / 2};
+    for (size_t i = 0; i < COUNT_OF(turns); i++) {
+        const size_t id = turns[i];
         room_lock(room);
         const rcv_stats_t before = stats_now();
         room->guests[id].own = 0;

@@ -114,7 +114,6 @@ SCENARIO(lifetime, a_queue_may_go_before_the_calls_that_took_effect_return, BOTH
             {q, .push = &two}, {q, .push = &two}, {idle, .pop = &item}};
         struct mover producer = {selects ? SELECT : PUSH, q, {two}, cases, .count = 3};
         mover_start(&producer);
-        AWAIT(!selects || queue_population(idle) == 1);
         for (int expected = 1; expected <= 2; expected++) {
             int got = 0;
             CHECK_EQ(rcv_queue_pop(q, &got), 0);

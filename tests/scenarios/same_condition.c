@@ -21,7 +21,7 @@ static uint64_t cost_of_a_broadcast(struct room *room)
 
 ROOM_SCENARIO(same_condition, costs_one_evaluation_however_arrivals_mix, BOTH_MANUAL, ANY_FORM)
 {
-    const size_t conditions = room->size == FEW ? 2 : 12;
+    const size_t conditions = room->size == FEW ? 2 : CROWD - 2;
     interleave(room, conditions);
     CHECK_EQ(cost_of_a_broadcast(room), conditions);
 

@@ -38,8 +38,6 @@ static void start_select(struct mover *mover, struct board *b)
 {
     *mover = (struct mover){SELECT, b->queues[0], .cases = b->cases, .count = QUEUES};
     mover_start(mover);
-    for (size_t i = 1; i < QUEUES; i++)
-        AWAIT(queue_population(b->queues[i]) == 1);
 }
 
 static void tear_down(struct board *b)

@@ -1,4 +1,5 @@
-/* rcv_set_spinning. Spinning shows from outside as calls of sched_yield. */
+/* rcv_set_spinning. Spinning shows from outside as calls of sched_yield. See dlopen.c for RCV_SPIN.
+ */
 #include "scenarios/fixtures/jail.h"
 
 static void *wait_in_vain(void *unused)
