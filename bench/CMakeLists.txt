@@ -12,8 +12,10 @@ add_executable(rcv-bench
 set_target_properties(rcv-bench PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF CXX_STANDARD 17)
 target_include_directories(rcv-bench PRIVATE .)
 # NDEBUG in every build type, so that no peer is timed with its assertions.
-target_compile_definitions(rcv-bench PRIVATE
-    _GNU_SOURCE NDEBUG $<$<BOOL:${RCV_SANITIZE}>:SANITIZED>)
+target_compile_definitions(rcv-bench PRIVATE _GNU_SOURCE NDEBUG)
+if(RCV_SANITIZE)
+  target_compile_definitions(rcv-bench PRIVATE SANITIZED)
+endif()
 target_compile_options(rcv-bench PRIVATE
     -Wall -Wextra -Wpedantic -Wconversion -Wcast-qual $<$<BOOL:${RCV_WERROR}>:-Werror>
     "$<$<COMPILE_LANGUAGE:C>:-Wshadow;-Wstrict-prototypes;-Wmissing-prototypes>")
