@@ -108,11 +108,6 @@ static int by_locking(rcv_t *r)
     return rcv_unlock(r);
 }
 
-static int by_submitting(rcv_t *r)
-{
-    return rcv_submit(r, NULL, NULL, nothing, NULL);
-}
-
 static void set_flag(void *flag)
 {
     atomic_store((atomic_bool *)flag, true);
@@ -138,7 +133,7 @@ static void *keep_arriving(void *arg)
 
 SCENARIO(combining, another_thread_takes_over_from_a_busy_holder, BOTH_MODES)
 {
-    int (*const ways[])(rcv_t *) = {by_locking, by_submitting, by_posting};
+    int (*const ways[])(rcv_t *) = {by_locking, by_posting};
     for (size_t i = 0; i < COUNT_OF(ways); i++) {
         struct treadmill mill = {.first_holder = pthread_self(), .arrive = ways[i]};
         CHECK_EQ(rcv_init(&mill.r, flags), 0);
@@ -147,4 +142,36 @@ SCENARIO(combining, another_thread_takes_over_from_a_busy_holder, BOTH_MODES)
         join(relief);
         CHECK_EQ(rcv_destroy(&mill.r), 0);
     }
+}
+
+enum { ENDLESS = 20000 }; /* far more than any holder's share */
+
+struct marathon {
+    rcv_t r;
+    pthread_t first_holder;
+    int laps;
+};
+
+static void run_a_lap(void *arg)
+{
+    struct marathon *marathon = arg;
+    if (!pthread_equal(pthread_self(), marathon->first_holder))
+        return;
+    if (++marathon->laps < ENDLESS)
+        CHECK_EQ(post_call(&marathon->r, NULL, NULL, run_a_lap, marathon, NULL), 0);
+    else
+        CHECK_EQ(rcv_population(&marathon->r), 0); /* or the submitter would sleep for ever */
+}
+
+SCENARIO(combining, a_submit_returns_despite_a_busy_holder, BOTH_MODES)
+{
+    struct marathon marathon = {.first_holder = pthread_self()};
+    struct submitter submitter = {.r = &marathon.r, .action = nothing};
+    CHECK_EQ(rcv_init(&marathon.r, flags), 0);
+    CHECK_EQ(rcv_lock(&marathon.r), 0);
+    submitter_start(&submitter);
+    run_a_lap(&marathon);
+    CHECK_EQ(rcv_unlock(&marathon.r), 0);
+    CHECK_EQ(submitter_finish(&submitter), 0);
+    CHECK_EQ(rcv_destroy(&marathon.r), 0);
 }
