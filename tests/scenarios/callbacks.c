@@ -130,8 +130,21 @@ SCENARIO(callbacks, a_thread_cancelled_in_its_own_action_releases_the_lock, BOTH
     CHECK_EQ(rcv_destroy(&r), 0);
 }
 
+void asan_unpoison(const void *start, size_t size) __asm__("__asan_unpoison_memory_region")
+    __attribute__((weak));
+
+/* AddressSanitizer keeps the red zones of frames that a cancellation has unwound, and then trips
+ * over them in its own code. */
+static void forget_unwound_frames(void)
+{
+    enum { DEPTH = 16384 };
+    if (asan_unpoison)
+        asan_unpoison((const char *)__builtin_frame_address(0) - DEPTH, DEPTH);
+}
+
 static void unlock_and_count(void *arg)
 {
+    forget_unwound_frames();
     struct room *room = arg;
     room->stock++;
     room_unlock(room);
