@@ -20,6 +20,9 @@
 #define RCV_HOLDER_SHARE 256
 #endif
 
+/* A batch of this many shares, twice what can be pending, is taken to be endless. */
+#define RCV_ENDLESS_SHARES 32
+
 /* How long a poster then offers to take over, before it leaves its post after all. The time doubles
  * with each offer that lapses, so as to outlast slow actions. */
 #define RCV_VOLUNTEER_NS 1000000

@@ -189,6 +189,29 @@ struct rcv_tally rcv_batch_serve(struct rcv_object *r, struct rcv_signal signal,
     return b.tally;
 }
 
+static void wake_served(struct rcv_link *served)
+{
+    for (struct rcv_node *node; (node = rcv_node_pop(&served));) {
+        if (rcv_future_of(node)) {
+            rcv_future_finish(rcv_future_of(node), 0);
+        } else {
+            node->waiter->served = true;
+            rcv_unpark(&node->waiter->parker);
+        }
+    }
+}
+
+/* Only actions that keep posting can make a batch this long. It may never end, and the thread that
+ * would end it may be one of the served, so those cannot wait for the release. */
+static void wake_served_early(struct rcv_object *r)
+{
+    struct rcv_link *served = r->served;
+    r->served = NULL;
+    rcv_object_unguard(r);
+    wake_served(served);
+    rcv_object_guard(r);
+}
+
 static void admit_newcomer(struct batch *b)
 {
     struct rcv_object *r = b->r;
@@ -203,6 +226,11 @@ static void admit_newcomer(struct batch *b)
         run(b, node);
     else
         rcv_waitq_add_aside(&r->waitq, node);
+
+    if (b->newcomers % ((size_t)RCV_HOLDER_SHARE * RCV_ENDLESS_SHARES) == 0 && r->inbox) {
+        wake_served_early(r);
+        state_changed(b); /* waiters may have left meanwhile */
+    }
 }
 
 /* How much of the inbox must run before all of one thread's posts have. */
@@ -247,18 +275,6 @@ static bool confirm(struct batch *b, struct rcv_node *first)
     rcv_batch_settle(r, first, false);
     state_changed(b);
     return false;
-}
-
-static void wake_served(struct rcv_link *served)
-{
-    for (struct rcv_node *node; (node = rcv_node_pop(&served));) {
-        if (rcv_future_of(node)) {
-            rcv_future_finish(rcv_future_of(node), 0);
-        } else {
-            node->waiter->served = true;
-            rcv_unpark(&node->waiter->parker);
-        }
-    }
 }
 
 void rcv_batch_release(struct rcv_object *r, bool changed)

@@ -177,8 +177,9 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
  * each post's size rounded up to 1 KiB; a larger post is accepted when it is the only one. At that
  * bound a post without a predicate or threshold waits for the lock and runs at once. Below the
  * bound a poster waits only to relieve a holder that has done its share: for a millisecond, and
- * longer, up to a second, if that holder keeps missing the offer. An action that always posts again
- * keeps its holder until another thread asks for the lock.
+ * longer, up to a second, if that holder keeps missing the offer. Actions that keep posting keep
+ * their holder until another thread asks for the lock. The threads served meanwhile return all the
+ * same, and must lock and unlock the object before they destroy it.
  *
  * The options are `key`, `threshold`, `future` and `discard`. If `future` is set, it receives a
  * handle, see rcv_future_wait(). If the post is accepted but never runs, `discard` gets the copy in
