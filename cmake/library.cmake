@@ -9,7 +9,8 @@ if(RCV_USE_FUTEX)
 else()
   set(RCV_SEAM_SOURCES core/sys_pthread.c)
 endif()
-list(APPEND RCV_SEAM_SOURCES core/sys_posix.c core/spin.c core/cpus.c)
+list(APPEND RCV_SEAM_SOURCES core/sys_posix.c 
+     core/allowance.c core/backoff.c core/cpus.c core/spin.c)
 set(RCV_CORE_SOURCES
     core/counters.c core/dump.c core/guard.c core/heap.c core/index.c core/lock.c core/opts.c
     core/parker.c core/thread.c core/token.c core/version.c core/waiter.c core/waitq.c)
@@ -31,7 +32,7 @@ function(rcv_compile_as_library target)
   target_compile_definitions(${target} PRIVATE _GNU_SOURCE $<$<BOOL:${RCV_USE_FUTEX}>:RCV_USE_FUTEX>)
   # With -fexceptions, glibc's cleanup handlers cost nothing until a thread is cancelled.
   target_compile_options(${target} PRIVATE
-      -fexceptions -fasynchronous-unwind-tables -fno-semantic-interposition
+      -fexceptions -fasynchronous-unwind-tables -fno-semantic-interposition -fno-plt
       -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wcast-qual -Wundef
       -Wstrict-prototypes -Wmissing-prototypes -Wold-style-definition -Wcast-function-type
       -Wformat=2 -Wwrite-strings $<$<BOOL:${RCV_WERROR}>:-Werror>)

@@ -1,6 +1,6 @@
 #include "core/guard.h"
 
-#include "core/spin.h"
+#include "core/backoff.h"
 #include "core/tuning.h"
 
 void rcv_guard_contend(_Atomic uint32_t *word)
@@ -8,7 +8,7 @@ void rcv_guard_contend(_Atomic uint32_t *word)
     static const struct rcv_sleep forever = {0};
     unsigned sleeps = 0;
 
-    rcv_spin_while_set(word, RCV_GUARD_HELD);
+    rcv_backoff_while_set(word, RCV_GUARD_HELD);
     uint32_t old = atomic_load_explicit(word, memory_order_relaxed);
     for (;;) {
         const bool mine = !(old & RCV_GUARD_HELD) || (sleeps && (old & RCV_GUARD_HANDED));

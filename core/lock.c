@@ -1,20 +1,13 @@
 #include "core/lock.h"
 
-#include "core/spin.h"
+#include "core/backoff.h"
 
-/* Taking a lock that another core keeps re-taking moves all the protected data, only for it to move
- * back. So a loser waits until the lock has lain unused for one whole gap, or its patience ends. */
 bool rcv_lock_spin(struct rcv_lock *lock)
 {
-    struct rcv_backoff backoff = {0};
-    uint32_t before = atomic_load_explicit(&lock->word, memory_order_relaxed);
-    while (rcv_backoff(&backoff)) {
-        const uint32_t word = atomic_load_explicit(&lock->word, memory_order_relaxed);
-        const uint32_t releases = word / RCV_EPOCH - before / RCV_EPOCH;
-        if (!(word & RCV_LOCKED) && releases <= 1 && rcv_lock_try(lock))
+    for (struct rcv_backoff backoff = {0}; rcv_backoff(&backoff);)
+        if (!(atomic_load_explicit(&lock->word, memory_order_relaxed) & RCV_LOCKED) &&
+            rcv_lock_try(lock))
             return true;
-        before = word;
-    }
     return false;
 }
 
@@ -33,7 +26,7 @@ void rcv_lock_quit(struct rcv_lock *lock, struct rcv_node *node)
     node->turn = RCV_NO_TURN;
 }
 
-void rcv_lock_release(struct rcv_lock *lock, bool hand_over, bool work)
+void rcv_lock_release(struct rcv_lock *lock, struct rcv_node *also, bool hand_over, bool work)
 {
     struct rcv_node *first = rcv_node_at(lock->line);
     struct rcv_parker *sleeper = NULL;
@@ -46,14 +39,19 @@ void rcv_lock_release(struct rcv_lock *lock, bool hand_over, bool work)
         if (first->turn == RCV_GRANTED)
             clear = RCV_WORK;
     }
+    if (also)
+        also->turn = RCV_CALLED;
     atomic_store_explicit(&lock->holder, 0, memory_order_relaxed);
     rcv_guard_unlock_with(&lock->word, clear, RCV_EPOCH + (work ? RCV_WORK : 0));
     if (sleeper)
         rcv_unpark(sleeper);
+    if (also)
+        rcv_unpark(&also->waiter->parker);
 }
 
 bool rcv_lock_answer(struct rcv_lock *lock, struct rcv_node *node)
 {
+    rcv_backoff_sit_out(&lock->word, RCV_EPOCH);
     /* A starving node is only ever woken with a grant. Only it writes `defeats` while it is up. */
     const bool took = !rcv_lock_starving(node) && (rcv_lock_try(lock) || rcv_lock_spin(lock));
     rcv_guard_lock(&lock->word);

@@ -5,6 +5,7 @@
 
 #include "core/counters.h"
 #include "core/list.h"
+#include "core/tuning.h"
 #include "core/waiter.h"
 
 /* Where a node is in the predicate queue. */
@@ -89,6 +90,13 @@ static inline struct rcv_node *rcv_node_pop(struct rcv_link **list)
     if (node)
         rcv_list_remove(list, &node->link);
     return node;
+}
+
+/* A node was last written on another core. Asking for all its lines at once overlaps the misses. */
+static inline void rcv_node_prefetch(const struct rcv_node *node)
+{
+    for (size_t offset = 0; offset < sizeof *node + RCV_CACHE_LINE; offset += RCV_CACHE_LINE)
+        __builtin_prefetch((const char *)node + offset, 1);
 }
 
 static inline bool rcv_node_ready(const struct rcv_node *node)

@@ -1,7 +1,5 @@
 #include "core/opts.h"
 
-const rcv_opts_t rcv_default_opts = {0};
-
 bool rcv_opts_valid(const rcv_opts_t *opts, unsigned takes)
 {
     const struct timespec *deadline = opts->deadline;

@@ -16,8 +16,9 @@ enum {
     RCV_TAKES_FUTURE = 8, /* future and discard */
 };
 
-/* Stands for a NULL pointer, so that inner code need not test for one. */
-extern const rcv_opts_t rcv_default_opts;
+/* Stands for a NULL pointer, so that inner code need not test for one. Static, so that the plain
+ * calls have their tests of it folded away. */
+static const rcv_opts_t rcv_default_opts = {0};
 
 static inline bool rcv_opts_limited(const rcv_opts_t *opts)
 {

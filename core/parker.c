@@ -57,12 +57,13 @@ int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable
 {
     if (rcv_opts_expired(opts))
         return woken(parker) ? 0 : ETIMEDOUT;
-    rcv_spin_while_zero(&parker->word);
+    const uint64_t began = rcv_spin_while_zero(&parker->word);
     if (woken(parker))
         return 0;
-    if (opts->cancel)
-        return sleep_with_token(parker, opts, cancellable);
-    return sleep_until_poked(parker, opts, cancellable);
+    const int err = opts->cancel ? sleep_with_token(parker, opts, cancellable)
+                                 : sleep_until_poked(parker, opts, cancellable);
+    rcv_spin_slept(began);
+    return err;
 }
 
 void rcv_parker_poke(struct rcv_parker *parker, uint32_t bit)

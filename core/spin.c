@@ -1,79 +1,19 @@
+/* A waiter has two ways to stay awake. Pausing catches a signaler that runs on another core.
+ * Yielding lets one run on this core, and keeps the core from going idle, which is the dear part of
+ * a sleep. Each thread chooses by how long its recent waits took. */
 #include "core/spin.h"
 
-#include <errno.h>
-#include <pthread.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "core/cpus.h"
+#include "core/allowance.h"
 #include "core/thread.h"
 #include "core/tuning.h"
 
-enum { MAY_PAUSE = 1, MAY_YIELD = 2 };
-enum setting { UNSET, ALLOWED, FORBIDDEN };
+/* Process-wide hints. Racing updates only blur them. */
+static _Atomic uint64_t last_tick, ticks; /* stretches of time in which some thread began a wait */
+static _Atomic uint64_t yield_ban, yield_ban_ends;
 
-static _Atomic unsigned setting;
-static _Atomic unsigned machine_allows;
-static _Atomic uint64_t machine_expires;
-
-void rcv_set_spinning(bool allowed)
+static uint64_t peek(const _Atomic uint64_t *hint)
 {
-    atomic_store_explicit(&setting, allowed ? ALLOWED : FORBIDDEN, memory_order_relaxed);
-}
-
-__attribute__((constructor)) static void read_environment(void)
-{
-    const char *value = getenv("RCV_SPIN");
-    unsigned unset = UNSET;
-    if (value && strcmp(value, "0") == 0)
-        atomic_compare_exchange_strong(&setting, &unset, FORBIDDEN);
-}
-
-static RCV_COLD void read_machine(uint64_t now)
-{
-    atomic_store_explicit(&machine_expires, now + RCV_CPUS_TTL_NS, memory_order_relaxed);
-    const int saved = errno;
-    int state;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
-    const unsigned cpus = rcv_cpus_allowed();
-    const unsigned quota = rcv_cpus_quota("/proc/self/cgroup", "/sys/fs/cgroup");
-    pthread_setcancelstate(state, &state);
-    errno = saved;
-
-    unsigned allows = MAY_PAUSE | MAY_YIELD;
-    if (quota < 2 && quota < cpus)
-        allows = 0; /* a spinner would spend the time that its signaler needs */
-    else if (cpus < 2)
-        allows = MAY_YIELD;
-    atomic_store_explicit(&machine_allows, allows, memory_order_relaxed);
-}
-
-static bool may(unsigned way, uint64_t now)
-{
-    if (atomic_load_explicit(&setting, memory_order_relaxed) == FORBIDDEN)
-        return false;
-    if (now >= atomic_load_explicit(&machine_expires, memory_order_relaxed))
-        read_machine(now);
-    return atomic_load_explicit(&machine_allows, memory_order_relaxed) & way;
-}
-
-static bool due(struct rcv_habit *habit)
-{
-    if (habit->skip == 0)
-        return true;
-    habit->skip--;
-    return false;
-}
-
-static bool learn(struct rcv_habit *habit, bool paid)
-{
-    if (paid) {
-        habit->gap /= 2;
-    } else {
-        habit->skip = habit->gap;
-        habit->gap = (uint8_t)((habit->gap * 2 + 1) & RCV_PROBE_GAP);
-    }
-    return paid;
+    return atomic_load_explicit(hint, memory_order_relaxed);
 }
 
 static bool is_zero(const _Atomic uint32_t *word)
@@ -81,68 +21,109 @@ static bool is_zero(const _Atomic uint32_t *word)
     return atomic_load_explicit(word, memory_order_relaxed) == 0;
 }
 
-static bool pause_on(const _Atomic uint32_t *word)
+static void tick(uint64_t now)
 {
-    const uint64_t began = rcv_sys_now_ns();
-    if (!may(MAY_PAUSE, began))
+    if (peek(&last_tick) < now / RCV_TICK_NS) {
+        atomic_store_explicit(&last_tick, now / RCV_TICK_NS, memory_order_relaxed);
+        atomic_fetch_add_explicit(&ticks, 1, memory_order_relaxed);
+    }
+}
+
+/* A moving average, in which one very long wait does not count for much. It is never 0. */
+static void remember(struct rcv_habits *habits, uint64_t wait)
+{
+    const uint64_t counted = wait < 2 * RCV_LONG_WAIT_NS ? wait : 2 * RCV_LONG_WAIT_NS;
+    const uint64_t before = habits->usual_wait ? habits->usual_wait : counted;
+    habits->usual_wait = (uint32_t)((3 * before + counted) / 4 + 1);
+}
+
+/* Each failure doubles the number of waits that go by before the next try. */
+static bool pause_on(const _Atomic uint32_t *word, struct rcv_habits *habits, uint64_t began)
+{
+    if (habits->pauses_to_skip) {
+        habits->pauses_to_skip--;
         return false;
+    }
     while (is_zero(word)) {
-        if (rcv_sys_now_ns() - began > RCV_PAUSE_NS)
+        if (rcv_sys_now_ns() - began > RCV_PAUSE_NS) {
+            habits->pauses_to_skip = habits->pause_gap;
+            habits->pause_gap = (uint8_t)((habits->pause_gap * 2 + 1) & RCV_PROBE_GAP);
             return false;
+        }
         rcv_sys_pause();
     }
+    habits->pause_gap /= 2;
     return true;
 }
 
-static bool yield_on(const _Atomic uint32_t *word)
+/* One stall may be chance. If they come back as soon as yields do, the ban grows until the time
+ * that they lose is small beside it. */
+static void ban_yields(uint64_t began, uint64_t now)
 {
-    uint64_t before = rcv_sys_now_ns();
-    if (!may(MAY_YIELD, before))
-        return false;
-    for (unsigned i = 0; i < RCV_YIELDS; i++) {
-        rcv_sys_yield();
-        const uint64_t after = rcv_sys_now_ns();
-        if (after - before > RCV_SLOW_YIELD_NS)
-            return false;
-        if (!is_zero(word))
-            return true;
-        before = after;
-    }
-    return false;
+    const uint64_t last = peek(&yield_ban), ended = peek(&yield_ban_ends);
+    if (began < ended)
+        return; /* another thread has reported the same stall */
+    const uint64_t wanted = began - ended < last ? last * RCV_YIELD_BAN_GROWTH : now - began;
+    const uint64_t ban = wanted < RCV_YIELD_BAN_MOST_NS ? wanted : RCV_YIELD_BAN_MOST_NS;
+    atomic_store_explicit(&yield_ban, ban, memory_order_relaxed);
+    atomic_store_explicit(&yield_ban_ends, now + ban, memory_order_relaxed);
 }
 
-void rcv_spin_while_zero(const _Atomic uint32_t *word)
+/* Returns the time at which the thread got its core back. */
+static uint64_t yield_on(const _Atomic uint32_t *word, struct rcv_habits *habits, unsigned limit,
+                         uint64_t began)
+{
+    uint64_t now = began;
+    for (unsigned i = 0; i < limit && is_zero(word); i++) {
+        const uint64_t before = now, ticked = peek(&ticks);
+        rcv_sys_yield();
+        now = rcv_sys_now_ns();
+        if (now - before < RCV_TURN_NS)
+            continue;
+        /* Another thread had a whole turn. If waits went on all through it, it was one of ours that
+         * did well by pausing, and now it is this one's turn. Otherwise the time was lost. */
+        if ((peek(&ticks) - ticked) * RCV_TICK_NS * 2 < now - before)
+            ban_yields(before, now);
+        else if (!is_zero(word)) {
+            *habits = (struct rcv_habits){.usual_wait = 1};
+            return now;
+        }
+        break;
+    }
+    if (!is_zero(word))
+        remember(habits, now - began);
+    return now;
+}
+
+uint64_t rcv_spin_while_zero(const _Atomic uint32_t *word)
 {
     struct rcv_thread *self = rcv_self();
-    if (!is_zero(word) || (due(&self->pausing) && learn(&self->pausing, pause_on(word))))
-        return;
-    if (due(&self->yielding))
-        learn(&self->yielding, yield_on(word));
-}
+    struct rcv_habits *habits = &self->habits;
+    const uint64_t began = rcv_sys_now_ns();
+    self->streak = 0;
+    tick(began);
+    if (habits->usual_wait == 0 || habits->usual_wait > RCV_LONG_WAIT_NS)
+        return began;
 
-void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit)
-{
-    if (!may(MAY_PAUSE, rcv_sys_now_ns()))
-        return;
-    for (unsigned i = 0;
-         i < RCV_GUARD_SPINS && (atomic_load_explicit(word, memory_order_relaxed) & bit); i++)
-        rcv_sys_pause();
-}
-
-bool rcv_backoff(struct rcv_backoff *backoff)
-{
-    const uint64_t now = rcv_sys_now_ns();
-    if (backoff->gap == 0) {
-        if (!may(MAY_PAUSE, now))
-            return false;
-        *backoff = (struct rcv_backoff){.began = now, .gap = RCV_BACKOFF_FIRST_NS};
-    } else if (now - backoff->began > RCV_BACKOFF_PATIENCE_NS) {
-        return false;
-    } else if (backoff->gap < RCV_BACKOFF_LAST_NS) {
-        backoff->gap *= 2;
+    const bool brief = habits->usual_wait < RCV_BRIEF_WAIT_NS;
+    const unsigned allowed = rcv_allowance(began);
+    /* Two threads that always catch each other would keep their cores from those they have served.
+     */
+    if (brief && (allowed & RCV_MAY_PAUSE) && began - habits->took_core < RCV_TURN_NS &&
+        pause_on(word, habits, began)) {
+        remember(habits, 0);
+        return began;
     }
-    do
-        rcv_sys_pause();
-    while (rcv_sys_now_ns() - now < backoff->gap);
-    return true;
+    /* On one core nothing goes idle, so only a brief wait is worth a yield. */
+    if ((allowed & RCV_MAY_YIELD) && (brief || (allowed & RCV_MAY_PAUSE)) &&
+        began >= peek(&yield_ban_ends))
+        habits->took_core = yield_on(word, habits, brief ? RCV_YIELDS : RCV_FEW_YIELDS, began);
+    return began;
+}
+
+void rcv_spin_slept(uint64_t began)
+{
+    struct rcv_habits *habits = &rcv_self()->habits;
+    habits->took_core = rcv_sys_now_ns();
+    remember(habits, habits->took_core - began);
 }

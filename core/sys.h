@@ -9,6 +9,8 @@
 #include <rcv/common.h>
 
 #define RCV_COLD __attribute__((cold, noinline))
+#define RCV_NOINLINE __attribute__((noinline))
+#define RCV_INLINE static inline __attribute__((always_inline))
 #define RCV_NS_PER_SECOND 1000000000
 
 struct rcv_sleep {
@@ -34,6 +36,12 @@ static inline uint64_t rcv_sys_now_ns(void)
 {
     const struct timespec now = rcv_sys_time(RCV_CLOCK_MONOTONIC);
     return (uint64_t)now.tv_sec * RCV_NS_PER_SECOND + (uint64_t)now.tv_nsec;
+}
+
+static inline struct timespec rcv_sys_timespec(uint64_t ns)
+{
+    return (struct timespec){.tv_sec = (time_t)(ns / RCV_NS_PER_SECOND),
+                             .tv_nsec = (long)(ns % RCV_NS_PER_SECOND)};
 }
 
 static inline void rcv_sys_pause(void)

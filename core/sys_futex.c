@@ -32,8 +32,8 @@ static long futex_wait(_Atomic uint32_t *word, uint32_t expected, const struct r
 
 /* syscall() is no cancellation point, and nothing is half done while it runs. Never inlined: an
  * asynchronous cancellation must start in a frame that has no cleanup. */
-static __attribute__((noinline)) long wait_exposed(_Atomic uint32_t *word, uint32_t expected,
-                                                   const struct rcv_sleep *sleep)
+static RCV_NOINLINE long wait_exposed(_Atomic uint32_t *word, uint32_t expected,
+                                      const struct rcv_sleep *sleep)
 {
     int type;
     pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type); // NOLINT(cert-pos47-c,conc*)

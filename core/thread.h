@@ -4,19 +4,22 @@
 
 #include "core/sys.h"
 
-/* How one way to spin has fared on this thread. See spin.c. */
-struct rcv_habit {
-    uint8_t skip; /* waits left before the next try */
-    uint8_t gap;  /* what `skip` becomes if that try fails */
+/* What spin.c has learnt about this thread's waits. Times are in nanoseconds. */
+struct rcv_habits {
+    uint64_t took_core;  /* when it last came back from a yield or a sleep */
+    uint32_t usual_wait; /* 0 before the first */
+    uint8_t pauses_to_skip, pause_gap;
 };
 
 struct rcv_thread {
-    uint32_t id; /* 0 until the thread's first call */
+    uint32_t id;     /* 0 until the thread's first call */
+    uint32_t streak; /* locks taken since it last lost one or waited */
+    uint32_t owes;   /* nanoseconds that it has yet to leave a busy lock alone */
     uint32_t random;
-    _Atomic uint64_t *counters;
     int *errno_at; /* saves the fast path a call */
+    _Atomic uint64_t *counters;
     bool shares_counters;
-    struct rcv_habit pausing, yielding;
+    struct rcv_habits habits;
 };
 
 /* glibc keeps static TLS in reserve for dlopen, so the fast model is safe for a few bytes.

@@ -37,23 +37,39 @@
 /* Looks at a held guard before sleeping on it. Long enough to outlast a scan (slots, 1,000). */
 #define RCV_GUARD_SPINS 200
 
-/* A loser looks at the lock after the first gap, and doubles the gap up to the last. Each look
- * takes the cache line from the holder (actions, 2 threads). After its patience it queues. */
+/* A loser looks at the lock after this gap, and doubles it. After its patience, which outlasts a
+ * sleep and a wake-up, it queues (queue, 4+4). */
 #define RCV_BACKOFF_FIRST_NS 100
-#define RCV_BACKOFF_LAST_NS 16000
-#define RCV_BACKOFF_PATIENCE_NS 50000
+#define RCV_BACKOFF_PATIENCE_NS 25000
 
-/* A waiter pauses this long, in case its signaler runs on another core (queue, 1+1). */
-#define RCV_PAUSE_NS 2000
+/* A lock released at least this often is staying in one core's cache. A deferring thread first
+ * looks after RCV_DEFER_FIRST_NS, and sleeps once RCV_DEFER_SPIN_NS have passed. Each look takes
+ * the cache line from the holder (actions, 2 to 64 threads). */
+#define RCV_BUSY_LOCK_NS 100
+#define RCV_DEFER_FIRST_NS 1000
+#define RCV_DEFER_SPIN_NS 50000
 
-/* It then yields up to this often, in case its signaler needs this core (slots, 79). */
+/* How long a thread keeps a busy lock, or a core, from the others. A shorter turn is fairer, and
+ * puts the changes of turn into the 99.9th percentile (actions; queue, 4+4). */
+#define RCV_TURN_NS 1000000
+
+/* A thread whose waits are usually brief pauses and then yields (queue; slots, up to 8 consumers).
+ * One whose waits are longer only yields a few times (slots, 79), or if long, just sleeps
+ * (sleepers). */
+#define RCV_BRIEF_WAIT_NS 100000
+#define RCV_LONG_WAIT_NS 800000
+#define RCV_PAUSE_NS 6000
 #define RCV_YIELDS 16
+#define RCV_FEW_YIELDS 5
 
-/* A yield that lasts longer gave a time slice to a thread that is not helping (busy neighbours). */
-#define RCV_SLOW_YIELD_NS 1000000
-
-/* A way to spin that keeps failing is tried again after at most this many waits (sleepers). */
+/* Pausing that keeps failing is tried again after at most this many waits (slots, 8). */
 #define RCV_PROBE_GAP 255
+
+/* The grain at which waits are seen to go on, and the ban on yields after a stall (beside two busy
+ * processes). */
+#define RCV_TICK_NS 100000
+#define RCV_YIELD_BAN_GROWTH 8
+#define RCV_YIELD_BAN_MOST_NS 1000000000
 
 /* How long a reading of the affinity mask and the CPU quota stays good. */
 #define RCV_CPUS_TTL_NS 1000000000

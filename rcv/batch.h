@@ -24,13 +24,13 @@ void rcv_batch_release(struct rcv_object *r, bool changed);
  * again in its old place. Either way, what it owes the other waiters is noted. */
 void rcv_batch_settle(struct rcv_object *r, struct rcv_node *node, bool ready);
 
-/* With the lock alone. */
-static inline void rcv_release(struct rcv_object *r)
+/* The last two need the lock alone. */
+void rcv_release_slowly(struct rcv_object *r);
+
+RCV_INLINE void rcv_release(struct rcv_object *r)
 {
-    if (rcv_lock_release_fast(&r->lock))
-        return;
-    rcv_object_guard(r);
-    rcv_batch_release(r, true);
+    if (!rcv_lock_release_fast(&r->lock))
+        rcv_release_slowly(r);
 }
 
 #endif

@@ -1,6 +1,7 @@
 /* The life of an rcv_t, and getting its lock. */
 #include "rcv/object.h"
 
+#include "core/backoff.h"
 #include "core/dump.h"
 #include "rcv/batch.h"
 
@@ -55,25 +56,49 @@ int rcv_object_await(struct rcv_object *r, struct rcv_node *node, const rcv_opts
     return err;
 }
 
-int rcv_object_queue_for_lock(struct rcv_object *r, const rcv_opts_t *opts)
+/* With the guard. A caller that `holds` the lock gives it up once it is in line. */
+static int stand_in_line(struct rcv_object *r, const rcv_opts_t *opts, bool holds)
 {
     struct rcv_waiter waiter = {.thread = rcv_self()->id, .contested = rcv_opts_limited(opts)};
     struct rcv_node node = {.waiter = &waiter};
     rcv_lock_join(&r->lock, &node, false);
-    rcv_lock_leave_work(&r->lock);
+    if (holds)
+        rcv_batch_release(r, false);
+    else
+        rcv_lock_leave_work(&r->lock);
     const int err = rcv_object_await(r, &node, opts);
     if (err)
         rcv_object_leave(r, &node);
     return err;
 }
 
-static RCV_COLD void lock_contended(struct rcv_object *r)
+int rcv_object_queue_for_lock(struct rcv_object *r, const rcv_opts_t *opts)
 {
-    if (rcv_lock_spin(&r->lock))
+    return stand_in_line(r, opts, false);
+}
+
+bool rcv_object_compete(struct rcv_object *r, const rcv_opts_t *opts)
+{
+    /* Taking turns in long runs keeps the state in one cache, and the other threads asleep. */
+    if (!rcv_opts_limited(opts) && rcv_backoff_defer(&r->lock.word, RCV_EPOCH)) {
+        rcv_object_guard(r);
+        stand_in_line(r, opts, rcv_lock_try(&r->lock));
+    } else if (rcv_lock_spin(&r->lock)) {
+        return true;
+    } else {
+        rcv_object_guard(r);
+        if (!rcv_lock_try(&r->lock))
+            return false;
+    }
+    rcv_lock_leave_work(&r->lock);
+    return true;
+}
+
+static RCV_NOINLINE void lock_contended(struct rcv_object *r)
+{
+    if (rcv_object_compete(r, &rcv_default_opts))
         return;
-    rcv_object_guard(r);
-    if (!rcv_lock_try(&r->lock))
-        rcv_object_queue_for_lock(r, &rcv_default_opts);
+    rcv_object_queue_for_lock(r, &rcv_default_opts);
     rcv_lock_leave_work(&r->lock);
 }
 

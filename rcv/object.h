@@ -82,6 +82,10 @@ void rcv_object_leave(struct rcv_object *r, struct rcv_node *node);
  */
 int rcv_object_await(struct rcv_object *r, struct rcv_node *node, const rcv_opts_t *opts);
 
+/* For a thread that found the lock held. True: it has the lock. False: it has the guard, another
+ * thread still holds the lock, and it should leave a closure or queue. */
+bool rcv_object_compete(struct rcv_object *r, const rcv_opts_t *opts);
+
 /* With the guard, while another thread holds the lock: waits in line. Returns 0 with the lock and
  * the guard, or an error from `opts` with neither. */
 int rcv_object_queue_for_lock(struct rcv_object *r, const rcv_opts_t *opts);

@@ -23,9 +23,8 @@ static bool has_room(const struct rcv_object *r, uint16_t credits)
  * may be waiting for a lock that this thread holds. Keeps the guard; true if it got the lock. */
 static bool volunteer(struct rcv_object *r)
 {
-    const uint64_t until = rcv_sys_now_ns() + ((uint64_t)RCV_VOLUNTEER_NS << r->lapses);
-    const struct timespec deadline = {.tv_sec = (time_t)(until / RCV_NS_PER_SECOND),
-                                      .tv_nsec = (long)(until % RCV_NS_PER_SECOND)};
+    const struct timespec deadline =
+        rcv_sys_timespec(rcv_sys_now_ns() + ((uint64_t)RCV_VOLUNTEER_NS << r->lapses));
     if (rcv_object_queue_for_lock(r, &(rcv_opts_t){.deadline = &deadline}) == 0)
         return true;
     rcv_object_guard(r);

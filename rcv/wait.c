@@ -71,16 +71,17 @@ static int check_holder(const struct rcv_object *r)
     return role == RCV_NOT_HOLDING ? EPERM : EDEADLK;
 }
 
-static inline bool ready_now(struct rcv_object *r, struct closure closure, const rcv_opts_t *opts)
+RCV_INLINE bool ready_now(struct rcv_object *r, const struct closure *closure,
+                          const rcv_opts_t *opts)
 {
-    if (closure.pred)
+    if (closure->pred)
         rcv_lock_set_role(&r->lock, RCV_EVALUATING);
-    return rcv_object_allows(r, opts->threshold, closure.pred, closure.pred_arg);
+    return rcv_object_allows(r, opts->threshold, closure->pred, closure->pred_arg);
 }
 
-static int wait_holding(struct rcv_object *r, struct closure closure, const rcv_opts_t *opts)
+static int wait_holding(struct rcv_object *r, const struct closure *closure, const rcv_opts_t *opts)
 {
-    const bool legacy = !closure.pred && !opts->threshold;
+    const bool legacy = !closure->pred && !opts->threshold;
     if (!legacy && ready_now(r, closure, opts))
         return 0;
 
@@ -92,7 +93,7 @@ static int wait_holding(struct rcv_object *r, struct closure closure, const rcv_
         return 0;
     }
     struct call call;
-    prepare(&call, r, &closure, opts);
+    prepare(&call, r, closure, opts);
     const int err = block(r, &call, opts, !legacy);
     if (!err)
         return 0;
@@ -111,7 +112,7 @@ int rcv_wait_opts(rcv_t *r, rcv_pred_fn pred, void *arg, const rcv_opts_t *opts)
         err = rcv_opts_admit(&opts, TAKES);
     if (err)
         return err;
-    err = wait_holding(object, (struct closure){.pred = pred, .pred_arg = arg}, opts);
+    err = wait_holding(object, &(struct closure){.pred = pred, .pred_arg = arg}, opts);
     rcv_lock_set_role(&object->lock, RCV_HOLDING);
     return err;
 }
@@ -121,44 +122,48 @@ int rcv_wait(rcv_t *r, rcv_pred_fn pred, void *arg)
     return rcv_wait_opts(r, pred, arg, NULL);
 }
 
-static inline void release(void *r)
+static RCV_COLD void release_on_cancel(void *r)
 {
     rcv_release(r);
 }
 
-/* The caller has no way to unlock if it is cancelled inside its own action, so this does. */
-static inline void act_and_release(struct rcv_object *r, rcv_action_fn action, void *arg)
+RCV_INLINE void act_and_release(struct rcv_object *r, rcv_action_fn action, void *arg)
 {
-    rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
     int *const errno_at = rcv_self()->errno_at;
     const int saved = *errno_at;
-    pthread_cleanup_push(release, r);
+    rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
+    /* The caller has no way to unlock if it is cancelled inside its own action. */
+    pthread_cleanup_push(release_on_cancel, r);
     action(arg);
+    pthread_cleanup_pop(0);
     *errno_at = saved;
-    pthread_cleanup_pop(1);
+    rcv_release(r);
 }
 
-static __attribute__((noinline)) int block_and_act(struct rcv_object *r, struct closure closure,
-                                                   const rcv_opts_t *opts, bool changed)
+static RCV_NOINLINE int block_and_act(struct rcv_object *r, const struct closure *closure,
+                                      const rcv_opts_t *opts, bool changed)
 {
     struct call call;
-    prepare(&call, r, &closure, opts);
+    prepare(&call, r, closure, opts);
     rcv_object_guard(r);
     const int err = block(r, &call, opts, changed);
     if (err) {
         rcv_object_leave(r, &call.node);
     } else if (!call.waiter.served) {
-        act_and_release(r, closure.action, closure.action_arg);
+        act_and_release(r, closure->action, closure->action_arg);
     }
     return err;
 }
 
-/* Enters with the lock and returns without it. */
-static inline int act_when_ready(struct rcv_object *r, struct closure closure,
-                                 const rcv_opts_t *opts, bool changed)
+/* Enters with the lock and returns without it. The closure goes by value here and in submit, so
+ * that it stays in registers unless the call blocks. */
+RCV_INLINE int act_when_ready(struct rcv_object *r, struct closure closure, const rcv_opts_t *opts,
+                              bool changed)
 {
-    if (!ready_now(r, closure, opts))
-        return block_and_act(r, closure, opts, changed);
+    if (!ready_now(r, &closure, opts)) {
+        const struct closure kept = closure;
+        return block_and_act(r, &kept, opts, changed);
+    }
     act_and_release(r, closure.action, closure.action_arg);
     return 0;
 }
@@ -199,35 +204,34 @@ static int combine(struct rcv_object *r, const struct closure *closure, const rc
     return err;
 }
 
-static __attribute__((noinline)) int submit_contended(struct rcv_object *r, struct closure closure,
-                                                      const rcv_opts_t *opts)
+static RCV_NOINLINE int submit_contended(struct rcv_object *r, const struct closure *closure,
+                                         const rcv_opts_t *opts)
 {
     if (rcv_lock_role(&r->lock))
         return EDEADLK;
-    if (!rcv_lock_spin(&r->lock)) {
-        rcv_object_guard(r);
-        if (!rcv_lock_try(&r->lock)) {
-            if (!(r->flags & RCV_MODE_DCE) && !r->closed)
-                return combine(r, &closure, opts);
-            const int err = rcv_object_queue_for_lock(r, opts);
-            if (err)
-                return err;
-        }
+    if (!rcv_object_compete(r, opts)) {
+        if (!(r->flags & RCV_MODE_DCE) && !r->closed)
+            return combine(r, closure, opts);
+        const int err = rcv_object_queue_for_lock(r, opts);
+        if (err)
+            return err;
         rcv_lock_leave_work(&r->lock);
     }
-    return act_when_ready(r, closure, opts, false);
+    return act_when_ready(r, *closure, opts, false);
 }
 
 /* A submitter that only finds its predicate false has changed nothing, and signals nobody. */
-static inline int submit(struct rcv_object *r, struct closure closure, const rcv_opts_t *opts)
+RCV_INLINE int submit(struct rcv_object *r, struct closure closure, const rcv_opts_t *opts)
 {
     if (!r || !closure.action)
         return EINVAL;
     const int err = rcv_opts_admit(&opts, TAKES);
     if (err)
         return err;
-    if (!rcv_lock_try(&r->lock))
-        return submit_contended(r, closure, opts);
+    if (!rcv_lock_try(&r->lock)) {
+        const struct closure kept = closure;
+        return submit_contended(r, &kept, opts);
+    }
     return act_when_ready(r, closure, opts, false);
 }
 
@@ -237,7 +241,17 @@ int rcv_submit_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn ac
     return submit(rcv_object_of(r), (struct closure){pred, pred_arg, action, action_arg}, opts);
 }
 
-int rcv_submit(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action, void *action_arg)
+static RCV_NOINLINE int submit_guarded(rcv_t *r, rcv_pred_fn pred, void *pred_arg,
+                                       rcv_action_fn action, void *action_arg)
 {
     return submit(rcv_object_of(r), (struct closure){pred, pred_arg, action, action_arg}, NULL);
+}
+
+int rcv_submit(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action, void *action_arg)
+{
+    /* Kept apart, so that a plain critical section saves no registers for a wait. */
+    if (pred)
+        return submit_guarded(r, pred, pred_arg, action, action_arg);
+    return submit(rcv_object_of(r), (struct closure){.action = action, .action_arg = action_arg},
+                  NULL);
 }

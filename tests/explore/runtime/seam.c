@@ -2,6 +2,7 @@
 #include <setjmp.h>
 #include <unwind.h>
 
+#include "core/backoff.h"
 #include "core/spin.h"
 #include "explore/runtime/memory.h"
 #include "explore/runtime/search.h"
@@ -129,16 +130,34 @@ static bool spin(const void *pc)
     return true;
 }
 
-void rcv_spin_while_zero(const _Atomic uint32_t *word)
+uint64_t rcv_spin_while_zero(const _Atomic uint32_t *word)
 {
     if (spin(CALLER))
         memory_access(word, sizeof *word, ATOMIC | READ, CALLER);
+    return 0;
 }
 
-void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit)
+void rcv_spin_slept(uint64_t began)
+{
+    (void)began;
+}
+
+void rcv_backoff_while_set(const _Atomic uint32_t *word, uint32_t bit)
 {
     (void)bit;
     rcv_spin_while_zero(word);
+}
+
+bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch)
+{
+    (void)epoch;
+    memory_access(word, sizeof *word, ATOMIC | READ, CALLER);
+    return spin(CALLER);
+}
+
+void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch)
+{
+    rcv_backoff_while_set(word, epoch);
 }
 
 bool rcv_backoff(struct rcv_backoff *backoff)
