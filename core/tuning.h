@@ -39,7 +39,7 @@
 
 /* A loser looks at the lock after this gap, and doubles it. After its patience, which outlasts a
  * sleep and a wake-up, it queues (queue, 4+4). */
-#define RCV_BACKOFF_FIRST_NS 100
+#define RCV_BACKOFF_FIRST_NS 250
 #define RCV_BACKOFF_PATIENCE_NS 25000
 
 /* A lock released at least this often is staying in one core's cache. A deferring thread first
