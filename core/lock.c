@@ -26,7 +26,7 @@ void rcv_lock_quit(struct rcv_lock *lock, struct rcv_node *node)
     node->turn = RCV_NO_TURN;
 }
 
-void rcv_lock_release(struct rcv_lock *lock, struct rcv_node *also, bool hand_over, bool work)
+void rcv_lock_release(struct rcv_lock *lock, bool hand_over, bool work)
 {
     struct rcv_node *first = rcv_node_at(lock->line);
     struct rcv_parker *sleeper = NULL;
@@ -39,14 +39,10 @@ void rcv_lock_release(struct rcv_lock *lock, struct rcv_node *also, bool hand_ov
         if (first->turn == RCV_GRANTED)
             clear = RCV_WORK;
     }
-    if (also)
-        also->turn = RCV_CALLED;
     atomic_store_explicit(&lock->holder, 0, memory_order_relaxed);
     rcv_guard_unlock_with(&lock->word, clear, RCV_EPOCH + (work ? RCV_WORK : 0));
     if (sleeper)
         rcv_unpark(sleeper);
-    if (also)
-        rcv_unpark(&also->waiter->parker);
 }
 
 bool rcv_lock_answer(struct rcv_lock *lock, struct rcv_node *node)

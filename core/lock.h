@@ -102,10 +102,9 @@ void rcv_lock_join(struct rcv_lock *lock, struct rcv_node *node, bool at_front);
 void rcv_lock_quit(struct rcv_lock *lock, struct rcv_node *node);
 
 /* Releases the lock and the guard, and wakes the first in line, which must be claimed. The lock
- * goes straight to that thread if `hand_over` or if it is starving. `also` is NULL, or a later
- * claimed node to call too. `work` stays set for the next holder. The lock may be gone when this
- * returns. */
-void rcv_lock_release(struct rcv_lock *lock, struct rcv_node *also, bool hand_over, bool work);
+ * goes straight to that thread if `hand_over` or if it is starving. `work` stays set for the next
+ * holder. The lock may be gone when this returns. */
+void rcv_lock_release(struct rcv_lock *lock, bool hand_over, bool work);
 
 /* For a node that was woken in line. True: it is out of the line, with the lock and the guard.
  * False: it was overtaken, and waits in line again, still claimed if it is a chosen waiter. */

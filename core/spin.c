@@ -99,11 +99,14 @@ uint64_t rcv_spin_while_zero(const _Atomic uint32_t *word)
 {
     struct rcv_thread *self = rcv_self();
     struct rcv_habits *habits = &self->habits;
-    const uint64_t began = rcv_sys_now_ns();
     self->streak = 0;
-    tick(began);
-    if (habits->usual_wait == 0 || habits->usual_wait > RCV_LONG_WAIT_NS)
+    /* After a long sleep even the clock's pages are cold, so only some such waits are timed. */
+    if (habits->usual_wait > RCV_LONG_WAIT_NS)
+        return rcv_thread_random(self) % RCV_LONG_WAITS_PER_SAMPLE ? 0 : rcv_sys_now_ns();
+    const uint64_t began = rcv_sys_now_ns();
+    if (habits->usual_wait == 0)
         return began;
+    tick(began);
 
     const bool brief = habits->usual_wait < RCV_BRIEF_WAIT_NS;
     const unsigned allowed = rcv_allowance(began);
@@ -123,6 +126,8 @@ uint64_t rcv_spin_while_zero(const _Atomic uint32_t *word)
 
 void rcv_spin_slept(uint64_t began)
 {
+    if (!began)
+        return;
     struct rcv_habits *habits = &rcv_self()->habits;
     habits->took_core = rcv_sys_now_ns();
     remember(habits, habits->took_core - began);

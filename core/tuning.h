@@ -58,6 +58,7 @@
  * (sleepers). */
 #define RCV_BRIEF_WAIT_NS 100000
 #define RCV_LONG_WAIT_NS 800000
+#define RCV_LONG_WAITS_PER_SAMPLE 4
 #define RCV_PAUSE_NS 6000
 #define RCV_YIELDS 16
 #define RCV_FEW_YIELDS 5

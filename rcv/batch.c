@@ -277,40 +277,16 @@ static bool confirm(struct batch *b, struct rcv_node *first)
     return false;
 }
 
-static bool chosen_by_key(const struct rcv_node *node)
-{
-    return node->place == RCV_ASIDE && node->cause == RCV_BY_SIGNAL && !node->by_everyone &&
-           node->key;
-}
-
-/* Waiters with different keys need not wait for each other's wake-ups. So while the head of the
- * line is still waking from an earlier release, the next that sleeps may be called as well. */
-static struct rcv_node *second_to_call(const struct rcv_object *r)
-{
-    struct rcv_link *line = r->lock.line, *at = line;
-    while (at && rcv_node_at(at)->turn == RCV_CALLED)
-        at = rcv_list_next(line, at);
-    struct rcv_node *node = rcv_node_at(at);
-    if (!node || at == line || !chosen_by_key(node) || rcv_lock_starving(node))
-        return NULL;
-    for (struct rcv_link *ahead = line; ahead != at; ahead = ahead->next)
-        if (rcv_node_at(ahead)->key == node->key)
-            return NULL;
-    return node;
-}
-
 void rcv_batch_release(struct rcv_object *r, bool changed)
 {
     struct batch b = {.r = r};
     begin(&b, changed);
-    struct rcv_node *second;
     for (;;) {
         serve(&b);
         struct rcv_node *first = rcv_node_at(r->lock.line);
         if (r->inbox && !must_hand_over(&b, first))
             admit_newcomer(&b);
-        else if ((!first || confirm(&b, first)) &&
-                 (!(second = second_to_call(r)) || confirm(&b, second)))
+        else if (!first || confirm(&b, first))
             break;
     }
 
@@ -320,7 +296,7 @@ void rcv_batch_release(struct rcv_object *r, bool changed)
     r->lapses = 0;
     const bool watched =
         rcv_object_automatic(r) && !r->relaying && rcv_waitq_has_unkeyed(&r->waitq);
-    rcv_lock_release(&r->lock, second, r->inbox != NULL, watched);
+    rcv_lock_release(&r->lock, r->inbox != NULL, watched);
     wake_served(served);
     end(&b);
 }
