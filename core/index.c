@@ -13,8 +13,8 @@ struct entry {
 };
 
 struct rcv_index {
-    size_t capacity; /* of both tables: 2 to the power `bits` */
-    unsigned bits;
+    size_t capacity; /* in leaders */
+    unsigned bits;   /* there are 2 to this power buckets */
     size_t keyed, unkeyed;
     struct rcv_node **buckets; /* behind `entries`, in the same block */
     struct entry entries[];
@@ -29,12 +29,12 @@ struct rcv_index *rcv_index_create(size_t leaders)
 
     /* No overflow: each leader is itself larger than its share of the block. */
     const int saved = errno;
-    struct rcv_index *index =
-        calloc(1, sizeof *index + capacity * (sizeof(struct entry) + sizeof(void *)));
+    struct rcv_index *index = calloc(
+        1, sizeof *index + capacity * (sizeof(struct entry) + (sizeof(void *) << RCV_BUCKET_BITS)));
     errno = saved;
     if (index) {
         index->capacity = capacity;
-        index->bits = bits;
+        index->bits = bits + RCV_BUCKET_BITS;
         index->buckets = (void *)&index->entries[capacity];
     }
     return index;

@@ -92,11 +92,16 @@ static inline struct rcv_node *rcv_node_pop(struct rcv_link **list)
     return node;
 }
 
-/* A node was last written on another core. Asking for all its lines at once overlaps the misses. */
+/* All that serving a node will write was last written on other cores. Asking for it at once
+ * overlaps the misses. */
 static inline void rcv_node_prefetch(const struct rcv_node *node)
 {
-    for (size_t offset = 0; offset < sizeof *node + RCV_CACHE_LINE; offset += RCV_CACHE_LINE)
+    for (size_t offset = 0; offset < sizeof *node; offset += RCV_CACHE_LINE)
         __builtin_prefetch((const char *)node + offset, 1);
+    __builtin_prefetch(node->order.next, 1);
+    __builtin_prefetch(node->order.prev, 1);
+    __builtin_prefetch(node->waiter, 1);
+    __builtin_prefetch(node->action_arg, 1);
 }
 
 static inline bool rcv_node_ready(const struct rcv_node *node)

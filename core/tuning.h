@@ -15,6 +15,9 @@
 #define RCV_INDEX_START 32
 #endif
 
+/* 2 to this power buckets for each condition: a collision visits another stack (keyed, 1,000). */
+#define RCV_BUCKET_BITS 2
+
 /* Newcomers' closures that a holder runs before it stops accepting more (actions, 64 threads). */
 #ifndef RCV_HOLDER_SHARE
 #define RCV_HOLDER_SHARE 256

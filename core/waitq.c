@@ -195,8 +195,6 @@ struct rcv_node *rcv_waitq_choose(struct rcv_waitq *q, struct rcv_signal *signal
     while (signal->count && (node = find(q, signal))) {
         signal->after = node;
         rcv_node_prefetch(node);
-        __builtin_prefetch(node->action_arg, 1);
-        __builtin_prefetch(node->waiter, 1);
         set_aside(q, node);
         if (!rcv_waiter_claim(node->waiter))
             continue; /* it is leaving, so the signal goes on to the next */

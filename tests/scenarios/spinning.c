@@ -2,19 +2,19 @@
  */
 #include "scenarios/fixtures/jail.h"
 
+/* Brief waits, since a thread whose waits are long does not spin anyway. */
 static void *wait_in_vain(void *unused)
 {
     rcv_t r = RCV_INIT;
     jail_forbid_yield();
-    for (int i = 0; i < 3; i++) {
-        const struct timespec at = from_now(RCV_CLOCK_MONOTONIC, 2LL * MILLISECOND);
+    for (int i = 0; i < 50; i++) {
+        const struct timespec at = from_now(RCV_CLOCK_MONOTONIC, MILLISECOND / 20);
         CHECK_EQ(rcv_submit_opts(&r, never, NULL, forbidden, NULL, &(rcv_opts_t){.deadline = &at}),
                  ETIMEDOUT);
     }
     return unused;
 }
 
-/* On a new thread, which has not yet learnt that spinning fails. */
 static void wait_without_spinning(unsigned unused)
 {
     (void)unused;
