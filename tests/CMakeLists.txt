@@ -1,6 +1,6 @@
 option(RCV_USE_GTEST "Drive the scenarios with GoogleTest; OFF needs no C++ and runs only them" ON)
 
-add_library(rcv_harness STATIC harness/scenario.c harness/threads.c)
+add_library(rcv_harness STATIC harness/population.c harness/scenario.c harness/threads.c)
 target_include_directories(rcv_harness PUBLIC . ${RCV_INCLUDE_DIRS})
 target_compile_definitions(rcv_harness PUBLIC _GNU_SOURCE)
 target_compile_options(rcv_harness PUBLIC -Wall -Wextra -fexceptions)

@@ -51,14 +51,13 @@ static void load_and_wait(unsigned unused)
     look_up("rcv_submit_opts", &submit);
 
     rcv_t r = RCV_INIT;
-    struct timespec at;
-    CHECK_EQ(clock_gettime(CLOCK_MONOTONIC, &at), 0);
-    at.tv_nsec += 20L * MILLISECOND;
-    at.tv_sec += at.tv_nsec / (1000L * MILLISECOND);
-    at.tv_nsec %= 1000L * MILLISECOND;
     jail_forbid_yield();
-    CHECK_EQ(submit(&r, NULL, NULL, receive, NULL, &(rcv_opts_t){.deadline = &at, .threshold = 1}),
-             ETIMEDOUT);
+    /* Brief waits, since a thread whose waits are long does not spin anyway. */
+    for (int i = 0; i < 50; i++) {
+        const struct timespec at = from_now(RCV_CLOCK_MONOTONIC, MILLISECOND / 20);
+        const rcv_opts_t opts = {.deadline = &at, .threshold = 1};
+        CHECK_EQ(submit(&r, NULL, NULL, receive, NULL, &opts), ETIMEDOUT);
+    }
 }
 
 SCENARIO(spinning, can_be_forbidden_by_the_environment, ONCE)
