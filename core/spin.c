@@ -32,7 +32,8 @@ static void tick(uint64_t now)
 /* A moving average, in which one very long wait does not count for much. It is never 0. */
 static void remember(struct rcv_habits *habits, uint64_t wait)
 {
-    const uint64_t counted = wait < 2 * RCV_LONG_WAIT_NS ? wait : 2 * RCV_LONG_WAIT_NS;
+    const uint64_t most = 2 * (uint64_t)RCV_LONG_WAIT_NS;
+    const uint64_t counted = wait < most ? wait : most;
     const uint64_t before = habits->usual_wait ? habits->usual_wait : counted;
     habits->usual_wait = (uint32_t)((3 * before + counted) / 4 + 1);
 }

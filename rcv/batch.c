@@ -203,13 +203,14 @@ static void wake_served(struct rcv_link *served)
 
 /* Only actions that keep posting can make a batch this long. It may never end, and the thread that
  * would end it may be one of the served, so those cannot wait for the release. */
-static void wake_served_early(struct rcv_object *r)
+static void wake_served_early(struct batch *b)
 {
-    struct rcv_link *served = r->served;
-    r->served = NULL;
-    rcv_object_unguard(r);
+    struct rcv_link *served = b->r->served;
+    b->r->served = NULL;
+    rcv_object_unguard(b->r);
     wake_served(served);
-    rcv_object_guard(r);
+    rcv_object_guard(b->r);
+    state_changed(b); /* waiters may have left meanwhile */
 }
 
 static void admit_newcomer(struct batch *b)
@@ -217,6 +218,10 @@ static void admit_newcomer(struct batch *b)
     struct rcv_object *r = b->r;
     if (++b->newcomers % RCV_HOLDER_SHARE == 0)
         r->closed = true;
+    if (b->newcomers % ((size_t)RCV_HOLDER_SHARE * RCV_ENDLESS_SHARES) == 0 && r->served) {
+        wake_served_early(b);
+        return;
+    }
 
     struct rcv_node *node = rcv_node_pop(&r->inbox);
     node->turn = RCV_NO_TURN;
@@ -226,11 +231,6 @@ static void admit_newcomer(struct batch *b)
         run(b, node);
     else
         rcv_waitq_add_aside(&r->waitq, node);
-
-    if (b->newcomers % ((size_t)RCV_HOLDER_SHARE * RCV_ENDLESS_SHARES) == 0 && r->inbox) {
-        wake_served_early(r);
-        state_changed(b); /* waiters may have left meanwhile */
-    }
 }
 
 /* How much of the inbox must run before all of one thread's posts have. */
@@ -252,6 +252,9 @@ static bool must_hand_over(struct batch *b, const struct rcv_node *first)
         return false;
     if (b->newcomers < RCV_HOLDER_SHARE && !(first->place == RCV_ASIDE && rcv_lock_starving(first)))
         return false;
+    /* The holder's own wait is no new lock, and the actions that it runs post under its id. */
+    if (first->waiter->thread == rcv_self()->id)
+        return true;
     b->earliest_handover = b->newcomers + backlog(b->r, first->waiter->thread);
     return b->earliest_handover == b->newcomers;
 }

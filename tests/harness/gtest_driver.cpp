@@ -27,7 +27,6 @@ int main(int argc, char **argv)
 {
     testing::InitGoogleTest(&argc, argv);
     for (size_t i = 0; const scenario *s = scenario_at(i); i++)
-        // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): GoogleTest owns the factory
         testing::RegisterTest(s->suite, s->name, nullptr, nullptr, __FILE__, __LINE__,
                               [s]() -> Scenario * { return new Scenario(s); });
     return RUN_ALL_TESTS();

@@ -175,3 +175,73 @@ SCENARIO(combining, a_submit_returns_despite_a_busy_holder, BOTH_MODES)
     CHECK_EQ(submitter_finish(&submitter), 0);
     CHECK_EQ(rcv_destroy(&marathon.r), 0);
 }
+
+struct ticker {
+    rcv_t r;
+    int ticks;
+    bool stop;
+};
+
+static void tick_and_repost(void *arg)
+{
+    struct ticker *ticker = arg;
+    CHECK_THAT(++ticker->ticks, <, ENDLESS);
+    if (!ticker->stop)
+        CHECK_EQ(post_call(&ticker->r, NULL, NULL, tick_and_repost, ticker, NULL), 0);
+}
+
+static bool has_ticked(void *ticker)
+{
+    return ((const struct ticker *)ticker)->ticks >= 10;
+}
+
+SCENARIO(combining, a_wait_returns_although_its_own_release_runs_an_endless_chain, BOTH_MODES)
+{
+    struct ticker ticker = {0};
+    CHECK_EQ(rcv_init(&ticker.r, flags), 0);
+    CHECK_EQ(rcv_lock(&ticker.r), 0);
+    tick_and_repost(&ticker);
+    CHECK_EQ(rcv_wait(&ticker.r, has_ticked, &ticker), 0);
+    ticker.stop = true;
+    CHECK_EQ(rcv_unlock(&ticker.r), 0);
+    CHECK_EQ(rcv_destroy(&ticker.r), 0);
+}
+
+static bool is_odd_lap(void *marathon)
+{
+    return ((const struct marathon *)marathon)->laps % 2;
+}
+
+static void half_a_lap(void *marathon)
+{
+    ((struct marathon *)marathon)->laps++;
+}
+
+/* The inbox is empty after every second post: the waiting one refills it. */
+static void run_a_split_lap(void *arg)
+{
+    struct marathon *marathon = arg;
+    marathon->laps += marathon->laps % 2;
+    if (marathon->laps >= ENDLESS) {
+        CHECK_EQ(rcv_population(&marathon->r), 0);
+        return;
+    }
+    CHECK_EQ(post_call(&marathon->r, is_odd_lap, marathon, run_a_split_lap, marathon, NULL), 0);
+    CHECK_EQ(post_call(&marathon->r, NULL, NULL, half_a_lap, marathon, NULL), 0);
+}
+
+SCENARIO(combining, a_served_waiter_returns_whatever_the_shape_of_the_chain, RCV_AUTO)
+{
+    for (int offset = 0; offset < 2; offset++) {
+        struct marathon marathon = {.r = RCV_INIT};
+        struct submitter submitter = {.r = &marathon.r, .action = nothing};
+        CHECK_EQ(rcv_lock(&marathon.r), 0);
+        submitter_start(&submitter);
+        if (offset)
+            CHECK_EQ(post_call(&marathon.r, NULL, NULL, nothing, NULL, NULL), 0);
+        run_a_split_lap(&marathon);
+        CHECK_EQ(rcv_unlock(&marathon.r), 0);
+        CHECK_EQ(submitter_finish(&submitter), 0);
+        CHECK_EQ(rcv_destroy(&marathon.r), 0);
+    }
+}

@@ -113,7 +113,9 @@ RCV_API size_t dce_wake_all(dce_cond_t *cv);
  * With glibc, they evaluate predicates if the caller holds the waiters' mutex, or if it is a plain
  * mutex and free, in which case they lock it meanwhile. They never block on it. Otherwise they
  * release the oldest waiter, or all, to check for themselves. A caller that holds the mutex always
- * releases at least one waiter, which looks again for the rest after the unlock.
+ * releases at least one waiter, which looks again for the rest after the unlock. Until it has,
+ * dce_cond_destroy() takes dce_notify_all() to have released every waiter, and a new wait with a
+ * NULL predicate may be ended by it.
  */
 RCV_API size_t dce_notify_one(dce_cond_t *cv);
 RCV_API size_t dce_notify_all(dce_cond_t *cv);

@@ -49,8 +49,9 @@ typedef struct RCV_OPAQUE RCV_CAPABILITY rcv_s {
  * Waiters without a key are signalled at every release of the lock and after every action. With
  * RCV_MANUAL_SIGNAL only rcv_signal() and its siblings release them.
  *
- * In DCE mode another thread may take the lock while a released waiter is waking. So a predicate
- * that is true for one release only may be missed, as it may by rcv_wait() in either mode.
+ * A released waiter that needs the lock itself, in DCE mode or in rcv_wait(), takes time to wake.
+ * Other threads may take the lock meanwhile, and automatic signalling waits for that waiter's
+ * release. So a predicate that is true only in between may be missed.
  *
  * The child of a fork calls rcv_init() on each object that it will use, and never rcv_unlock().
  *
@@ -85,9 +86,10 @@ RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
  * The caller holds the lock, and holds it again on return, after an error too. On 0 the predicate
  * is true. The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t.
  *
- * With a NULL `pred` and no threshold, the call sleeps until the next signal. Under automatic
- * signalling every release by another thread is one, so two threads that loop on such a wait keep
- * waking each other. Give them predicates, or use RCV_MANUAL_SIGNAL.
+ * With a NULL `pred` and no threshold, the call sleeps until the next signal, or the repeat of a
+ * broadcast in DCE mode. Under automatic signalling every release by another thread is one, so two
+ * threads that loop on such a wait keep waking each other. Give them predicates, or use
+ * RCV_MANUAL_SIGNAL.
  *
  * Errors:
  *   ETIMEDOUT  The deadline passed and the predicate is false.
@@ -141,8 +143,10 @@ RCV_API int rcv_submit_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_acti
  * constant expected time; key 0 stands for the waiters that have none.
  *
  * They return how many they released. In RCV mode those waiters' actions have run by then, so the
- * protected state may have changed. In DCE mode the waiters run their actions in that order, and a
- * broadcast goes on after each, beyond those counted. The waiters wake once the lock is released.
+ * protected state may have changed. The waiters wake once the lock is released. In DCE mode they
+ * then run their actions in that order, and a broadcast is repeated after the last. A later signal
+ * may come before those actions, so one that can make a keyed or manually signalled waiter ready
+ * should signal it.
  *
  * From inside an action, the signal is served after that action, and the call returns 0.
  */
@@ -177,9 +181,12 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
  * each post's size rounded up to 1 KiB; a larger post is accepted when it is the only one. At that
  * bound a post without a predicate or threshold waits for the lock and runs at once. Below the
  * bound a poster waits only to relieve a holder that has done its share: for a millisecond, and
- * longer, up to a second, if that holder keeps missing the offer. Actions that keep posting keep
- * their holder until another thread asks for the lock. The threads served meanwhile return all the
- * same, and must lock and unlock the object before they destroy it.
+ * longer, up to a second, if that holder keeps missing the offer.
+ *
+ * Some thread has to run a chain of actions that keep posting. It passes to whichever call next
+ * asks for the lock, whatever that call's deadline, so a chain must end by itself or through
+ * another action. Threads that a holder served meanwhile return all the same, and must lock and
+ * unlock the object before they destroy it.
  *
  * The options are `key`, `threshold`, `future` and `discard`. If `future` is set, it receives a
  * handle, see rcv_future_wait(). If the post is accepted but never runs, `discard` gets the copy in
