@@ -36,6 +36,9 @@ function(rcv_compile_as_library target)
       -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wcast-qual -Wundef
       -Wstrict-prototypes -Wmissing-prototypes -Wold-style-definition -Wcast-function-type
       -Wformat=2 -Wwrite-strings $<$<BOOL:${RCV_WERROR}>:-Werror>)
+  # clang takes these built-ins to leave errno alone, and would drop the code that restores it.
+  target_compile_options(${target} PRIVATE
+      -fno-builtin-calloc -fno-builtin-posix_memalign -fno-builtin-free)
   target_link_libraries(${target} PRIVATE Threads::Threads)
 endfunction()
 

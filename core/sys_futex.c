@@ -6,6 +6,10 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#endif
+
 /* The kernel's ABI. musl systems often lack <linux/futex.h>. */
 enum {
     FUTEX_WAKE = 1,
@@ -36,6 +40,10 @@ static RCV_NOINLINE long wait_exposed(_Atomic uint32_t *word, uint32_t expected,
                                       const struct rcv_sleep *sleep)
 {
     int type;
+#ifdef __SANITIZE_ADDRESS__
+    /* A cancellation leaves the red zones of the frames that it skips, and ASan trips over them. */
+    __asan_handle_no_return();
+#endif
     pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type); // NOLINT(cert-pos47-c,conc*)
     const long result = futex_wait(word, expected, sleep);
     pthread_setcanceltype(type, &type);

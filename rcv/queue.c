@@ -58,7 +58,7 @@ void rcv_queue_destroy(rcv_queue_t *q)
     rcv_free(q, block_size(q->capacity, q->item_size), RCV_CACHE_LINE);
 }
 
-static inline int transfer(struct rcv_transfer *t, const rcv_opts_t *opts) RCV_NO_ANALYSIS
+RCV_INLINE int transfer(struct rcv_transfer *t, const rcv_opts_t *opts) RCV_NO_ANALYSIS
 {
     if (!t->q || !(t->from || t->to))
         return EINVAL;
@@ -66,14 +66,16 @@ static inline int transfer(struct rcv_transfer *t, const rcv_opts_t *opts) RCV_N
     int err = rcv_opts_admit(&opts, RCV_TAKES_LIMITS);
     if (err)
         return err;
+    const rcv_pred_fn pred = rcv_transfer_pred(t);
+    const rcv_action_fn action = rcv_transfer_action(t);
     if (opts->deadline) {
         /* The lock is never held for long, so only a full or empty queue may time a call out. */
         rcv_lock(lock);
-        err =
-            rcv_wait_action_opts(lock, rcv_transfer_pred(t), t->q, rcv_transfer_action(t), t, opts);
+        err = rcv_wait_action_opts(lock, pred, t->q, action, t, opts);
+    } else if (opts->cancel) {
+        err = rcv_submit_opts(lock, pred, t->q, action, t, opts);
     } else {
-        err = rcv_submit_opts(lock, rcv_transfer_pred(t), t->q, rcv_transfer_action(t), t,
-                              opts->cancel ? opts : NULL);
+        err = rcv_submit(lock, pred, t->q, action, t);
     }
     return err ? err : t->err;
 }

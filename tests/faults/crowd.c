@@ -29,13 +29,7 @@ static pthread_t spawn_small(void *(*body)(void *), void *arg)
 {
     const long least = sysconf(_SC_THREAD_STACK_MIN);
     const size_t size = least > SMALL_STACK ? (size_t)least : SMALL_STACK;
-    pthread_attr_t attr;
-    pthread_t thread;
-    CHECK_EQ(pthread_attr_init(&attr), 0);
-    CHECK_EQ(pthread_attr_setstacksize(&attr, size), 0);
-    CHECK_EQ(pthread_create(&thread, &attr, body, arg), 0);
-    pthread_attr_destroy(&attr);
-    return thread;
+    return spawn_sized(body, arg, size);
 }
 
 /* A third each wait by key, by threshold and by their predicate alone. */

@@ -2,15 +2,20 @@
 
 enum { STACK_BYTES = 256 * 1024, NS_PER_SECOND = 1000000000 };
 
-pthread_t spawn(void *(*body)(void *), void *arg)
+pthread_t spawn_sized(void *(*body)(void *), void *arg, size_t stack_bytes)
 {
     pthread_attr_t attr;
     pthread_t thread;
     CHECK_EQ(pthread_attr_init(&attr), 0);
-    CHECK_EQ(pthread_attr_setstacksize(&attr, STACK_BYTES), 0);
+    CHECK_EQ(pthread_attr_setstacksize(&attr, stack_bytes), 0);
     CHECK_EQ(pthread_create(&thread, &attr, body, arg), 0);
     pthread_attr_destroy(&attr);
     return thread;
+}
+
+pthread_t spawn(void *(*body)(void *), void *arg)
+{
+    return spawn_sized(body, arg, STACK_BYTES);
 }
 
 void *join(pthread_t thread)

@@ -12,6 +12,7 @@
 
 /* On a small stack, so that thousands fit. */
 pthread_t spawn(void *(*body)(void *), void *arg);
+pthread_t spawn_sized(void *(*body)(void *), void *arg, size_t stack_bytes);
 void *join(pthread_t thread);
 
 struct timespec from_now(rcv_clock_t clock, long long nanoseconds);
