@@ -111,8 +111,7 @@ uint64_t rcv_spin_while_zero(const _Atomic uint32_t *word)
 
     const bool brief = habits->usual_wait < RCV_BRIEF_WAIT_NS;
     const unsigned allowed = rcv_allowance(began);
-    /* Two threads that always catch each other would keep their cores from those they have served.
-     */
+    /* Two threads that always catch each other would keep the cores from all others. */
     if (brief && (allowed & RCV_MAY_PAUSE) && began - habits->took_core < RCV_TURN_NS &&
         pause_on(word, habits, began)) {
         remember(habits, 0);

@@ -23,13 +23,13 @@
 #define RCV_HOLDER_SHARE 256
 #endif
 
-/* A batch of this many shares, twice what can be pending, is taken to be endless. */
-#define RCV_ENDLESS_SHARES 32
-
-/* How long a poster then offers to take over, before it leaves its post after all. The time doubles
- * with each offer that lapses, so as to outlast slow actions. */
+/* How long a poster offers to relieve such a holder, before it leaves its post after all. The time
+ * doubles with each offer that lapses, so as to outlast slow actions. */
 #define RCV_VOLUNTEER_NS 1000000
 #define RCV_VOLUNTEER_DOUBLINGS 10
+
+/* A batch of this many shares, twice what can be pending, is taken to be endless. */
+#define RCV_ENDLESS_SHARES 32
 
 /* Times a thread is overtaken before the lock is handed straight to it. A handover idles the lock
  * for a whole wake-up, so lower is fairer and slower (actions, DCE mode). */

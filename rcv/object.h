@@ -6,8 +6,8 @@
  *              waitq <->  lock.line    it is chosen, and needs the lock itself
  *
  * The lock is never free while the inbox has a node. That is what orders a thread's posts before
- * its next lock. A served node is woken only after the release, so its thread may destroy the
- * object as soon as it is up. */
+ * its next lock. A served node is woken after the release, so its thread may destroy the object as
+ * soon as it is up. An endless batch is the one exception, see batch.c. */
 #ifndef RCV_RCV_OBJECT_H
 #define RCV_RCV_OBJECT_H
 
