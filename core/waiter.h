@@ -25,6 +25,11 @@ struct rcv_waiter {
     bool served;    /* its action has run; written before the wake */
 };
 
+static inline bool rcv_waiter_is_open(const struct rcv_waiter *waiter)
+{
+    return atomic_load_explicit(&waiter->claim, memory_order_relaxed) == RCV_OPEN;
+}
+
 static inline bool rcv_waiter_move(struct rcv_waiter *waiter, uint32_t from, uint32_t to)
 {
     return atomic_compare_exchange_strong_explicit(&waiter->claim, &from, to, memory_order_relaxed,

@@ -22,15 +22,10 @@ bool dce_waiter_settle(struct rcv_waiter *waiter, uint32_t to)
     return false;
 }
 
-static bool is_waiting(const struct rcv_node *node)
-{
-    return atomic_load_explicit(&node->waiter->claim, memory_order_relaxed) == RCV_OPEN;
-}
-
 static bool has_waiting(const struct rcv_waitq *q)
 {
     const struct rcv_node *node = rcv_waitq_oldest(q);
-    while (node && !is_waiting(node))
+    while (node && !rcv_waiter_is_open(node->waiter))
         node = rcv_waitq_next(q, node);
     return node != NULL;
 }

@@ -51,7 +51,7 @@ static size_t send(dce_cond_t *cv, struct rcv_signal signal, pthread_mutex_t *m)
 static pthread_mutex_t *predicates_mutex(const struct rcv_waitq *q, size_t count)
 {
     for (struct rcv_node *node = rcv_waitq_oldest(q); node; node = rcv_waitq_next(q, node)) {
-        if (atomic_load_explicit(&node->waiter->claim, memory_order_relaxed) != RCV_OPEN)
+        if (!rcv_waiter_is_open(node->waiter))
             continue;
         if (node->pred)
             return RCV_CONTAINER(node, struct dce_waiter, node)->mutex;

@@ -97,14 +97,14 @@ int rcv_queue_select(const rcv_select_case_t *cases, size_t count, size_t *chose
 
     err = decide(&s, opts);
     for (size_t i = 0; i < count; i++) {
-        if (arms[i].transfer.err != EAGAIN) {
+        const bool performed = arms[i].transfer.err != EAGAIN;
+        if (performed) {
             *chosen = (start + i) % count;
             err = arms[i].transfer.err;
         }
         /* The holder that performed a case has removed its node. */
-        if (arms[i].linked && !(arms[i].transfer.err != EAGAIN && s.waiter.served)) {
+        if (arms[i].linked && !(performed && s.waiter.served))
             rcv_object_leave(rcv_object_of(&arms[i].transfer.q->lock), &arms[i].node);
-        }
     }
     return err;
 }
