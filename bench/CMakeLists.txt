@@ -19,7 +19,7 @@ endif()
 target_compile_options(rcv-bench PRIVATE
     -Wall -Wextra -Wpedantic -Wconversion -Wcast-qual $<$<BOOL:${RCV_WERROR}>:-Werror>
     "$<$<COMPILE_LANGUAGE:C>:-Wshadow;-Wstrict-prototypes;-Wmissing-prototypes>")
-target_link_libraries(rcv-bench PRIVATE rcv::rcv m)
+target_link_libraries(rcv-bench PRIVATE rcv::rcv $<TARGET_NAME_IF_EXISTS:rcv::jemalloc> m)
 
 include(CheckSymbolExists)
 check_symbol_exists(mallinfo2 malloc.h RCV_BENCH_HAS_MALLINFO2)

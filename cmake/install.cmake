@@ -4,10 +4,9 @@
 set(exported rcv rcv_static)
 if(RCV_HAS_JEMALLOC)
   list(APPEND exported rcv_jemalloc)
-  # For a jemalloc outside the system's folders.
-  set_target_properties(rcv_jemalloc PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 endif()
 install(TARGETS ${exported} EXPORT rcv-targets)
+install(TARGETS rcv_jemalloc_stub)
 foreach(folder ${RCV_INCLUDE_DIRS})
   install(DIRECTORY ${folder}/rcv TYPE INCLUDE FILES_MATCHING PATTERN *.h PATTERN *.hpp)
 endforeach()
@@ -17,23 +16,25 @@ include(CMakePackageConfigHelpers)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/rcv)
 write_basic_package_version_file(rcv-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(EXPORT rcv-targets NAMESPACE rcv:: DESTINATION ${package_dir})
-install(FILES cmake/rcv-config.cmake ${PROJECT_BINARY_DIR}/rcv-config-version.cmake
+cmake_path(ABSOLUTE_PATH package_dir BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE folder)
+file(RELATIVE_PATH package_to_headers ${folder} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(cmake/rcv-config.cmake.in rcv-config.cmake @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/rcv-config.cmake ${PROJECT_BINARY_DIR}/rcv-config-version.cmake
         DESTINATION ${package_dir})
 
-function(rcv_install_pkg_config name audience loader)
+function(rcv_install_pkg_config name template)
   file(RELATIVE_PATH to_headers
        ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
-  configure_file(cmake/rcv.pc.in ${name}.pc @ONLY)
+  list(JOIN RCV_JEMALLOC_FLAGS " " jemalloc_flags)
+  configure_file(cmake/${template}.pc.in ${name}.pc @ONLY)
   install(FILES ${PROJECT_BINARY_DIR}/${name}.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 endfunction()
 
-set(loader "")
+rcv_install_pkg_config(rcv rcv)
+rcv_install_pkg_config(rcv-plugin rcv) # the name that release 1.0.0 gave to plugins
 if(RCV_HAS_JEMALLOC)
-  # One word, because build systems reorder and merge separate ones.
-  set(loader [[ -Wl,--push-state,--no-as-needed,${libdir}/librcv-jemalloc.so,--pop-state]])
+  rcv_install_pkg_config(rcv-jemalloc rcv-jemalloc)
 endif()
-rcv_install_pkg_config(rcv "programs" "${loader}")
-rcv_install_pkg_config(rcv-plugin "shared libraries and plugins" "")
 
 include(cmake/manual.cmake)
 if(PROJECT_IS_TOP_LEVEL)

@@ -21,15 +21,25 @@ function(rcv_compile_as_library target)
   # clang takes these built-ins to leave errno alone, and would drop the code that restores it.
   target_compile_options(${target} PRIVATE
       -fno-builtin-calloc -fno-builtin-posix_memalign -fno-builtin-free)
+  # A parent project with no build type, and no level of its own, would leave rcv unoptimized.
+  if(NOT CMAKE_C_FLAGS MATCHES "(^| )-O")
+    target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O2>)
+  endif()
   target_link_libraries(${target} PRIVATE Threads::Threads)
 endfunction()
 
-add_library(rcv_objects OBJECT
-    ${RCV_SEAM_SOURCES} ${RCV_CORE_SOURCES} ${RCV_DCE_SOURCES} ${RCV_RCV_SOURCES})
+set(sources ${RCV_SEAM_SOURCES} ${RCV_CORE_SOURCES} ${RCV_DCE_SOURCES} ${RCV_RCV_SOURCES})
+add_library(rcv_objects OBJECT ${sources})
 rcv_compile_as_library(rcv_objects)
-
 add_library(rcv SHARED $<TARGET_OBJECTS:rcv_objects>)
-add_library(rcv_static STATIC $<TARGET_OBJECTS:rcv_objects>)
+
+# The archive may end up in a plugin, so it is compiled apart, with another model of thread-local
+# storage. Tools that read the compilation database should see each source once.
+add_library(rcv_static STATIC ${sources})
+rcv_compile_as_library(rcv_static)
+target_compile_definitions(rcv_static PRIVATE RCV_EMBEDDABLE)
+set_target_properties(rcv_static PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+
 add_library(rcv::rcv ALIAS rcv)
 add_library(rcv::static ALIAS rcv_static)
 set_target_properties(rcv PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
@@ -42,31 +52,8 @@ foreach(target rcv rcv_static)
   target_link_libraries(${target} PUBLIC Threads::Threads)
 endforeach()
 
-set(RCV_HAS_JEMALLOC OFF)
-if(RCV_USE_JEMALLOC AND NOT RCV_SANITIZE)
-  find_path(RCV_JEMALLOC_INCLUDE_DIR jemalloc/jemalloc.h)
-  find_library(RCV_JEMALLOC_LIBRARY jemalloc)
-  if(RCV_JEMALLOC_INCLUDE_DIR AND RCV_JEMALLOC_LIBRARY)
-    set(RCV_HAS_JEMALLOC ON)
-  else()
-    message(STATUS "rcv: jemalloc not found (libjemalloc-dev), so posts and queues use libc")
-  endif()
-endif()
-
-if(RCV_HAS_JEMALLOC)
-  target_compile_definitions(rcv_objects PRIVATE RCV_USE_JEMALLOC)
-  target_include_directories(rcv_objects SYSTEM PRIVATE ${RCV_JEMALLOC_INCLUDE_DIR})
-
-  # See rcv/alloc.c. Only programs link the loader, since a plugin that did could not be dlopened.
-  add_library(rcv_jemalloc SHARED rcv/jemalloc_link.c)
-  set_target_properties(rcv_jemalloc PROPERTIES OUTPUT_NAME rcv-jemalloc EXPORT_NAME jemalloc
-      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-  set(keep -Wl,--push-state,--no-as-needed)
-  target_link_libraries(rcv_jemalloc PRIVATE ${keep} ${RCV_JEMALLOC_LIBRARY} -Wl,--pop-state)
-  set(program "$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>")
-  foreach(target rcv rcv_static)
-    target_link_libraries(${target} INTERFACE
-        "$<${program}:${keep}>" "$<${program}:$<TARGET_NAME:rcv_jemalloc>>"
-        "$<${program}:-Wl,--pop-state>")
-  endforeach()
-endif()
+# Empty, for programs that were linked against release 1.0.0. Debian wants it to depend on libc.
+add_library(rcv_jemalloc_stub SHARED rcv/jemalloc_link.c)
+set_target_properties(rcv_jemalloc_stub PROPERTIES OUTPUT_NAME rcv-jemalloc
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_link_options(rcv_jemalloc_stub PRIVATE LINKER:--no-as-needed)

@@ -1,7 +1,7 @@
 # The preload library and the profiler.
 
 # The preload replaces the calls that the pthread back end parks on, and a sanitizer wraps them too.
-if(NOT RCV_USE_FUTEX OR RCV_SANITIZE OR NOT (PROJECT_IS_TOP_LEVEL OR RCV_INSTALL))
+if(NOT RCV_USE_FUTEX OR RCV_SANITIZE OR NOT (RCV_BUILD_PRELOAD OR RCV_BUILD_PROFILER))
   return()
 endif()
 
@@ -36,28 +36,39 @@ function(rcv_add_interposer target folder)
       LINKER:-z,now,-z,nodelete,-z,defs,-Bsymbolic-functions,--gc-sections)
 endfunction()
 
-# From the archive, the linker takes only the core and dce/.
-rcv_add_interposer(rcv_preload preload preload/forks.c preload/interpose.c preload/overlay.c)
-target_link_libraries(rcv_preload PRIVATE rcv_static)
-set_target_properties(rcv_preload PROPERTIES OUTPUT_NAME rcv-preload)
+if(RCV_BUILD_PRELOAD)
+  # The objects of librcv.so, for their fast thread-local storage. From an archive, the linker takes
+  # only the core and dce/.
+  add_library(rcv_preload_parts STATIC $<TARGET_OBJECTS:rcv_objects>)
+  rcv_add_interposer(rcv_preload preload preload/forks.c preload/interpose.c preload/overlay.c)
+  target_link_libraries(rcv_preload PRIVATE rcv_preload_parts)
+  set_target_properties(rcv_preload PROPERTIES OUTPUT_NAME rcv-preload)
+  if(RCV_INSTALL)
+    install(TARGETS rcv_preload)
+    install(FILES preload/rcv-preload.7 DESTINATION ${CMAKE_INSTALL_MANDIR}/man7)
+  endif()
+endif()
 
-rcv_add_interposer(rcv_profile_agent profile profile/agent.c profile/maps.c profile/stacks.c)
-set_target_properties(rcv_profile_agent PROPERTIES OUTPUT_NAME rcv-profile-agent)
+if(RCV_BUILD_PROFILER)
+  rcv_add_interposer(rcv_profile_agent profile profile/agent.c profile/maps.c profile/stacks.c)
+  set_target_properties(rcv_profile_agent PROPERTIES OUTPUT_NAME rcv-profile-agent)
 
-add_executable(rcv_profile
-    profile/child.c profile/image.c profile/launch.c profile/main.c profile/places.c
-    profile/report.c profile/sites.c)
-rcv_compile_as_library(rcv_profile)
-set_target_properties(rcv_profile PROPERTIES OUTPUT_NAME rcv-profile)
-add_dependencies(rcv_profile rcv_profile_agent rcv_preload)
-file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
-target_compile_definitions(rcv_profile PRIVATE
-    RCV_AGENT_NAME="$<TARGET_FILE_NAME:rcv_profile_agent>" RCV_AGENT_FOLDER="${bin_to_lib}/rcv"
-    RCV_PRELOAD_NAME="$<TARGET_FILE_NAME:rcv_preload>" RCV_PRELOAD_FOLDER="${bin_to_lib}")
-
-if(RCV_INSTALL)
-  install(TARGETS rcv_preload rcv_profile)
-  install(TARGETS rcv_profile_agent LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/rcv)
-  install(FILES profile/rcv-profile.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-  install(FILES preload/rcv-preload.7 DESTINATION ${CMAKE_INSTALL_MANDIR}/man7)
+  add_executable(rcv_profile
+      profile/child.c profile/image.c profile/launch.c profile/main.c profile/places.c
+      profile/report.c profile/sites.c)
+  rcv_compile_as_library(rcv_profile)
+  set_target_properties(rcv_profile PROPERTIES OUTPUT_NAME rcv-profile)
+  add_dependencies(rcv_profile rcv_profile_agent)
+  if(RCV_BUILD_PRELOAD)
+    add_dependencies(rcv_profile rcv_preload)
+  endif()
+  file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  target_compile_definitions(rcv_profile PRIVATE
+      RCV_AGENT_NAME="$<TARGET_FILE_NAME:rcv_profile_agent>" RCV_AGENT_FOLDER="${bin_to_lib}/rcv"
+      RCV_PRELOAD_NAME="librcv-preload.so" RCV_PRELOAD_FOLDER="${bin_to_lib}")
+  if(RCV_INSTALL)
+    install(TARGETS rcv_profile)
+    install(TARGETS rcv_profile_agent LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/rcv)
+    install(FILES profile/rcv-profile.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  endif()
 endif()

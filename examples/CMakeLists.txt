@@ -3,7 +3,7 @@ function(rcv_add_example name)
   add_executable(rcv-example-${name} ${ARGN})
   set_target_properties(rcv-example-${name} PROPERTIES OUTPUT_NAME ${name} C_STANDARD 11)
   target_compile_options(rcv-example-${name} PRIVATE -Wall -Wextra -Wconversion -Wshadow)
-  target_link_libraries(rcv-example-${name} PRIVATE rcv::rcv)
+  target_link_libraries(rcv-example-${name} PRIVATE rcv::rcv $<TARGET_NAME_IF_EXISTS:rcv::jemalloc>)
 endfunction()
 
 function(rcv_test_example name)

@@ -1,6 +1,5 @@
-/* jemalloc is bound weakly. Its thread-local block is larger than the room that glibc keeps for
- * dlopen, so a library that depends on it cannot be loaded that way. Programs bring it in at link
- * time instead, through jemalloc_link.c. */
+/* jemalloc is bound weakly, so the library never loads it: the allocator is the program's choice.
+ * That jemalloc is loaded does not make it that choice, since another malloc may come first. */
 #include "rcv/alloc.h"
 
 #include <errno.h>
@@ -8,24 +7,84 @@
 
 #include <rcv/rcv.h>
 
-#include "core/tsan.h"
-
 #ifdef RCV_USE_JEMALLOC
 #include <jemalloc/jemalloc.h>
+#include <link.h>
+#include <stdatomic.h>
+#pragma weak mallctl
 #pragma weak mallocx
 #pragma weak sdallocx
 
-/* ThreadSanitizer would take a block that jemalloc reuses for one that two threads race on. */
-static bool has_jemalloc(void)
+static bool holds(const struct dl_phdr_info *file, uintptr_t address)
 {
-    return mallocx && sdallocx && !rcv_tsan_running();
+    for (size_t i = 0; i < file->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &file->dlpi_phdr[i];
+        if (segment->p_type == PT_LOAD &&
+            address - file->dlpi_addr - segment->p_vaddr < segment->p_memsz)
+            return true;
+    }
+    return false;
+}
+
+/* A program at a fixed address may hold only a stub that stands for malloc, which tells nothing. */
+static int has_another_malloc(struct dl_phdr_info *file, size_t size, void *unused)
+{
+    (void)size, (void)unused;
+    return file->dlpi_addr != 0 && holds(file, (uintptr_t)malloc) &&
+           !holds(file, (uintptr_t)mallocx);
+}
+
+/* Addresses do not settle it, since valgrind replaces malloc where it stands. */
+static bool malloc_reaches_jemalloc(void)
+{
+    const volatile uint64_t *allocated = NULL;
+    size_t size = sizeof allocated;
+    if (mallctl("thread.allocatedp", &allocated, &size, NULL, 0) != 0)
+        return false;
+    const uint64_t before = *allocated;
+    void *volatile block = malloc(1); /* volatile, so that the compiler keeps the call */
+    free(block);
+    return *allocated != before;
+}
+
+enum choice { UNDECIDED, LIBC, JEMALLOC };
+
+/* The first answer stands, so that each block is freed as it was allocated. It publishes no other
+ * memory, so it needs no ordering. */
+static _Atomic enum choice choice;
+
+__attribute__((cold)) static enum choice decide(void)
+{
+    const int saved = errno;
+    const bool found =
+        mallctl && !dl_iterate_phdr(has_another_malloc, NULL) && malloc_reaches_jemalloc();
+    errno = saved;
+    enum choice first = UNDECIDED;
+    const enum choice ours = found ? JEMALLOC : LIBC;
+    return atomic_compare_exchange_strong_explicit(&choice, &first, ours, memory_order_relaxed,
+                                                   memory_order_relaxed)
+               ? ours
+               : first;
+}
+
+static bool uses_jemalloc(void)
+{
+    const enum choice made = atomic_load_explicit(&choice, memory_order_relaxed);
+    return mallocx && sdallocx && (made == UNDECIDED ? decide() : made) == JEMALLOC;
+}
+
+/* Deciding takes a lock of the loader's, which a later caller, or a forked child, should not need.
+ * Only a call from an earlier constructor decides for itself. */
+__attribute__((constructor)) static void decide_at_load(void)
+{
+    (void)uses_jemalloc();
 }
 #endif
 
 const char *rcv_allocator(void)
 {
 #ifdef RCV_USE_JEMALLOC
-    if (has_jemalloc())
+    if (uses_jemalloc())
         return "jemalloc";
 #endif
     return "libc";
@@ -34,7 +93,7 @@ const char *rcv_allocator(void)
 static void *allocate(size_t size, size_t align)
 {
 #ifdef RCV_USE_JEMALLOC
-    if (has_jemalloc())
+    if (uses_jemalloc())
         return mallocx(size, MALLOCX_ALIGN(align));
 #endif
     void *block = NULL;
@@ -44,7 +103,7 @@ static void *allocate(size_t size, size_t align)
 static void deallocate(void *block, size_t size, size_t align)
 {
 #ifdef RCV_USE_JEMALLOC
-    if (has_jemalloc()) {
+    if (uses_jemalloc()) {
         sdallocx(block, size, MALLOCX_ALIGN(align));
         return;
     }

@@ -22,6 +22,7 @@ consumer=$scratch/consumer
 cmake --install "$build" --prefix "$scratch/installed" >/dev/null
 mv "$scratch/installed" "$prefix"
 cp -r "$checkout/tests/package/consumer" "$consumer"
+program=("$consumer"/{program,hand_over}.c)
 
 fail() { echo "$*" >&2 && exit 1; }
 limited() { timeout 120 "$@"; }
@@ -39,38 +40,62 @@ prints() {
     [ "$output" = "$1" ] || fail "${*:2} printed '$output', not '$1'"
 }
 
-uses_jemalloc_beside_malloc() { prints "jemalloc libc.so.6" "$1"; }
+# The programs FOLDER/{shared,static}{,_jemalloc} link what their names say, and nothing else.
+dynamic_programs_work() {
+    local form
+    for form in shared static; do
+        prints "libc libc.so.6" "$1/$form"
+        prints "jemalloc libjemalloc.so.2" "$1/${form}_jemalloc"
+        [[ $(ldd "$1/$form") != *lib*jemalloc*.so* ]] || fail "$form loads jemalloc"
+    done
+    [[ $(readelf -d "$1/shared") == *"[librcv.so.${version%%.*}]"* ]] || fail "no soname"
+    [[ $(readelf -d "$1"/static{,_jemalloc}) != *librcv.so* ]] || fail "static needs librcv.so"
+}
+
+static_programs_work() {
+    prints "libc static" "$1/fully_static"
+    prints "jemalloc static" "$1/fully_static_jemalloc"
+}
 
 # with_cmake OPTION...
 with_cmake() {
     CXX=false cmake -G Ninja -S "$consumer" -B cmake "$@"
     cmake --build cmake
-    uses_jemalloc_beside_malloc cmake/shared
-    uses_jemalloc_beside_malloc cmake/static
+    dynamic_programs_work cmake
+    static_programs_work cmake
     limited cmake/host cmake/libplugin.so
-    [[ $(readelf -d cmake/shared) == *"[librcv.so.${version%%.*}]"* ]] || fail "no soname"
-    [[ $(readelf -d cmake/static) != *librcv.so* ]] || fail "rcv::static needs librcv.so"
+    limited cmake/host cmake/libembedding.so
 }
 
 # use_prefix PREFIX: for pkg-config and the dynamic linker.
 use_prefix() { export PKG_CONFIG_LIBDIR=$1/$lib/pkgconfig LD_LIBRARY_PATH=$1/$lib; }
 
-# link_with MODULE ARGUMENT...: --as-needed is Ubuntu's default, and drops a library without code.
+# link_with 'MODULE [OPTION]' ARGUMENT...: --as-needed is Ubuntu's default, and drops a library that
+# the program does not call.
 link_with() {
-    local flags
-    read -ra flags <<<"$(pkg-config --cflags --libs "$1")"
+    local query flags
+    read -ra query <<<"$1"
+    read -ra flags <<<"$(pkg-config --cflags --libs "${query[@]}")"
     cc -Wl,--as-needed "${@:2}" "${flags[@]}"
 }
 
 # with_pkg_config PREFIX, in a subshell so that its search paths end with it.
 with_pkg_config() (
+    local module
     use_prefix "$1"
     prints "$version" pkg-config --modversion rcv
-    link_with rcv -o program "$consumer"/{program,hand_over}.c
-    link_with rcv-plugin -shared -fPIC -o plugin.so "$consumer/hand_over.c"
+    link_with rcv -o shared "${program[@]}"
+    link_with rcv-jemalloc -o shared_jemalloc "${program[@]}"
+    link_with 'rcv --static' -static -o fully_static "${program[@]}"
+    link_with 'rcv-jemalloc --static' -static -o fully_static_jemalloc "${program[@]}"
+    prints "libc libc.so.6" ./shared
+    prints "jemalloc libjemalloc.so.2" ./shared_jemalloc
+    static_programs_work .
     cc -o host "$consumer/host.c"
-    uses_jemalloc_beside_malloc ./program
-    limited ./host ./plugin.so
+    for module in rcv rcv-plugin; do
+        link_with $module -shared -fPIC -o plugin.so "$consumer/hand_over.c"
+        limited ./host ./plugin.so
+    done
 )
 
 # with_tools PREFIX
@@ -86,13 +111,131 @@ check_find_package() { with_cmake -DCMAKE_PREFIX_PATH="$prefix"; }
 check_pkg_config() { with_pkg_config "$prefix"; }
 check_tools() { with_tools "$prefix"; }
 
+# The commands that docs/building.md gives for a prefix of one's own.
+check_run_path() {
+    export PKG_CONFIG_PATH=$prefix/$lib/pkgconfig
+    link_with rcv -o program "${program[@]}" -Wl,-rpath,"$(pkg-config --variable=libdir rcv)"
+    prints "libc libc.so.6" ./program
+}
+
+# cgo refuses any flag that is not on its list. These are, in every version.
+check_plain_flags() {
+    local flag
+    use_prefix "$prefix"
+    pkg-config --static --cflags --libs rcv rcv-plugin | xargs -n 1 >flags
+    grep -x -- -lrcv flags
+    while read -r flag; do
+        [[ $flag =~ ^(-[IL]/.*|-lrcv|-pthread)$ ]] || fail "rcv.pc has the flag $flag"
+    done <flags
+}
+
+check_meson() {
+    PKG_CONFIG_LIBDIR=$prefix/$lib/pkgconfig meson setup meson "$consumer"
+    ninja -C meson
+    dynamic_programs_work meson
+}
+
+check_cxx_library() {
+    local module
+    use_prefix "$prefix"
+    c++ -O2 -shared -fPIC -o strings.so "$consumer/strings.cpp"
+    for module in rcv rcv-jemalloc; do
+        link_with $module -o program "$consumer"/{calls_cxx,hand_over}.c ./strings.so
+        limited ./program
+    done
+}
+
+# rcv calls jemalloc where that is the process's allocator, and nowhere else.
+check_allocators() {
+    local jemalloc=libjemalloc.so.2
+    use_prefix "$prefix"
+    link_with rcv -o plain "${program[@]}"
+    prints "jemalloc $jemalloc" env LD_PRELOAD=$jemalloc ./plain
+    prints "libc libc.so.6" env LD_PRELOAD=libc.so.6:$jemalloc ./plain
+
+    link_with rcv-jemalloc -o linked "${program[@]}"
+    cc -shared -fPIC -o forwarder.so "$consumer/forwarder.c"
+    prints "libc forwarder.so" env LD_PRELOAD=./forwarder.so ./linked
+    prints "libc $jemalloc" valgrind --quiet --error-exitcode=1 ./linked
+
+    link_with rcv-jemalloc -fno-pie -no-pie -o fixed "${program[@]}" "$consumer/malloc_address.c"
+    prints "jemalloc fixed" ./fixed
+    prints "libc fixed" env LD_PRELOAD=libc.so.6 ./fixed
+
+    local sanitizer
+    for sanitizer in address leak thread; do
+        link_with rcv-jemalloc -fsanitize=$sanitizer -o sanitized "${program[@]}"
+        limited ./sanitized >output
+        grep '^libc lib.san\.so' output || fail "with -fsanitize=$sanitizer: $(cat output)"
+    done
+}
+
+check_leak_sanitizer() {
+    local module
+    use_prefix "$prefix"
+    for module in rcv rcv-jemalloc; do
+        link_with $module -fsanitize=address -o program "$consumer/queued_job.c"
+        limited ./program
+        if limited ./program drop 2>report; then fail "the real leak was missed"; fi
+        grep 'Direct leak of 100 byte' report
+    done
+}
+
+check_reloaded_plugin() {
+    cc -shared -fPIC -pthread -I"$prefix/include" -o plugin.so \
+        "$consumer"/{hand_over,thread_locals}.c "$prefix/$lib/librcv.a"
+    cp plugin.so copy.so
+    cc -pthread -o reloader "$consumer/reloader.c"
+    limited ./reloader ./plugin.so ./copy.so
+}
+
+# Only the archive pays for being embeddable, and not in a program, whichever linker made that.
+check_fast_thread_locals() {
+    local file linker
+    for linker in bfd gold mold; do
+        cc -fuse-ld=$linker -pthread -I"$prefix/include" -o $linker "${program[@]}" \
+            "$prefix/$lib/librcv.a"
+        prints "libc libc.so.6" ./$linker
+    done
+    for file in "$prefix/$lib"/librcv{,-preload}.so bfd gold mold; do
+        [[ $(readelf --relocs --wide "$file") != *@(DTPMOD|TLSDESC)* ]] ||
+            fail "$file looks its thread-locals up at run time"
+    done
+}
+
+check_tool_options() {
+    local common=(-G Ninja -S "$checkout" -B build -DRCV_BUILD_{TESTS,BENCH,EXAMPLES}"=OFF")
+    local preload profiler targets
+    for preload in 0 1; do
+        for profiler in 0 1; do
+            cmake "${common[@]}" -DRCV_BUILD_PRELOAD=$preload -DRCV_BUILD_PROFILER=$profiler
+            targets=$(ninja -C build -t targets all)
+            [ "$(grep -c '^rcv_preload:' <<<"$targets")" = $preload ] || fail "RCV_BUILD_PRELOAD"
+            [ "$(grep -c '^rcv_profile:' <<<"$targets")" = $profiler ] || fail "RCV_BUILD_PROFILER"
+        done
+    done
+}
+
 # From a repository of the files as they are now, committed or not.
 check_fetch_content() {
     git init --quiet --initial-branch=main origin
     tar -C "$checkout" --exclude=./.git --exclude=./build -c . | tar -C origin -x --no-same-owner
     git -C origin add .
     git -C origin -c user.name=test -c user.email= -c commit.gpgsign=false commit --quiet -m test
-    with_cmake -DRCV_URL="file://$PWD/origin"
+    with_cmake -DRCV_URL="file://$PWD/origin" -DCMAKE_INSTALL_LIBDIR=lib
+
+    # The parent has no build type.
+    ninja -C cmake -t commands rcv rcv_static | grep -- ' -c ' >compilations
+    if grep -v -- ' -O2 ' compilations; then fail "rcv is not optimized"; fi
+    [ -z "$(find cmake/_deps/rcv-build -name 'librcv-preload*' -o -name 'rcv-profile*')" ] || fail "built the tools"
+
+    cmake --install cmake --prefix installed
+    rm -r cmake
+    mv installed moved
+    dynamic_programs_work moved/bin
+    limited moved/bin/host moved/lib/libplugin.so
+    readelf -d moved/bin/shared | grep -F "[\$ORIGIN/../lib]" || fail "another run path"
+    [ ! -e moved/include ] || fail "the parent installed rcv's headers"
 }
 
 check_tarball() {
@@ -106,13 +249,19 @@ check_tarball() {
 check_deb() {
     dpkg-deb --raw-extract "$build/rcv_$version"_*.deb root
     grep '^Depends:.*libc6' root/DEBIAN/control
-    grep '^Depends:.*libjemalloc2' root/DEBIAN/control
+    grep '^Depends:.*libjemalloc-dev' root/DEBIAN/control
     grep -x 'activate-noawait ldconfig' root/DEBIAN/triggers
     cmp "$checkout/LICENSE" root/usr/share/doc/rcv/copyright
     gzip --test root/usr/share/man/man7/rcv.7.gz
     with_pkg_config "$PWD/root/usr"
     with_tools "$PWD/root/usr"
+
+    # On a merged /usr, CMake finds the package through /lib if /bin comes first in PATH.
+    ln -s usr/lib root/lib
+    with_cmake -DCMAKE_PREFIX_PATH="$PWD/root"
 }
+
+check_lintian() { lintian --fail-on error "$build/rcv_$version"_*.deb; }
 
 check_symbols() {
     local name
@@ -146,11 +295,11 @@ check_manual() {
 }
 
 check_thread_sanitizer() {
-    local flags program
+    local flags kind
     use_prefix "$prefix"
     read -ra flags <<<"$(pkg-config --cflags --libs rcv)"
-    for program in clean race; do
-        limited sh "$checkout/tests/tools/tsan.sh" $program cc "${flags[@]}"
+    for kind in clean race; do
+        limited sh "$checkout/tests/tools/tsan.sh" $kind cc "${flags[@]}"
     done
 }
 

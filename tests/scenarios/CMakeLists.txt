@@ -1,8 +1,7 @@
 add_library(rcv_fixtures STATIC fixtures/basics.c fixtures/jail.c fixtures/movers.c fixtures/room.c)
 target_link_libraries(rcv_fixtures PUBLIC rcv_harness)
 string(COMPARE NOTEQUAL "${RCV_SANITIZE}" "" sanitized)
-target_compile_definitions(rcv_fixtures PUBLIC
-    SANITIZED=$<BOOL:${sanitized}> HAS_JEMALLOC=$<BOOL:${RCV_HAS_JEMALLOC}>)
+target_compile_definitions(rcv_fixtures PUBLIC SANITIZED=$<BOOL:${sanitized}>)
 
 # The public contract, against the shared library.
 rcv_add_scenarios(rcv_scenarios
@@ -11,6 +10,17 @@ rcv_add_scenarios(rcv_scenarios
     options.c posts.c queue.c queue_model.c queue_waits.c same_condition.c select.c signalling.c
     spinning.c syscalls.c thresholds.c tokens.c waiting.c)
 target_link_libraries(rcv_scenarios PRIVATE rcv_fixtures rcv::rcv ${CMAKE_DL_LIBS})
+target_compile_definitions(rcv_scenarios PRIVATE LINKS_JEMALLOC=0)
+
+# What allocates, again in a program whose allocator is jemalloc.
+if(RCV_HAS_JEMALLOC)
+  add_executable(rcv_scenarios_jemalloc ../harness/plain_driver.c futures.c memory.c posts.c queue.c)
+  target_link_libraries(rcv_scenarios_jemalloc PRIVATE
+      rcv_fixtures rcv::rcv rcv::jemalloc ${CMAKE_DL_LIBS})
+  target_compile_definitions(rcv_scenarios_jemalloc PRIVATE LINKS_JEMALLOC=1)
+  add_test(NAME scenarios_on_jemalloc COMMAND rcv_scenarios_jemalloc)
+  set_tests_properties(scenarios_on_jemalloc PROPERTIES LABELS scenarios)
+endif()
 
 # What only the static library shows: its data structures, and its calls to the allocator.
 rcv_add_scenarios(rcv_internals

@@ -3,19 +3,21 @@
 
 #include "scenarios/fixtures/movers.h"
 
-SCENARIO(memory, linking_leaves_the_programs_malloc_alone, ONCE)
+SCENARIO(memory, jemalloc_is_loaded_only_if_the_program_links_it, ONCE)
 {
     Dl_info owner = {0};
     CHECK(dladdr(dlsym(RTLD_DEFAULT, "malloc"), &owner));
-    CHECK(!strstr(owner.dli_fname, "jemalloc") && !strstr(owner.dli_fname, "librcv"));
+    CHECK_EQ(strstr(owner.dli_fname, "libjemalloc") != NULL, LINKS_JEMALLOC);
+    CHECK(!strstr(owner.dli_fname, "librcv"));
+    CHECK_EQ(dlsym(RTLD_DEFAULT, "mallocx") != NULL, LINKS_JEMALLOC);
 }
 
-SCENARIO(memory, the_allocator_is_the_one_the_build_chose, ONCE)
+SCENARIO(memory, the_allocator_is_the_programs, ONCE)
 {
-    CHECK_EQ(strcmp(rcv_allocator(), HAS_JEMALLOC ? "jemalloc" : "libc"), 0);
+    CHECK_EQ(strcmp(rcv_allocator(), LINKS_JEMALLOC ? "jemalloc" : "libc"), 0);
 }
 
-#if HAS_JEMALLOC
+#if LINKS_JEMALLOC
 /* The bytes that this thread has taken from jemalloc, or given back. */
 static uint64_t jemalloc_total(const char *name)
 {

@@ -31,12 +31,6 @@ rcv_add_tool_test(gdb_dump sh ${here}/gdb_dump.sh $<TARGET_FILE:rcv-tools-deadlo
 add_library(rcv-tools-sources OBJECT EXCLUDE_FROM_ALL thread_safety.c tsan_clean.c tsan_race.c)
 target_link_libraries(rcv-tools-sources PRIVATE rcv::rcv)
 
-if(RCV_HAS_JEMALLOC)
-  set(allocator jemalloc)
-else()
-  set(allocator libc)
-endif()
-
 add_executable(rcv-tools-dlopen dlopen.c)
 target_link_libraries(rcv-tools-dlopen PRIVATE rcv_harness ${CMAKE_DL_LIBS})
 rcv_add_tool_test(dlopen_library rcv-tools-dlopen $<TARGET_FILE:rcv> rcv_post)
@@ -44,7 +38,13 @@ rcv_add_tool_test(dlopen_library rcv-tools-dlopen $<TARGET_FILE:rcv> rcv_post)
 foreach(form rcv static)
   add_executable(rcv-tools-malloc-${form} own_malloc.cpp)
   target_link_libraries(rcv-tools-malloc-${form} PRIVATE rcv_harness rcv::${form} ${CMAKE_DL_LIBS})
-  rcv_add_tool_test(own_malloc_${form} rcv-tools-malloc-${form} ${allocator})
+  rcv_add_tool_test(own_malloc_${form} rcv-tools-malloc-${form} libc)
+  if(RCV_HAS_JEMALLOC)
+    add_executable(rcv-tools-jemalloc-${form} own_malloc.cpp)
+    target_link_libraries(rcv-tools-jemalloc-${form} PRIVATE
+        rcv_harness rcv::${form} rcv::jemalloc ${CMAKE_DL_LIBS})
+    rcv_add_tool_test(jemalloc_${form} rcv-tools-jemalloc-${form} jemalloc)
+  endif()
 
   add_library(rcv-tools-plugin-${form} MODULE plugin.c)
   target_link_libraries(rcv-tools-plugin-${form} PRIVATE rcv::${form})

@@ -1,5 +1,5 @@
 // Usage: own_malloc jemalloc|libc
-// The library uses the allocator named, and the program's malloc and operator new stay libc's.
+// The library, the program's malloc and its operator new all use the allocator named.
 #include <dlfcn.h>
 #include <malloc.h>
 
@@ -54,11 +54,11 @@ int main(int argc, char **argv)
 
     // Volatile, so that the compiler keeps the allocations.
     void *volatile block = nullptr;
-    check_source(false, [&] { block = std::malloc(block_size); });
+    check_source(jemalloc, [&] { block = std::malloc(block_size); });
     std::free(block);
-    check_source(false, [&] { block = operator new(block_size); });
+    check_source(jemalloc, [&] { block = operator new(block_size); });
     operator delete(block);
-    check_source(false, [&] { block = operator new[](block_size, std::nothrow); });
+    check_source(jemalloc, [&] { block = operator new[](block_size, std::nothrow); });
     operator delete[](block);
 
     rcv_queue_t *queue = nullptr;

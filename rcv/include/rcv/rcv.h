@@ -265,8 +265,9 @@ RCV_API int rcv_dump(rcv_t *r, int fd);
 
 /** rcv_allocator - name the allocator behind posts and queues
  *
- * Returns "jemalloc" or "libc". The library uses jemalloc if it was built for it, the process has
- * loaded it, and ThreadSanitizer is not running.
+ * Returns "jemalloc" if the library was built for jemalloc and that is the process's allocator, and
+ * then calls mallocx and sdallocx. Otherwise it returns "libc", and calls the process's malloc
+ * family, whoever provides it. The answer never changes while the library is loaded.
  */
 RCV_API const char *rcv_allocator(void);
 

@@ -1,4 +1,5 @@
-/* Uses the library, then prints its allocator and the file that malloc comes from. */
+/* Uses the library, then prints its allocator and the file that malloc comes from, which a
+ * fully static program does not have. */
 #define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl*): for dladdr */
 #include <dlfcn.h>
 #include <stdio.h>
@@ -10,10 +11,10 @@
 
 int main(void)
 {
-    Dl_info source;
-    if (rcv_version() != RCV_VERSION || !hand_over() ||
-        !dladdr(dlsym(RTLD_DEFAULT, "malloc"), &source))
+    if (rcv_version() != RCV_VERSION || !hand_over())
         return 1;
-    printf("%s %s\n", rcv_allocator(), basename(source.dli_fname));
+    Dl_info source;
+    const bool found = dladdr(dlsym(RTLD_DEFAULT, "malloc"), &source);
+    printf("%s %s\n", rcv_allocator(), found ? basename(source.dli_fname) : "static");
     return 0;
 }

@@ -1,5 +1,0 @@
-# CPack runs this on the staged files. Debian keeps its man pages compressed.
-if(CPACK_GENERATOR STREQUAL DEB)
-  file(GLOB_RECURSE pages ${CPACK_TEMPORARY_DIRECTORY}/usr/share/man/*)
-  execute_process(COMMAND gzip -9n ${pages} COMMAND_ERROR_IS_FATAL ANY)
-endif()
