@@ -129,11 +129,20 @@ static char *list_preloads(bool with_dce)
     return list;
 }
 
+/* AddressSanitizer's shared runtime refuses to start behind a preload, which might replace malloc.
+ * Ours do not. The user's own options come later, so they win. */
+static char *list_asan_options(void)
+{
+    const char *others = getenv("ASAN_OPTIONS");
+    return format("verify_asan_link_order=0%s%s", others ? ":" : "", others ? others : "");
+}
+
 void launch_prepare(struct launch *launch, const char *program, bool with_dce)
 {
     launch->path = find_program(program);
     check_loadable(launch->path);
     launch->preload = list_preloads(with_dce);
+    launch->asan_options = list_asan_options();
 
     const int fd = memfd_create("rcv-profile", MFD_CLOEXEC);
     void *table = MAP_FAILED;
@@ -151,6 +160,7 @@ void launch_free(struct launch *launch)
     munmap(launch->table, sizeof *launch->table);
     free(launch->path);
     free(launch->preload);
+    free(launch->asan_options);
     free(launch->table_path);
 }
 
@@ -158,6 +168,7 @@ void launch_exec(const struct launch *launch, char *const arguments[])
 {
     /* execvp, unlike execv, gives a script without "#!" to the shell. */
     if (setenv("LD_PRELOAD", launch->preload, 1) == 0 &&
+        setenv("ASAN_OPTIONS", launch->asan_options, 1) == 0 &&
         setenv(PROFILE_TABLE_VARIABLE, launch->table_path, 1) == 0)
         execvp(launch->path, arguments);
 }

@@ -7,9 +7,10 @@
 #include "dce/profile/table.h"
 
 struct launch {
-    char *path;       /* the program's file */
-    char *preload;    /* its LD_PRELOAD */
-    char *table_path; /* its PROFILE_TABLE_VARIABLE */
+    char *path;         /* the program's file */
+    char *preload;      /* its LD_PRELOAD */
+    char *asan_options; /* its ASAN_OPTIONS */
+    char *table_path;   /* its PROFILE_TABLE_VARIABLE */
     struct profile_table *table;
 };
 

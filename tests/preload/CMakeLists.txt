@@ -1,5 +1,5 @@
 # The preload library and rcv-profile, tried as a user runs them.
-if(NOT TARGET rcv_preload OR CMAKE_CROSSCOMPILING)
+if(NOT TARGET rcv_preload OR NOT TARGET rcv_profile OR CMAKE_CROSSCOMPILING)
   return()
 endif()
 
@@ -16,10 +16,9 @@ function(rcv_skip_preload_test name reason)
   rcv_add_preload_test(${name} sh -c "echo '${reason}' && exit 77")
 endfunction()
 
-# rcv_static serves the harness alone. Its interface would also bring in jemalloc.
+# rcv::static serves the harness alone.
 add_library(preload_gate STATIC gate.c)
-target_link_libraries(preload_gate PUBLIC rcv_harness $<TARGET_FILE:rcv_static>)
-add_dependencies(preload_gate rcv_static)
+target_link_libraries(preload_gate PUBLIC rcv_harness rcv::static)
 
 add_library(preload_early SHARED early.c)
 target_include_directories(preload_early PRIVATE ..)
@@ -94,8 +93,9 @@ foreach(program pigz xz zstd python cxx)
   rcv_add_preload_test(${program} ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/programs.py
                        ${PROJECT_BINARY_DIR} ${program})
 endforeach()
-foreach(module profile_counts profile_process migration)
+foreach(module profile_counts profile_process migration toolchains)
   rcv_add_preload_test(${module} env PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}
                        CMAKE_COMMAND=${CMAKE_COMMAND} CXX_ID=${CMAKE_CXX_COMPILER_ID}
+                       CC=${CMAKE_C_COMPILER}
                        ${Python3_EXECUTABLE} -B -m unittest ${module})
 endforeach()

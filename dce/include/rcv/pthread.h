@@ -14,6 +14,12 @@
 
 #include <rcv/common.h>
 
+/* The preload needs glibc 2.34, which is also where dlsym moved into libc. */
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 34
+#define RCV_LOOKS_FOR_PRELOAD 1
+#include <dlfcn.h>
+#endif
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -24,8 +30,8 @@ extern "C" {
  * Each replaces a loop round the pthread_cond_wait(3) call of the same name. The caller holds
  * `mutex`. The call returns 0 with `mutex` held and `pred(arg)` true. A NULL `pred` makes one plain
  * wait, which may end without cause. Other waits on `cond`, and the calls that signal it, stay as
- * they are. These functions are inline and need no library. They find the preload through a weak
- * symbol, which takes position-independent code: with -fno-pie they remain plain loops.
+ * they are. These functions are inline and need no library. They look for the preload once,
+ * when the code that calls them is loaded.
  *
  * Under rcv-preload(7), a thread that signals or broadcasts while it holds `mutex` evaluates the
  * predicate, so `pred` follows the rules of rcv_pred_fn. Waiters whose predicate is false sleep on.
@@ -66,6 +72,26 @@ static inline int dce_pthread_clockwait(pthread_cond_t *cond, pthread_mutex_t *m
 __attribute__((weak, visibility("default"))) int
 rcv_preload_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, rcv_pred_fn pred, void *arg,
                  const int *clock, const struct timespec *deadline);
+static __typeof__(rcv_preload_wait) *rcv_preload_found;
+#endif
+
+#ifdef RCV_LOOKS_FOR_PRELOAD
+/* mold, and every linker under -fno-pie, settles a program's missing weak symbol as null. The
+ * search cannot be left to the first wait, which would hold `mutex` while it takes the loader's
+ * lock. Until it has run, waits are plain loops. */
+__attribute__((constructor(101))) static void rcv_preload_find(void)
+{
+    if (rcv_preload_wait)
+        return;
+    const int saved = errno;
+    void *symbol = dlsym(NULL, "rcv_preload_wait"); /* RTLD_DEFAULT, which needs _GNU_SOURCE */
+    __typeof__(rcv_preload_wait) *found;
+    __builtin_memcpy(&found, &symbol, sizeof found);
+    __atomic_store_n(&rcv_preload_found, found, __ATOMIC_RELAXED);
+    while (dlerror()) /* the program must not find our failure, and the second call frees it */
+        continue;
+    errno = saved;
+}
 #endif
 
 RCV_IN_CALLER int rcv_pthread_wait_once(pthread_cond_t *cond, pthread_mutex_t *mutex,
@@ -74,8 +100,10 @@ RCV_IN_CALLER int rcv_pthread_wait_once(pthread_cond_t *cond, pthread_mutex_t *m
 {
     (void)pred, (void)arg, (void)clock;
 #ifdef __GLIBC__
-    if (rcv_preload_wait) {
-        const int err = rcv_preload_wait(cond, mutex, pred, arg, clock, deadline);
+    __typeof__(rcv_preload_wait) *const preloaded =
+        rcv_preload_wait ? rcv_preload_wait : __atomic_load_n(&rcv_preload_found, __ATOMIC_RELAXED);
+    if (preloaded) {
+        const int err = preloaded(cond, mutex, pred, arg, clock, deadline);
         if (err != ENOSYS)
             return err;
     }
@@ -125,6 +153,7 @@ RCV_IN_CALLER int dce_pthread_clockwait(pthread_cond_t *cond, pthread_mutex_t *m
 
 #undef RCV_HAS_CLOCKWAIT
 #undef RCV_IN_CALLER
+#undef RCV_LOOKS_FOR_PRELOAD
 
 #ifdef __cplusplus
 }
