@@ -11,13 +11,14 @@ function(rcv_add_compat)
   target_link_libraries(compat-faults PRIVATE rcv::rcv)
 
   # The release's link line crashed this program.
-  add_library(compat-strings SHARED ${consumer}/strings.cpp)
+  add_library(compat-strings MODULE ${consumer}/strings.cpp)
   add_executable(compat-calls-cxx ${consumer}/calls_cxx.c ${consumer}/hand_over.c)
-  target_link_libraries(compat-calls-cxx PRIVATE rcv::rcv compat-strings)
-  add_test(NAME compat.calls_cxx COMMAND compat-calls-cxx)
+  target_link_libraries(compat-calls-cxx PRIVATE rcv::rcv ${CMAKE_DL_LIBS})
+  add_test(NAME compat.calls_cxx COMMAND compat-calls-cxx $<TARGET_FILE:compat-strings>)
 
   add_custom_target(compat)
-  add_dependencies(compat compat-faults compat-calls-cxx rcv_scenarios rcv_dlopen rcv-test-cxx
+  add_dependencies(compat compat-faults compat-calls-cxx compat-strings
+      rcv_scenarios rcv_dlopen rcv-test-cxx
       rcv-example-workers rcv-example-queue-before rcv-example-queue-after rcv-example-group-commit
       rcv-example-pgzip rcv-tools-deadlock rcv-tools-dlopen rcv-tools-malloc-rcv
       rcv-tools-plugin-rcv preload_scenarios)

@@ -140,8 +140,8 @@ check_cxx_library() {
     use_prefix "$prefix"
     c++ -O2 -shared -fPIC -o strings.so "$consumer/strings.cpp"
     for module in rcv rcv-jemalloc; do
-        link_with $module -o program "$consumer"/{calls_cxx,hand_over}.c ./strings.so
-        limited ./program
+        link_with $module -o program "$consumer"/{calls_cxx,hand_over}.c
+        limited ./program ./strings.so
     done
 }
 
