@@ -1,6 +1,8 @@
-/* No stdio and no allocation here: the caller may be an allocator waiting on its own condition. */
+/* No stdio and no allocation here: the caller may be an allocator waiting on its own condition.
+ * Waiters may have small stacks, so files are read in pieces and paths walked name by name. */
 #include "core/cpus.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <sched.h>
@@ -9,65 +11,102 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { PATH_SIZE = 384, MEMBERSHIP_SIZE = 2048 }; /* waiters may have small stacks */
+#ifndef O_PATH
+#define O_PATH O_RDONLY
+#endif
+
+/* The kernel refuses a mask that is shorter than its own, and can be built for this many CPUs. */
+enum { MOST_CPUS = 8192 };
+
+enum { NAME_SIZE = 256, PIECE_SIZE = 512, END = -1 };
 
 unsigned rcv_cpus_allowed(void)
 {
 #ifdef __linux__
     /* Threads pinned each to a core of their own still run side by side, hence the union. */
-    cpu_set_t mine, process;
-    if (sched_getaffinity(0, sizeof mine, &mine) == 0 &&
-        sched_getaffinity(getpid(), sizeof process, &process) == 0) {
-        CPU_OR(&mine, &mine, &process);
-        return (unsigned)CPU_COUNT(&mine);
+    cpu_set_t mine[MOST_CPUS / CPU_SETSIZE], process[MOST_CPUS / CPU_SETSIZE];
+    if (sched_getaffinity(0, sizeof mine, mine) == 0 &&
+        sched_getaffinity(getpid(), sizeof process, process) == 0) {
+        CPU_OR_S(sizeof mine, mine, mine, process);
+        return (unsigned)CPU_COUNT_S(sizeof mine, mine);
     }
 #endif
     const long online = sysconf(_SC_NPROCESSORS_ONLN);
     return online > 0 ? (unsigned)online : 1;
 }
 
-/* A missing file reads as empty. */
-static void read_text(const char *path, char *text, size_t size)
+static unsigned least(unsigned a, unsigned b)
 {
-    size_t length = 0;
-    const int fd = open(path, O_RDONLY | O_CLOEXEC);
-    if (fd >= 0) {
-        const ssize_t got = read(fd, text, size - 1);
-        length = got > 0 ? (size_t)got : 0;
-        close(fd);
-    }
-    text[length] = '\0';
+    return a < b ? a : b;
 }
 
-static bool append(char path[PATH_SIZE], const char *part)
+/* An error reads as the end. */
+static size_t read_some(int fd, char *text, size_t size)
 {
-    const size_t used = strlen(path), size = strlen(part) + 1;
-    if (used + size > PATH_SIZE)
-        return false;
-    memcpy(path + used, part, size);
-    return true;
+    ssize_t got;
+    do
+        got = read(fd, text, size);
+    while (got < 0 && errno == EINTR);
+    return got > 0 ? (size_t)got : 0;
+}
+
+struct reader {
+    int fd;
+    int stop; /* the character that ended the last name, or END */
+    size_t at, length;
+    char piece[PIECE_SIZE];
+    char name[NAME_SIZE];
+};
+
+static int next_character(struct reader *in)
+{
+    if (in->at == in->length) {
+        in->at = 0;
+        in->length = read_some(in->fd, in->piece, sizeof in->piece);
+    }
+    return in->length ? (unsigned char)in->piece[in->at++] : END;
+}
+
+static bool at_line_end(const struct reader *in)
+{
+    return in->stop == '\n' || in->stop == END;
+}
+
+/* Reads up to one of `stops` or the end of the line. A name that is too long is cut short. */
+static void read_name(struct reader *in, const char *stops)
+{
+    size_t length = 0;
+    for (;;) {
+        in->stop = next_character(in);
+        if (at_line_end(in) || strchr(stops, in->stop))
+            break;
+        if (length + 1 < sizeof in->name)
+            in->name[length++] = (char)in->stop;
+    }
+    in->name[length] = '\0';
 }
 
 /* The first two numbers of a file in `folder`. Anything else, such as "max", reads as 0. */
-static void read_numbers(char folder[PATH_SIZE], const char *file, long long numbers[2])
+static void read_numbers(int folder, const char *file, long long numbers[2])
 {
     char text[48] = "";
-    const size_t length = strlen(folder);
-    if (append(folder, file))
-        read_text(folder, text, sizeof text);
-    folder[length] = '\0';
+    const int fd = openat(folder, file, O_RDONLY | O_CLOEXEC);
+    if (fd >= 0) {
+        read_some(fd, text, sizeof text - 1);
+        close(fd);
+    }
     char *rest = text;
     numbers[0] = strtoll(rest, &rest, 10);
     numbers[1] = strtoll(rest, &rest, 10);
 }
 
-static unsigned folder_quota(char folder[PATH_SIZE], bool unified)
+static unsigned folder_quota(int folder, bool unified)
 {
     long long limit[2]; /* the quota, then its period */
-    read_numbers(folder, unified ? "/cpu.max" : "/cpu.cfs_quota_us", limit);
+    read_numbers(folder, unified ? "cpu.max" : "cpu.cfs_quota_us", limit);
     if (!unified && limit[0] > 0) {
         long long period[2];
-        read_numbers(folder, "/cpu.cfs_period_us", period);
+        read_numbers(folder, "cpu.cfs_period_us", period);
         limit[1] = period[0];
     }
     if (limit[0] <= 0 || limit[1] <= 0 || limit[0] / limit[1] > UINT_MAX)
@@ -75,54 +114,61 @@ static unsigned folder_quota(char folder[PATH_SIZE], bool unified)
     return (unsigned)(limit[0] / limit[1]);
 }
 
-/* Walks up to the mount point, which is the group itself inside most containers. */
-static unsigned group_quota(const char *mount, const char *group, bool unified)
+/* Trades a folder's descriptor for its child's, or for -1. */
+static int descend(int folder, const char *name)
 {
-    char folder[PATH_SIZE] = "";
-    if (!append(folder, mount) || !append(folder, unified ? "" : "/cpu"))
-        return UINT_MAX;
-    char *top = folder + strlen(folder);
-    append(folder, group);
-
-    unsigned tightest = UINT_MAX;
-    for (;;) {
-        const unsigned quota = folder_quota(folder, unified);
-        tightest = quota < tightest ? quota : tightest;
-        char *slash = strrchr(top, '/');
-        if (!slash)
-            return tightest;
-        *slash = '\0';
-    }
+    const int child = openat(folder, name, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (folder != AT_FDCWD)
+        close(folder);
+    return child;
 }
 
-static bool names_cpu(char *controllers)
+/* Follows the path in `in` down from the mount point, as far as it exists. Inside most containers
+ * the mount point is the group itself. */
+static unsigned group_quota(struct reader *in, const char *mount, bool unified)
 {
-    char *rest = NULL;
-    for (char *name = strtok_r(controllers, ",", &rest); name; name = strtok_r(NULL, ",", &rest))
-        if (strcmp(name, "cpu") == 0)
-            return true;
-    return false;
+    int folder = descend(AT_FDCWD, mount);
+    if (folder >= 0 && !unified)
+        folder = descend(folder, "cpu");
+
+    unsigned tightest = UINT_MAX;
+    while (folder >= 0) {
+        tightest = least(tightest, folder_quota(folder, unified));
+        in->name[0] = '\0';
+        while (!in->name[0] && !at_line_end(in))
+            read_name(in, "/");
+        folder = descend(folder, in->name); /* no folder has the empty name */
+    }
+    return tightest;
+}
+
+/* A line is id:controllers:path. The version 2 hierarchy lists no controllers. */
+static unsigned line_quota(struct reader *in, const char *mount)
+{
+    read_name(in, ":");
+    if (at_line_end(in))
+        return UINT_MAX;
+    read_name(in, ",:");
+    const bool unified = in->stop == ':' && !in->name[0];
+    bool has_cpu = strcmp(in->name, "cpu") == 0;
+    while (in->stop == ',') {
+        read_name(in, ",:");
+        has_cpu = has_cpu || strcmp(in->name, "cpu") == 0;
+    }
+    return in->stop == ':' && (unified || has_cpu) ? group_quota(in, mount, unified) : UINT_MAX;
 }
 
 unsigned rcv_cpus_quota(const char *membership, const char *mount)
 {
-    char text[MEMBERSHIP_SIZE];
-    read_text(membership, text, sizeof text);
-
-    /* Each line is id:controllers:path. The version 2 hierarchy lists no controllers. */
+    struct reader in = {.fd = open(membership, O_RDONLY | O_CLOEXEC)};
+    if (in.fd < 0)
+        return UINT_MAX;
     unsigned tightest = UINT_MAX;
-    char *rest = NULL;
-    for (char *line = strtok_r(text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
-        char *controllers = strchr(line, ':');
-        char *group = controllers ? strchr(++controllers, ':') : NULL;
-        if (!group)
-            continue;
-        *group++ = '\0';
-        const bool unified = *controllers == '\0';
-        if (unified || names_cpu(controllers)) {
-            const unsigned quota = group_quota(mount, group, unified);
-            tightest = quota < tightest ? quota : tightest;
-        }
+    while (in.stop != END) {
+        tightest = least(tightest, line_quota(&in, mount));
+        if (!at_line_end(&in))
+            read_name(&in, "");
     }
+    close(in.fd);
     return tightest;
 }

@@ -28,7 +28,8 @@ rcv_add_scenarios(rcv_internals
     internals/waitq.c)
 target_include_directories(rcv_internals PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(rcv_internals PRIVATE rcv_fixtures rcv::static)
-target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--wrap=rcv_alloc)
+target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--wrap=rcv_alloc
+                    LINKER:--wrap=sched_getaffinity)
 
 # Links neither the library nor jemalloc, as the host of a plugin would not.
 rcv_add_scenarios(rcv_dlopen dlopen.c)

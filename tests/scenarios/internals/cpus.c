@@ -9,7 +9,7 @@
 
 #include "scenarios/fixtures/basics.h"
 
-enum { PATH_SIZE = 256 };
+enum { PATH_SIZE = 2048 };
 
 static void write_file(const char *root, const char *name, const char *text)
 {
@@ -95,6 +95,17 @@ SCENARIO(cpus, a_container_sees_its_own_group_at_the_mount_point, ONCE)
     CHECK_EQ(QUOTA(overlong, "cpu.max", "600 100"), 6);
 }
 
+SCENARIO(cpus, long_lines_and_deep_groups_are_read_whole, ONCE)
+{
+    char group[1200] = "", membership[8 * sizeof group] = "", file[sizeof group + 16];
+    for (size_t i = 0; i < sizeof group - 1; i++)
+        group[i] = i % 256 ? 'x' : '/';
+    for (int id = 6; id >= 0; id--)
+        sprintf(strchr(membership, '\0'), "%d:%s:%s\n", id, id ? "memory" : "", group);
+    sprintf(file, "%s/cpu.max", group + 1);
+    CHECK_EQ(QUOTA(membership, "cpu.max", "900 100", file, "700 100"), 7);
+}
+
 SCENARIO(cpus, anything_unreadable_means_no_quota, ONCE)
 {
     const char *const memberships[] = {NULL, "", "\n\n", "junk\n", "0:\n"};
@@ -104,6 +115,32 @@ SCENARIO(cpus, anything_unreadable_means_no_quota, ONCE)
     for (size_t i = 0; i < COUNT_OF(limits); i++)
         CHECK_EQ(QUOTA("0::/\n", "cpu.max", limits[i]), UINT_MAX);
     CHECK_EQ(QUOTA("1:cpu:/\n", "cpu/cpu.cfs_quota_us", "100"), UINT_MAX);
+}
+
+/* If not 0, the kernel seems to have this many CPUs, and to allow only the last three. */
+static size_t pretended_cpus;
+
+__typeof__(sched_getaffinity) __real_sched_getaffinity, __wrap_sched_getaffinity; // NOLINT
+
+int __wrap_sched_getaffinity(pid_t pid, size_t size, cpu_set_t *cpus) // NOLINT: the linker's name
+{
+    if (!pretended_cpus)
+        return __real_sched_getaffinity(pid, size, cpus);
+    if (size * CHAR_BIT < pretended_cpus) {
+        errno = EINVAL;
+        return -1;
+    }
+    CPU_ZERO_S(size, cpus);
+    for (size_t cpu = pretended_cpus - 3; cpu < pretended_cpus; cpu++)
+        CPU_SET_S(cpu, size, cpus);
+    return 0;
+}
+
+SCENARIO(cpus, a_mask_may_have_more_than_1024, ONCE)
+{
+    for (pretended_cpus = 1024; pretended_cpus <= 8192; pretended_cpus *= 2)
+        CHECK_EQ(rcv_cpus_allowed(), 3);
+    pretended_cpus = 0;
 }
 
 static void pin(const cpu_set_t *cpus)
