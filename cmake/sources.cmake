@@ -7,10 +7,11 @@ else()
   set(RCV_SEAM_SOURCES core/sys_pthread.c)
 endif()
 list(APPEND RCV_SEAM_SOURCES core/sys_posix.c
-     core/allowance.c core/backoff.c core/cpus.c core/spin.c)
+     core/allowance.c core/backoff.c core/cpus.c core/detector.c core/spin.c)
 set(RCV_CORE_SOURCES
     core/counters.c core/dump.c core/guard.c core/heap.c core/index.c core/lock.c core/opts.c
-    core/parker.c core/thread.c core/token.c core/version.c core/waiter.c core/waitq.c)
+    core/parker.c core/semaphore.c core/thread.c core/token.c core/version.c core/waiter.c
+    core/waitq.c)
 set(RCV_DCE_SOURCES dce/cond.c dce/mutex.c dce/signal.c dce/wait.c)
 set(RCV_RCV_SOURCES
     rcv/alloc.c rcv/batch.c rcv/beacon.c rcv/future.c rcv/object.c rcv/post.c rcv/queue.c

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/cpus.h"
+#include "core/detector.h"
 #include "core/tuning.h"
 
 enum setting { UNSET, ALLOWED, FORBIDDEN };
@@ -16,6 +17,7 @@ static _Atomic uint64_t machine_expires;
 
 void rcv_set_spinning(bool allowed)
 {
+    rcv_detector_atomic(&setting);
     atomic_store_explicit(&setting, allowed ? ALLOWED : FORBIDDEN, memory_order_relaxed);
 }
 
@@ -29,6 +31,7 @@ __attribute__((constructor)) static void read_environment(void)
 
 static RCV_COLD void read_machine(uint64_t now)
 {
+    rcv_detector_atomic(&machine_expires);
     atomic_store_explicit(&machine_expires, now + RCV_CPUS_TTL_NS, memory_order_relaxed);
     const int saved = errno;
     int state;
@@ -43,6 +46,7 @@ static RCV_COLD void read_machine(uint64_t now)
         allows = 0; /* a spinner would spend the time that its signaler needs */
     else if (cpus < 2)
         allows = RCV_MAY_YIELD;
+    rcv_detector_atomic(&machine_allows);
     atomic_store_explicit(&machine_allows, allows, memory_order_relaxed);
 }
 

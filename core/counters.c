@@ -7,6 +7,7 @@
 #include <pthread.h>
 #include <stdalign.h>
 
+#include "core/detector.h"
 #include "core/tuning.h"
 
 enum { OWN_ROWS = 192, SHARED_ROWS = 64 };
@@ -49,6 +50,7 @@ __attribute__((destructor)) static void delete_exit_key(void)
 
 void rcv_counters_attach(struct rcv_thread *self)
 {
+    rcv_detector_atomic(&rows);
     share_row(self);
     if (!atomic_load_explicit(&has_exit_key, memory_order_acquire))
         return;

@@ -31,5 +31,5 @@ void rcv_guard_contend(_Atomic uint32_t *word)
         sleeps++;
         old = atomic_load_explicit(word, memory_order_relaxed);
     }
-    rcv_tsan_acquired(word);
+    rcv_detector_acquired(word);
 }

@@ -12,8 +12,8 @@
 #ifndef RCV_CORE_GUARD_H
 #define RCV_CORE_GUARD_H
 
+#include "core/detector.h"
 #include "core/sys.h"
-#include "core/tsan.h"
 
 enum {
     RCV_GUARD_HELD = 1,
@@ -30,7 +30,7 @@ static inline bool rcv_guard_try(_Atomic uint32_t *word)
     /* Pairs with the release in rcv_guard_unlock_with. */
     if (atomic_fetch_or_explicit(word, RCV_GUARD_HELD, memory_order_acquire) & RCV_GUARD_HELD)
         return false;
-    rcv_tsan_acquired(word);
+    rcv_detector_acquired(word);
     return true;
 }
 
@@ -44,7 +44,7 @@ static inline void rcv_guard_lock(_Atomic uint32_t *word)
  * is the last touch of the word, so another thread may free it at once. */
 static inline void rcv_guard_unlock_with(_Atomic uint32_t *word, uint32_t clear, uint32_t add)
 {
-    rcv_tsan_releasing(word);
+    rcv_detector_releasing(word);
     uint32_t old = atomic_load_explicit(word, memory_order_relaxed);
     uint32_t next;
     do {

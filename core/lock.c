@@ -2,6 +2,18 @@
 
 #include "core/backoff.h"
 
+void rcv_lock_show(struct rcv_lock *lock, bool took, bool waits)
+{
+    if (took) {
+        rcv_detector_acquired(&lock->word);
+        rcv_detector_atomic(&lock->holder);
+        rcv_detector_locked(lock,
+                            atomic_load_explicit(&lock->word, memory_order_relaxed) < RCV_EPOCH);
+    }
+    if (waits && (took || !rcv_lock_role(lock)))
+        rcv_detector_will_wait(lock, took);
+}
+
 bool rcv_lock_spin(struct rcv_lock *lock)
 {
     for (struct rcv_backoff backoff = {0}; rcv_backoff(&backoff);)
@@ -40,6 +52,7 @@ void rcv_lock_release(struct rcv_lock *lock, bool hand_over, bool work)
             clear = RCV_WORK;
     }
     atomic_store_explicit(&lock->holder, 0, memory_order_relaxed);
+    rcv_detector_unlocking(lock);
     rcv_guard_unlock_with(&lock->word, clear, RCV_EPOCH + (work ? RCV_WORK : 0));
     if (sleeper)
         rcv_unpark(sleeper);
@@ -51,6 +64,8 @@ bool rcv_lock_answer(struct rcv_lock *lock, struct rcv_node *node)
     /* A starving node is only ever woken with a grant. Only it writes `defeats` while it is up. */
     const bool took = !rcv_lock_starving(node) && (rcv_lock_try(lock) || rcv_lock_spin(lock));
     rcv_guard_lock(&lock->word);
+    if (node->turn == RCV_GRANTED)
+        rcv_detector_locked(lock, false);
     if (took || node->turn == RCV_GRANTED || rcv_lock_try(lock)) {
         rcv_lock_quit(lock, node);
         return true;

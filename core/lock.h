@@ -53,15 +53,28 @@ static inline enum rcv_role rcv_lock_role(const struct rcv_lock *lock)
     return (enum rcv_role)(holder & RCV_ROLE_MASK);
 }
 
+/* Tells a race detector how an attempt went, and whether the caller `waits` if it must. */
+RCV_COLD void rcv_lock_show(struct rcv_lock *lock, bool took, bool waits);
+
+/* A call's first attempt. It `waits` if only getting the lock, or being served, can end it. */
+static inline bool rcv_lock_begin(struct rcv_lock *lock, bool waits)
+{
+    /* Pairs with the releases in rcv_lock_release_fast and rcv_guard_unlock_with. */
+    if (atomic_fetch_or_explicit(&lock->word, RCV_LOCKED, memory_order_acquire) & RCV_LOCKED) {
+        if (waits && rcv_detecting())
+            rcv_lock_show(lock, false, true);
+        return false;
+    }
+    if (rcv_detecting())
+        rcv_lock_show(lock, true, waits);
+    rcv_this_thread.streak++;
+    return true;
+}
+
 /* After any way of getting the lock, the caller sets its role. */
 static inline bool rcv_lock_try(struct rcv_lock *lock)
 {
-    /* Pairs with the releases in rcv_lock_release_fast and rcv_guard_unlock_with. */
-    if (atomic_fetch_or_explicit(&lock->word, RCV_LOCKED, memory_order_acquire) & RCV_LOCKED)
-        return false;
-    rcv_tsan_acquired(&lock->word);
-    rcv_this_thread.streak++;
-    return true;
+    return rcv_lock_begin(lock, false);
 }
 
 /* False, with the lock still held and no role set, if the release needs the guard. */
@@ -71,10 +84,15 @@ static inline bool rcv_lock_release_fast(struct rcv_lock *lock)
     if (word & (RCV_WORK | RCV_GUARD_HELD))
         return false;
     atomic_store_explicit(&lock->holder, 0, memory_order_relaxed);
-    rcv_tsan_releasing(&lock->word);
-    return atomic_compare_exchange_strong_explicit(&lock->word, &word,
-                                                   word - RCV_LOCKED + RCV_EPOCH,
-                                                   memory_order_release, memory_order_relaxed);
+    if (rcv_detecting()) {
+        rcv_detector_unlocking(lock);
+        rcv_detector_releasing(&lock->word);
+    }
+    if (atomic_compare_exchange_strong_explicit(&lock->word, &word, word - RCV_LOCKED + RCV_EPOCH,
+                                                memory_order_release, memory_order_relaxed))
+        return true;
+    rcv_detector_locked(lock, false);
+    return false;
 }
 
 /* Releases the guard alone, and makes the holder's release look at the lists. */

@@ -21,7 +21,5 @@ bool rcv_opts_expired(const rcv_opts_t *opts)
     if (!opts->deadline)
         return false;
     const struct timespec now = rcv_sys_time((rcv_clock_t)opts->clock);
-    if (now.tv_sec != opts->deadline->tv_sec)
-        return now.tv_sec > opts->deadline->tv_sec;
-    return now.tv_nsec >= opts->deadline->tv_nsec;
+    return !rcv_sys_is_before(&now, opts->deadline);
 }

@@ -3,23 +3,26 @@
 #include <pthread.h>
 
 #include "core/counters.h"
+#include "core/detector.h"
 #include "core/opts.h"
+#include "core/semaphore.h"
 #include "core/spin.h"
 #include "core/token.h"
-#include "core/tsan.h"
+
+enum { POKED = RCV_PARKER_WOKEN | RCV_PARKER_NUDGED };
 
 static bool woken(struct rcv_parker *parker)
 {
     /* Pairs with the release in rcv_parker_poke: the waker's writes, its action's among them. */
     if (!(atomic_load_explicit(&parker->word, memory_order_acquire) & RCV_PARKER_WOKEN))
         return false;
-    rcv_tsan_acquired(parker);
+    rcv_detector_acquired(&parker->word);
     return true;
 }
 
-static int sleep_until_poked(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
+static int sleep_on_word(struct rcv_parker *parker, const rcv_opts_t *opts)
 {
-    const struct rcv_sleep sleep = {opts->deadline, (rcv_clock_t)opts->clock, cancellable};
+    const struct rcv_sleep sleep = {opts->deadline, (rcv_clock_t)opts->clock, false};
     /* Either a poke sees this bit and wakes us, or we see the poke. */
     uint32_t word =
         atomic_fetch_or_explicit(&parker->word, RCV_PARKER_ASLEEP, memory_order_relaxed);
@@ -29,11 +32,50 @@ static int sleep_until_poked(struct rcv_parker *parker, const rcv_opts_t *opts, 
         if (timed_out)
             return ETIMEDOUT;
         rcv_count(RCV_SLEEPS, 1);
-        timed_out =
-            rcv_sys_wait(&parker->word, (word & RCV_PARKER_NUDGED) | RCV_PARKER_ASLEEP, &sleep);
+        timed_out = rcv_sys_wait(&parker->word, word | RCV_PARKER_ASLEEP, &sleep);
         word = atomic_load_explicit(&parker->word, memory_order_relaxed);
     }
     return 0;
+}
+
+/* For a sleep that ended without its post. A poke that has come meanwhile is about to send it. */
+static void leave_semaphore(void *arg)
+{
+    static const struct rcv_sleep forever = {0};
+    struct rcv_parker *parker = arg;
+    const uint32_t others = ~(uint32_t)RCV_PARKER_ON_SEMAPHORE;
+    if (atomic_fetch_and_explicit(&parker->word, others, memory_order_relaxed) & POKED)
+        rcv_semaphore_wait(parker->semaphore, &forever);
+    rcv_semaphore_destroy(parker->semaphore);
+}
+
+static int sleep_on_semaphore(struct rcv_parker *parker, const rcv_opts_t *opts)
+{
+    const struct rcv_sleep sleep = {opts->deadline, (rcv_clock_t)opts->clock, true};
+    struct rcv_semaphore semaphore;
+    rcv_semaphore_init(&semaphore);
+    parker->semaphore = &semaphore;
+
+    bool poked = true;
+    rcv_detector_releasing(&parker->word);
+    /* Publishes the semaphore to rcv_parker_poke. */
+    if (!(atomic_fetch_or_explicit(&parker->word, RCV_PARKER_ON_SEMAPHORE, memory_order_release) &
+          POKED)) {
+        rcv_count(RCV_SLEEPS, 1);
+        pthread_cleanup_push(leave_semaphore, parker);
+        poked = rcv_semaphore_wait(&semaphore, &sleep);
+        pthread_cleanup_pop(!poked);
+    }
+    if (poked)
+        rcv_semaphore_destroy(&semaphore);
+    if (woken(parker))
+        return 0;
+    return poked ? ECANCELED : ETIMEDOUT;
+}
+
+static int sleep_until_poked(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
+{
+    return cancellable ? sleep_on_semaphore(parker, opts) : sleep_on_word(parker, opts);
 }
 
 static void unwatch(void *watch)
@@ -68,7 +110,13 @@ int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable
 
 void rcv_parker_poke(struct rcv_parker *parker, uint32_t bit)
 {
-    rcv_tsan_releasing(parker);
-    if (atomic_fetch_or_explicit(&parker->word, bit, memory_order_release) & RCV_PARKER_ASLEEP)
+    rcv_detector_releasing(&parker->word);
+    /* Releases to woken, and acquires from sleep_on_semaphore. */
+    const uint32_t old = atomic_fetch_or_explicit(&parker->word, bit, memory_order_acq_rel);
+    if (old & RCV_PARKER_ASLEEP) {
         rcv_sys_wake(&parker->word);
+    } else if (old == RCV_PARKER_ON_SEMAPHORE) {
+        rcv_detector_acquired(&parker->word);
+        rcv_semaphore_post(parker->semaphore);
+    }
 }

@@ -7,16 +7,19 @@
 /* Starts zeroed. */
 struct rcv_parker {
     _Atomic uint32_t word;
+    struct rcv_semaphore *semaphore; /* the sleeper's, see RCV_PARKER_ON_SEMAPHORE */
 };
 
 enum {
     RCV_PARKER_WOKEN = 1,
     RCV_PARKER_NUDGED = 2, /* its token fired; the change defeats a sleep that is about to start */
-    RCV_PARKER_ASLEEP = 4,
+    RCV_PARKER_ASLEEP = 4, /* on the word, so every poke wakes it */
+    /* The first poke posts the semaphore, and the sleeper stays until it has taken that post. */
+    RCV_PARKER_ON_SEMAPHORE = 8,
 };
 
 /* Returns 0 once woken, or ETIMEDOUT or ECANCELED by `opts`. After an error a wake may still come.
- * If `cancellable`, pthread_cancel may unwind from here. */
+ * If `cancellable`, pthread_cancel may unwind from here; only a round's first park may be. */
 int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable);
 
 /* Sets WOKEN or NUDGED. Once WOKEN is set, the parker and all around it may be gone. */

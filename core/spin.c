@@ -4,6 +4,7 @@
 #include "core/spin.h"
 
 #include "core/allowance.h"
+#include "core/detector.h"
 #include "core/thread.h"
 #include "core/tuning.h"
 
@@ -16,6 +17,12 @@ static uint64_t peek(const _Atomic uint64_t *hint)
     return atomic_load_explicit(hint, memory_order_relaxed);
 }
 
+static void set(_Atomic uint64_t *hint, uint64_t value)
+{
+    rcv_detector_atomic(hint);
+    atomic_store_explicit(hint, value, memory_order_relaxed);
+}
+
 static bool is_zero(const _Atomic uint32_t *word)
 {
     return atomic_load_explicit(word, memory_order_relaxed) == 0;
@@ -24,7 +31,7 @@ static bool is_zero(const _Atomic uint32_t *word)
 static void tick(uint64_t now)
 {
     if (peek(&last_tick) < now / RCV_TICK_NS) {
-        atomic_store_explicit(&last_tick, now / RCV_TICK_NS, memory_order_relaxed);
+        set(&last_tick, now / RCV_TICK_NS);
         atomic_fetch_add_explicit(&ticks, 1, memory_order_relaxed);
     }
 }
@@ -66,8 +73,8 @@ static void ban_yields(uint64_t began, uint64_t now)
         return; /* another thread has reported the same stall */
     const uint64_t wanted = began - ended < last ? last * RCV_YIELD_BAN_GROWTH : now - began;
     const uint64_t ban = wanted < RCV_YIELD_BAN_MOST_NS ? wanted : RCV_YIELD_BAN_MOST_NS;
-    atomic_store_explicit(&yield_ban, ban, memory_order_relaxed);
-    atomic_store_explicit(&yield_ban_ends, now + ban, memory_order_relaxed);
+    set(&yield_ban, ban);
+    set(&yield_ban_ends, now + ban);
 }
 
 /* Returns the time at which the thread got its core back. */

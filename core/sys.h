@@ -8,6 +8,17 @@
 
 #include <rcv/common.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#endif
+
+/* See semaphore.h, which needs sem_clockwait. The pthread back end sleeps in libc already. */
+#if defined(RCV_USE_FUTEX) && defined(__GLIBC__) && !defined(RCV_EXPLORED)
+#if __GLIBC_PREREQ(2, 30)
+#define RCV_SLEEPS_IN_SEM_T
+#endif
+#endif
+
 #define RCV_COLD __attribute__((cold, noinline))
 #define RCV_NOINLINE __attribute__((noinline))
 #define RCV_INLINE static inline __attribute__((always_inline))
@@ -20,7 +31,7 @@ struct rcv_sleep {
 };
 
 /* Sleeps while *word is `expected`. Returns true if the deadline passed. It may return for no
- * reason, and orders no memory. */
+ * reason, and orders no memory. A cancellable sleep goes through semaphore.h instead. */
 bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep);
 
 /* Wakes a thread that sleeps on `word`. Never reads the word, which may be unmapped by now. */
@@ -42,6 +53,20 @@ static inline struct timespec rcv_sys_timespec(uint64_t ns)
 {
     return (struct timespec){.tv_sec = (time_t)(ns / RCV_NS_PER_SECOND),
                              .tv_nsec = (long)(ns % RCV_NS_PER_SECOND)};
+}
+
+static inline bool rcv_sys_is_before(const struct timespec *a, const struct timespec *b)
+{
+    return a->tv_sec != b->tv_sec ? a->tv_sec < b->tv_sec : a->tv_nsec < b->tv_nsec;
+}
+
+/* Goes before a cancellable sleep. A cancellation leaves the red zones of the frames that it skips,
+ * and AddressSanitizer trips over them. */
+static inline void rcv_sys_may_unwind(void)
+{
+#ifdef __SANITIZE_ADDRESS__
+    __asan_handle_no_return();
+#endif
 }
 
 static inline void rcv_sys_pause(void)

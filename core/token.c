@@ -51,7 +51,7 @@ void rcv_token_unwatch(struct rcv_watch *watch)
 
 static void mark_fired(struct rcv_token *token)
 {
-    rcv_tsan_releasing(&token->fired);
+    rcv_detector_releasing(&token->fired);
     /* Pairs with the acquire in rcv_cancel_fired. */
     atomic_store_explicit(&token->fired, true, memory_order_release);
 }
@@ -78,6 +78,7 @@ int rcv_cancel_destroy(rcv_cancel_t *token)
         return EBUSY;
     if (self->in_parent.token)
         rcv_token_unwatch(&self->in_parent);
+    rcv_detector_destroyed(self, sizeof *self);
     return 0;
 }
 
@@ -117,6 +118,6 @@ bool rcv_cancel_fired(const rcv_cancel_t *token)
     const struct rcv_token *self = (const struct rcv_token *)token;
     if (!self || !atomic_load_explicit(&self->fired, memory_order_acquire))
         return false;
-    rcv_tsan_acquired(&self->fired);
+    rcv_detector_acquired(&self->fired);
     return true;
 }

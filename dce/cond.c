@@ -13,12 +13,14 @@ int dce_cond_init(dce_cond_t *cv)
 
 bool dce_waiter_settle(struct rcv_waiter *waiter, uint32_t to)
 {
+    rcv_detector_releasing(&waiter->claim);
     /* The destroyer's release puts its unlinking before the orphan's return, which acquires. */
     uint32_t claim = atomic_load_explicit(&waiter->claim, memory_order_acquire);
     while (claim == RCV_CLAIMED || claim == RCV_OVERDUE)
         if (atomic_compare_exchange_weak_explicit(&waiter->claim, &claim, to, memory_order_acq_rel,
                                                   memory_order_acquire))
             return true;
+    rcv_detector_acquired(&waiter->claim);
     return false;
 }
 
@@ -73,6 +75,8 @@ int dce_cond_destroy(dce_cond_t *cv)
     if (!busy)
         rcv_waitq_trim(q);
     dce_cond_unguard(cond);
+    if (!busy)
+        rcv_detector_destroyed(cond, sizeof *cond);
     return busy ? EBUSY : 0;
 }
 

@@ -1,5 +1,6 @@
 #include "dce/mutex.h"
 
+#include "core/detector.h"
 #include "core/thread.h"
 
 #if defined(__GLIBC__) && defined(__linux__)
@@ -11,6 +12,7 @@ enum { TYPE_BITS = 3, NEVER_ELIDED = 512 };
 /* Other threads write these fields as they lock. */
 static int peek(const int *field)
 {
+    rcv_detector_atomic(field);
     return __atomic_load_n(field, __ATOMIC_RELAXED);
 }
 
@@ -34,7 +36,7 @@ bool dce_mutex_is_not_mine(const pthread_mutex_t *m)
 bool dce_mutex_is_nested(const pthread_mutex_t *m)
 {
     return (peek(&m->__data.__kind) & TYPE_BITS) == PTHREAD_MUTEX_RECURSIVE &&
-           dce_mutex_is_mine(m) && m->__data.__count > 1;
+           dce_mutex_is_mine(m) && peek((const int *)&m->__data.__count) > 1;
 }
 
 bool dce_mutex_borrow(pthread_mutex_t *m)

@@ -41,10 +41,10 @@ void rcv_future_release(rcv_future_t *future)
 {
     if (!future)
         return;
-    rcv_tsan_releasing(&future->references);
+    rcv_detector_releasing(&future->references);
     /* Puts the other owner's last use before the free. */
     if (atomic_fetch_sub_explicit(&future->references, 1, memory_order_acq_rel) == 1) {
-        rcv_tsan_acquired(&future->references);
+        rcv_detector_acquired(&future->references);
         rcv_future_free(future);
     }
 }

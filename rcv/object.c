@@ -27,6 +27,8 @@ int rcv_destroy(rcv_t *r)
     if (!busy)
         rcv_waitq_trim(&object->waitq);
     rcv_object_unguard(object);
+    if (!busy)
+        rcv_detector_destroyed(r, sizeof *r);
     return busy ? EBUSY : 0;
 }
 
@@ -104,25 +106,29 @@ static RCV_NOINLINE void lock_contended(struct rcv_object *r)
 
 void rcv_object_lock(struct rcv_object *r)
 {
-    if (!rcv_lock_try(&r->lock))
+    if (!rcv_lock_begin(&r->lock, true))
         lock_contended(r);
     rcv_lock_set_role(&r->lock, RCV_HOLDING);
 }
 
-int rcv_trylock(rcv_t *r) RCV_NO_ANALYSIS
+RCV_INLINE int lock_if_free(struct rcv_object *object, bool waits)
 {
-    struct rcv_object *object = rcv_object_of(r);
     if (!object)
         return EINVAL;
-    if (!rcv_lock_try(&object->lock))
+    if (!rcv_lock_begin(&object->lock, waits))
         return rcv_lock_role(&object->lock) ? EDEADLK : EBUSY;
     rcv_lock_set_role(&object->lock, RCV_HOLDING);
     return 0;
 }
 
+int rcv_trylock(rcv_t *r) RCV_NO_ANALYSIS
+{
+    return lock_if_free(rcv_object_of(r), false);
+}
+
 int rcv_lock(rcv_t *r) RCV_NO_ANALYSIS
 {
-    const int err = rcv_trylock(r);
+    const int err = lock_if_free(rcv_object_of(r), true);
     if (err != EBUSY)
         return err;
     lock_contended(rcv_object_of(r));

@@ -22,6 +22,7 @@ int rcv_queue_create(rcv_queue_t **q, size_t capacity, size_t item_size, unsigne
         return ENOMEM;
     *made = (rcv_queue_t){.capacity = capacity, .item_size = item_size};
     rcv_init(&made->lock, flags);
+    rcv_detector_atomic(&made->length);
     *q = made;
     return 0;
 }
@@ -52,6 +53,7 @@ void rcv_queue_destroy(rcv_queue_t *q)
         rcv_waitq_outlast(rcv_waitq_oldest(&r->waitq), &r->lock.word);
     rcv_object_unguard(r);
     rcv_object_lock(r);
+    rcv_detector_unlocking(&r->lock); /* it goes with the memory */
 
     rcv_waitq_trim(&r->waitq);
     rcv_beacon_close(&q->beacon);

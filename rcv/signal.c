@@ -14,7 +14,7 @@ static struct rcv_tally send(rcv_t *object, struct rcv_signal signal, uint64_t s
 
     rcv_object_guard(r);
     if (sequence > rcv_object_sequence(r)) {
-        rcv_tsan_releasing(&r->sequence);
+        rcv_detector_releasing(&r->sequence);
         /* Pairs with the acquire in rcv_sequence. */
         atomic_store_explicit(&r->sequence, sequence, memory_order_release);
         r->noted = true;
@@ -64,6 +64,6 @@ uint64_t rcv_sequence(const rcv_t *r)
     if (!object)
         return 0;
     const uint64_t sequence = atomic_load_explicit(&object->sequence, memory_order_acquire);
-    rcv_tsan_acquired(&object->sequence);
+    rcv_detector_acquired(&object->sequence);
     return sequence;
 }

@@ -39,6 +39,8 @@ static void prepare(struct call *call, const struct rcv_object *r, const struct 
 static int block(struct rcv_object *r, struct call *call, const rcv_opts_t *opts, bool changed)
 {
     struct rcv_node *node = &call->node;
+    if (!node->action || !opts->deadline)
+        rcv_detector_will_wait(&r->lock, true);
     rcv_waitq_add(&r->waitq, node, rcv_object_sequence(r));
     for (;; changed = true) {
         rcv_batch_release(r, changed);
@@ -228,7 +230,7 @@ RCV_INLINE int submit(struct rcv_object *r, struct closure closure, const rcv_op
     const int err = rcv_opts_admit(&opts, TAKES);
     if (err)
         return err;
-    if (!rcv_lock_try(&r->lock)) {
+    if (!rcv_lock_begin(&r->lock, !opts->deadline)) {
         const struct closure kept = closure;
         return submit_contended(r, &kept, opts);
     }

@@ -21,6 +21,7 @@ add_library(rcv_explored OBJECT ${RCV_CORE_SOURCES} ${RCV_DCE_SOURCES} ${RCV_RCV
 rcv_compile_as_library(rcv_explored)
 target_compile_options(rcv_explored PRIVATE ${instrumented_options}
                        -include ${CMAKE_CURRENT_SOURCE_DIR}/tuning.h)
+target_compile_definitions(rcv_explored PRIVATE RCV_EXPLORED)
 # Tools that read the compilation database should see these sources once, as they ship.
 set_target_properties(rcv_explored PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
@@ -37,7 +38,7 @@ target_compile_options(rcv_explore_runtime PRIVATE ${common_options})
 foreach(target rcv_explore_models rcv_explore_runtime)
   set_target_properties(${target} PROPERTIES C_STANDARD 11)
   target_include_directories(${target} PRIVATE .. ${PROJECT_SOURCE_DIR} ${RCV_INCLUDE_DIRS})
-  target_compile_definitions(${target} PRIVATE _GNU_SOURCE)
+  target_compile_definitions(${target} PRIVATE _GNU_SOURCE RCV_EXPLORED)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -fexceptions)
 endforeach()
 

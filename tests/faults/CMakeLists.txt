@@ -16,15 +16,16 @@ endfunction()
 rcv_add_faults(rcv-faults
     SOURCES cancel.c crowd.c flood.c fork.c lifetime.c mutexes.c nested.c orphans.c overflow.c
             probe.c progress.c races.c storm.c stress.c stress_locks.c stress_queues.c
-    WRAP rcv_park rcv_sys_wait rcv_sys_wake)
+    WRAP rcv_park rcv_semaphore_post rcv_semaphore_wait rcv_sys_wait rcv_sys_wake)
 if(RCV_SANITIZE OR CMAKE_CROSSCOMPILING)
   set_source_files_properties(crowd.c fork.c PROPERTIES COMPILE_DEFINITIONS RCV_COSTLY_THREADS)
 endif()
 
 rcv_add_faults(rcv-faults-clock
     SOURCES clock.c wall_clock.c
-    WRAP clock_gettime syscall pthread_cond_init pthread_cond_timedwait)
+    WRAP clock_gettime syscall sem_clockwait pthread_cond_init pthread_cond_timedwait)
 
 rcv_add_faults(rcv-faults-memory
     SOURCES allocator.c memory.c
     WRAP malloc calloc posix_memalign free mallocx sdallocx)
+

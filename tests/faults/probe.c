@@ -3,12 +3,15 @@
 #include <pthread.h>
 
 #include "core/parker.h"
+#include "core/semaphore.h"
 
 _Thread_local struct probe probe;
 
 __typeof__(rcv_park) __real_rcv_park, __wrap_rcv_park;
 __typeof__(rcv_sys_wait) __real_rcv_sys_wait, __wrap_rcv_sys_wait;
 __typeof__(rcv_sys_wake) __real_rcv_sys_wake, __wrap_rcv_sys_wake;
+__typeof__(rcv_semaphore_wait) __real_rcv_semaphore_wait, __wrap_rcv_semaphore_wait;
+__typeof__(rcv_semaphore_post) __real_rcv_semaphore_post, __wrap_rcv_semaphore_post;
 
 int __wrap_rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
 {
@@ -18,26 +21,44 @@ int __wrap_rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool canc
     return err;
 }
 
+static void call(void (*hook)(void *))
+{
+    if (hook)
+        hook(probe.arg);
+}
+
 bool __wrap_rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep)
 {
-    if (probe.before_sleep) {
-        probe.before_sleep(probe.arg);
-        /* Such a sleep may act on a cancellation even if it need not block. This one always does.
-         */
-        if (sleep->cancellable)
-            pthread_testcancel();
-    }
+    if (sleep->cancellable) /* a semaphore's, which has called the hooks */
+        return __real_rcv_sys_wait(word, expected, sleep);
+    call(probe.before_sleep);
     const bool timed_out = __real_rcv_sys_wait(word, expected, sleep);
-    if (probe.after_sleep)
-        probe.after_sleep(probe.arg);
+    call(probe.after_sleep);
     return timed_out;
+}
+
+bool __wrap_rcv_semaphore_wait(struct rcv_semaphore *semaphore, const struct rcv_sleep *sleep)
+{
+    if (probe.before_sleep && sleep->cancellable) {
+        probe.before_sleep(probe.arg);
+        /* A sleep may act on a cancellation even if it need not block. This one always does. */
+        pthread_testcancel();
+    }
+    const bool posted = __real_rcv_semaphore_wait(semaphore, sleep);
+    call(probe.after_sleep);
+    return posted;
 }
 
 void __wrap_rcv_sys_wake(_Atomic uint32_t *word)
 {
     __real_rcv_sys_wake(word);
-    if (probe.after_wake)
-        probe.after_wake(probe.arg);
+    call(probe.after_wake);
+}
+
+void __wrap_rcv_semaphore_post(struct rcv_semaphore *semaphore)
+{
+    __real_rcv_semaphore_post(semaphore);
+    call(probe.after_wake);
 }
 
 void probe_count(void *counter)

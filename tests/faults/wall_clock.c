@@ -1,5 +1,6 @@
 #include "faults/wall_clock.h"
 
+#include <semaphore.h>
 #include <stdarg.h>
 #include <sys/syscall.h>
 #include <unistd.h>
@@ -72,6 +73,23 @@ long __wrap_syscall(long number, ...)
     errno = ETIMEDOUT;
     return -1;
 }
+
+#ifdef __GLIBC__
+__typeof__(sem_clockwait) __real_sem_clockwait, __wrap_sem_clockwait;
+
+int __wrap_sem_clockwait(sem_t *sem, clockid_t clock, const struct timespec *deadline)
+{
+    if (clock != CLOCK_REALTIME)
+        return __real_sem_clockwait(sem, clock, deadline);
+    for (struct timespec end; next_slice(deadline, &end);) {
+        const int result = __real_sem_clockwait(sem, clock, &end);
+        if (result == 0 || errno != ETIMEDOUT)
+            return result;
+    }
+    errno = ETIMEDOUT;
+    return -1;
+}
+#endif
 
 int __wrap_pthread_cond_init(pthread_cond_t *cond, const pthread_condattr_t *attr)
 {

@@ -12,10 +12,37 @@ endfunction()
 set(here ${CMAKE_CURRENT_SOURCE_DIR})
 list(TRANSFORM RCV_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE includes)
 
-foreach(program clean race)
-  rcv_add_tool_test(tsan_${program} sh ${here}/tsan.sh ${program} ${CMAKE_C_COMPILER} ${includes}
-                    $<TARGET_LINKER_FILE:rcv> -Wl,-rpath,$<TARGET_FILE_DIR:rcv>)
+foreach(compiler gcc clang)
+  foreach(program clean order race signals)
+    rcv_add_tool_test(tsan_${program}_${compiler} sh ${here}/tsan.sh ${program} ${compiler}
+                      ${includes} $<TARGET_LINKER_FILE:rcv> -Wl,-rpath,$<TARGET_FILE_DIR:rcv>)
+  endforeach()
 endforeach()
+
+# The same two programs serve valgrind.
+include(CheckIncludeFile)
+check_include_file(valgrind/helgrind.h RCV_HAS_VALGRIND_HEADERS)
+if(RCV_HAS_VALGRIND_HEADERS)
+  foreach(program clean race)
+    add_executable(rcv-tools-${program} tsan_${program}.c)
+    target_compile_options(rcv-tools-${program} PRIVATE -g)
+    target_link_libraries(rcv-tools-${program} PRIVATE rcv::rcv)
+  endforeach()
+  foreach(tool helgrind drd)
+    rcv_add_tool_test(${tool} sh ${here}/valgrind.sh ${tool}
+                      $<TARGET_FILE:rcv-tools-clean> $<TARGET_FILE:rcv-tools-race>)
+  endforeach()
+endif()
+
+if(RCV_HAS_GLIBC)
+  add_executable(rcv-tools-late-cancel late_cancel.c)
+  target_link_libraries(rcv-tools-late-cancel PRIVATE rcv_harness rcv::rcv)
+  rcv_add_tool_test(late_cancel rcv-tools-late-cancel)
+  if(TARGET rcv_preload)
+    rcv_add_tool_test(late_cancel_preloaded env LD_PRELOAD=$<TARGET_FILE:rcv_preload>
+                      $<TARGET_FILE:rcv-tools-late-cancel> pthreads)
+  endif()
+endif()
 
 rcv_add_tool_test(thread_safety sh ${here}/thread_safety.sh ${includes})
 
@@ -28,8 +55,8 @@ target_link_libraries(rcv-tools-deadlock PRIVATE rcv_harness rcv::rcv)
 rcv_add_tool_test(gdb_dump sh ${here}/gdb_dump.sh $<TARGET_FILE:rcv-tools-deadlock>)
 
 # Lets clang-tidy see the programs that the scripts compile.
-add_library(rcv-tools-sources OBJECT EXCLUDE_FROM_ALL thread_safety.c tsan_clean.c tsan_race.c)
-target_link_libraries(rcv-tools-sources PRIVATE rcv::rcv)
+add_library(rcv-tools-sources OBJECT EXCLUDE_FROM_ALL thread_safety.c tsan_order.c tsan_signals.c)
+target_link_libraries(rcv-tools-sources PRIVATE rcv_harness rcv::rcv)
 
 add_executable(rcv-tools-dlopen dlopen.c)
 target_link_libraries(rcv-tools-dlopen PRIVATE rcv_harness ${CMAKE_DL_LIBS})

@@ -1,6 +1,6 @@
 #!/bin/sh
-# Usage: tsan.sh clean|race COMPILER FLAGS...
-# Builds one of the two programs with ThreadSanitizer. FLAGS find the uninstrumented library.
+# Usage: tsan.sh clean|signals|race|order COMPILER FLAGS...
+# Builds one of the programs with ThreadSanitizer. FLAGS find the uninstrumented library.
 set -eu
 program=$1 compiler=$2
 shift 2
@@ -13,17 +13,40 @@ if ! "$compiler" -fsanitize=thread "$scratch/empty.c" -o "$scratch/empty" || ! "
     exit 77
 fi
 
-"$compiler" -g -O1 -fsanitize=thread -pthread "$(dirname "$0")/tsan_$program.c" "$@" \
-    -o "$scratch/program"
-status=0
-TSAN_OPTIONS=exitcode=66 "$scratch/program" 2>"$scratch/report" || status=$?
-cat "$scratch/report"
+"$compiler" -g -O1 -fsanitize=thread -pthread -D_GNU_SOURCE \
+    "$(dirname "$0")/tsan_$program.c" "$@" -o "$scratch/program"
 
-if [ "$program" = clean ]; then
-    test "$status" -eq 0
-    test ! -s "$scratch/report"
-else
-    test "$status" -eq 66
-    grep -q 'ThreadSanitizer: data race' "$scratch/report"
+# expect FINDING [ARGUMENT]: an empty FINDING means a clean run.
+expect() {
+    finding=$1 status=0
+    shift
+    TSAN_OPTIONS='exitcode=66 atexit_sleep_ms=0' "$scratch/program" "$@" 2>"$scratch/report" ||
+        status=$?
+    cat "$scratch/report"
+    if [ -z "$finding" ]; then
+        test "$status" -eq 0
+        test ! -s "$scratch/report"
+    else
+        test "$status" -eq 66
+        grep -q "ThreadSanitizer: $finding" "$scratch/report"
+    fi
+}
+
+case $program in
+race)
+    expect 'data race'
     grep -q racy_action "$scratch/report"
-fi
+    ;;
+order)
+    names=$("$scratch/program")
+    test -n "$names"
+    for name in $names; do
+        echo "$name"
+        case $name in
+        bad_*) expect lock-order-inversion "$name" ;;
+        *) expect '' "$name" ;;
+        esac
+    done
+    ;;
+*) expect '' ;;
+esac

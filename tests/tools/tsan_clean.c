@@ -1,4 +1,4 @@
-/* A correct program that uses every feature. Built with -fsanitize=thread, it must report nothing.
+/* A correct program that uses every feature. ThreadSanitizer, Helgrind and DRD must report nothing.
  * It stands alone, so that it can test an installed library.
  *
  * Each feature runs by itself between two threads, and is all that orders their plain variables. */
@@ -6,15 +6,14 @@
 #include <poll.h>
 #include <pthread.h>
 #include <sched.h>
-#include <stdio.h>
-#include <stdlib.h>
+#include <string.h>
 
 #include <rcv/dce.h>
 #include <rcv/queue.h>
 
-#define MUST(condition) ((condition) ? (void)0 : fail(__LINE__, #condition))
+#include "must.h"
 
-enum { ROUNDS = 200, WAITERS = 40 };
+enum { ROUNDS = 60, WAITERS = 40, CANCELLATIONS = 10 };
 
 static rcv_t lock;
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
@@ -22,12 +21,6 @@ static dce_cond_t cond;
 static rcv_queue_t *queues[2];
 static rcv_cancel_t parents[ROUNDS], children[ROUNDS];
 static long count, notes[ROUNDS];
-
-static _Noreturn void fail(int line, const char *text)
-{
-    fprintf(stderr, "tsan_clean.c:%d: failed: %s\n", line, text);
-    abort();
-}
 
 static bool is_turn(void *turn)
 {
@@ -74,6 +67,11 @@ static void read_note(void *round)
 {
     MUST(notes[*(long *)round] == 1);
     count++;
+}
+
+static void leave_note(void *round)
+{
+    notes[*(long *)round]++;
 }
 
 static void posts(long side, long round)
@@ -171,6 +169,121 @@ static void delegated_conditions(long side, long round)
     }
 }
 
+/* Deadlines that have all but passed, so that they race the other side's signal. */
+static void deadlines(long side, long round)
+{
+    long turn = 2 * round + side;
+    for (int err = ETIMEDOUT; err;) {
+        struct timespec soon;
+        clock_gettime(CLOCK_MONOTONIC, &soon);
+        soon.tv_nsec += soon.tv_nsec < 999000000 ? 100000 : 0;
+        const rcv_opts_t opts = {.deadline = &soon};
+        MUST(pthread_mutex_lock(&mutex) == 0);
+        err = dce_wait_opts(&cond, &mutex, is_turn, &turn, &opts);
+        if (!err)
+            take_turn(&turn);
+        dce_signal_unlock(&cond, &mutex);
+        MUST(rcv_submit_opts(&lock, NULL, NULL, leave_note, &round, &opts) != EINVAL);
+    }
+}
+
+struct meeting {
+    rcv_t lock;
+    dce_cond_t cond;
+    rcv_cancel_t token;
+    bool over;
+};
+
+static bool is_over(void *meeting)
+{
+    return ((struct meeting *)meeting)->over;
+}
+
+static void end_meeting(void *meeting)
+{
+    ((struct meeting *)meeting)->over = true;
+}
+
+/* The host destroys each object as soon as the rules allow, and then overwrites the memory. */
+static void host(struct meeting *meeting, long round)
+{
+    *meeting = (struct meeting){0};
+    MUST(rcv_queue_push(queues[0], &meeting) == 0);
+    if (round % 3 == 0) {
+        MUST(rcv_submit(&meeting->lock, is_over, meeting, end_meeting, meeting) == 0);
+    } else if (round % 3 == 1) {
+        MUST(pthread_mutex_lock(&mutex) == 0);
+        MUST(dce_wait(&meeting->cond, &mutex, is_over, meeting) == 0);
+        MUST(pthread_mutex_unlock(&mutex) == 0);
+    } else {
+        void *item;
+        const rcv_opts_t opts = {.cancel = &meeting->token};
+        MUST(rcv_queue_pop_opts(queues[1], &item, &opts) == ECANCELED);
+    }
+    MUST(rcv_destroy(&meeting->lock) == 0 && dce_cond_destroy(&meeting->cond) == 0);
+    MUST(rcv_cancel_destroy(&meeting->token) == 0);
+    memset(meeting, 1, sizeof *meeting);
+}
+
+/* Puts pthread objects all over the stack that the library's calls have used. */
+static __attribute__((noinline)) void reuse_stack(void)
+{
+    pthread_mutex_t mutexes[24];
+    for (size_t i = 0; i < sizeof mutexes / sizeof(pthread_mutex_t); i++)
+        MUST(pthread_mutex_init(&mutexes[i], NULL) == 0 && pthread_mutex_destroy(&mutexes[i]) == 0);
+}
+
+static void reuse(long side, long round)
+{
+    struct meeting on_stack, *meeting;
+    if (side) {
+        MUST((meeting = malloc(sizeof *meeting)));
+        host(round % 2 ? meeting : &on_stack, round);
+        free(meeting);
+        reuse_stack();
+        return;
+    }
+    MUST(rcv_queue_pop(queues[0], &meeting) == 0);
+    if (round % 3 == 0) {
+        MUST(rcv_submit(&meeting->lock, NULL, NULL, end_meeting, meeting) == 0);
+    } else if (round % 3 == 1) {
+        MUST(pthread_mutex_lock(&mutex) == 0);
+        end_meeting(meeting);
+        dce_signal_unlock(&meeting->cond, &mutex);
+    } else {
+        rcv_cancel_fire(&meeting->token);
+    }
+}
+
+static void note_and_unlock(void *round)
+{
+    leave_note(round);
+    MUST(pthread_mutex_unlock(&mutex) == 0);
+}
+
+static void *wait_until_cancelled(void *round)
+{
+    MUST(pthread_mutex_lock(&mutex) == 0);
+    pthread_cleanup_push(note_and_unlock, round);
+    count++;
+    dce_broadcast(&cond);
+    dce_wait(&cond, &mutex, is_turn, &(long){-1});
+    pthread_cleanup_pop(0);
+    return NULL;
+}
+
+static void cancellation(long side, long round)
+{
+    pthread_t victim;
+    MUST(side == 0 && pthread_create(&victim, NULL, wait_until_cancelled, &round) == 0);
+    MUST(pthread_mutex_lock(&mutex) == 0);
+    MUST(dce_wait(&cond, &mutex, is_turn, &(long){round + 1}) == 0);
+    MUST(pthread_cancel(victim) == 0);
+    leave_note(&round);
+    MUST(pthread_mutex_unlock(&mutex) == 0 && pthread_join(victim, NULL) == 0);
+    MUST(notes[round] == 2);
+}
+
 struct player {
     feature *play;
     long side, rounds;
@@ -190,7 +303,7 @@ static void run(feature *which, unsigned mode, long sides, long rounds)
     MUST(rcv_init(&lock, mode) == 0 && dce_cond_init(&cond) == 0);
     for (int i = 0; i < 2; i++)
         MUST(rcv_queue_create(&queues[i], 1, sizeof(void *), mode) == 0);
-    for (int i = 0; i < ROUNDS; i++) {
+    for (int i = 0; i < rounds; i++) {
         MUST(rcv_cancel_init(&parents[i], NULL) == 0);
         MUST(rcv_cancel_init(&children[i], &parents[i]) == 0);
         count = notes[i] = 0;
@@ -207,12 +320,15 @@ static void run(feature *which, unsigned mode, long sides, long rounds)
     MUST(rcv_destroy(&lock) == 0 && dce_cond_destroy(&cond) == 0);
     for (int i = 0; i < 2; i++)
         rcv_queue_destroy(queues[i]);
+    for (int i = 0; i < rounds; i++)
+        MUST(rcv_cancel_destroy(&children[i]) == 0 && rcv_cancel_destroy(&parents[i]) == 0);
 }
 
 int main(void)
 {
     feature *const features[] = {locking,    actions,  posts,  futures,
-                                 thresholds, queueing, tokens, delegated_conditions};
+                                 thresholds, queueing, tokens, delegated_conditions,
+                                 deadlines,  reuse};
     for (unsigned mode = RCV_MODE_RCV; mode <= RCV_MODE_DCE; mode++) {
         for (size_t i = 0; i < sizeof features / sizeof *features; i++)
             run(features[i], mode, 2, ROUNDS);
@@ -220,5 +336,6 @@ int main(void)
         run(actions, mode, WAITERS, 1);
         run(delegated_conditions, mode, WAITERS, 1);
     }
+    run(cancellation, RCV_MODE_RCV, 1, CANCELLATIONS);
     return 0;
 }

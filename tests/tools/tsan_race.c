@@ -1,5 +1,5 @@
-/* An action races with a thread that never takes the lock. Built with -fsanitize=thread, this must
- * report a data race in racy_action. It stands alone, so that it can test an installed library. */
+/* An action races with a thread that never takes the lock. ThreadSanitizer, Helgrind and DRD must
+ * report racy_action. It stands alone, so that it can test an installed library. */
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
