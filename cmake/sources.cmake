@@ -15,7 +15,7 @@ set(RCV_CORE_SOURCES
 set(RCV_DCE_SOURCES dce/cond.c dce/mutex.c dce/signal.c dce/wait.c)
 set(RCV_RCV_SOURCES
     rcv/alloc.c rcv/batch.c rcv/beacon.c rcv/future.c rcv/object.c rcv/post.c rcv/queue.c
-    rcv/ring.c rcv/select.c rcv/signal.c rcv/wait.c)
+    rcv/ring.c rcv/select.c rcv/signal.c rcv/time_bits.c rcv/wait.c)
 set(RCV_INCLUDE_DIRS core/include dce/include rcv/include)
 foreach(paths RCV_SEAM_SOURCES RCV_CORE_SOURCES RCV_DCE_SOURCES RCV_RCV_SOURCES RCV_INCLUDE_DIRS)
   list(TRANSFORM ${paths} PREPEND ${PROJECT_SOURCE_DIR}/)

@@ -29,3 +29,33 @@ rcv_add_faults(rcv-faults-memory
     SOURCES allocator.c memory.c
     WRAP malloc calloc posix_memalign free mallocx sdallocx)
 
+# Each _TIME_BITS of a program against each of the library, where glibc offers both.
+include(CheckCSourceCompiles)
+check_c_source_compiles("
+  #include <time.h>
+  #if __TIMESIZE != 32 || !__GLIBC_PREREQ(2, 34) || defined __USE_TIME_BITS64
+  #error
+  #endif
+  int main(void) { return 0; }" RCV_HAS_TWO_TIME_SIZES)
+if(RCV_HAS_TWO_TIME_SIZES AND RCV_USE_FUTEX)
+  add_library(rcv_time64 STATIC
+      ${RCV_SEAM_SOURCES} ${RCV_CORE_SOURCES} ${RCV_DCE_SOURCES} ${RCV_RCV_SOURCES})
+  rcv_compile_as_library(rcv_time64)
+  target_compile_definitions(rcv_time64 PRIVATE _TIME_BITS=64 _FILE_OFFSET_BITS=64)
+  add_library(rcv_time32 ALIAS rcv_static)
+
+  foreach(program 32 64)
+    foreach(library 32 64)
+      set(target rcv-faults-time${program}-on-${library})
+      rcv_add_scenarios(${target} time_bits.c)
+      target_compile_definitions(${target} PRIVATE
+          _TIME_BITS=${program} _FILE_OFFSET_BITS=64 LIBRARY_BITS=${library})
+      target_link_libraries(${target} PRIVATE rcv_time${library})
+      target_link_options(${target} PRIVATE LINKER:--wrap=syscall)
+    endforeach()
+  endforeach()
+else()
+  # Lets clang-tidy see the file.
+  add_library(rcv-faults-time-source OBJECT EXCLUDE_FROM_ALL time_bits.c)
+  target_link_libraries(rcv-faults-time-source PRIVATE rcv_harness)
+endif()

@@ -34,6 +34,10 @@ dce_cond_t cond = DCE_COND_INIT;
 #ifdef RCV_CANCEL_INIT
 rcv_cancel_t token = RCV_CANCEL_INIT;
 #endif
+#ifdef RCV_COMMON_H
+int results[] = {EAGAIN, EALREADY, EBUSY, ECANCELED, EDEADLK, EINVAL, EMFILE, ENOENT, ENOMEM,
+                 ENOTRECOVERABLE, EOWNERDEAD, EPERM, EPIPE, ETIMEDOUT};
+#endif
 int main(void) { return 0; }
 END
 done

@@ -3,17 +3,19 @@
  *     rcv_opts_t opts = {.deadline = &in_one_second, .cancel = &shutdown};
  *     int err = rcv_submit_opts(&r, has_room, &pool, take_slot, &request, &opts);
  *
- * An int result is 0 or an errno value. No call changes errno.
+ * An int result is 0 or an errno value, whose names come with this header. No call changes errno.
  */
 #ifndef RCV_COMMON_H
 #define RCV_COMMON_H
 
+#include <errno.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <time.h>
 
 #include <rcv/annotations.h>
+#include <rcv/time_bits.h>
 
 #ifdef __cplusplus
 extern "C" {
