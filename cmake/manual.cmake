@@ -7,11 +7,14 @@ string(TIMESTAMP manual_date %Y-%m-%d UTC)
 
 # In the order that rcv(7) presents them.
 set(headers "")
-foreach(layer rcv dce core)
-  file(GLOB found CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${layer}/include/rcv/*.h*)
-  list(REVERSE found)
-  list(APPEND headers ${found})
+foreach(suffix h hpp)
+  foreach(layer rcv dce core)
+    file(GLOB found CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${layer}/include/rcv/*.${suffix})
+    list(REVERSE found)
+    list(APPEND headers ${found})
+  endforeach()
 endforeach()
+list(FILTER headers EXCLUDE REGEX "/detail_[^/]*$") # not part of the interface
 
 add_custom_command(OUTPUT ${manual_dir}/man7/rcv.7
     COMMAND ${CMAKE_COMMAND} -E rm -rf ${manual_dir}

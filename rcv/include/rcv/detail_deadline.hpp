@@ -1,0 +1,90 @@
+/* Not part of the interface: turns the times of std::chrono into deadlines. */
+#ifndef RCV_DETAIL_DEADLINE_HPP
+#define RCV_DETAIL_DEADLINE_HPP
+
+#include <algorithm>
+#include <cerrno>
+#include <chrono>
+#include <ctime>
+#include <limits>
+#include <type_traits>
+
+#include <rcv/common.h>
+#include <rcv/detail_error.hpp>
+
+namespace rcv::detail
+{
+
+/* Floating point, because hours::max() and the like overflow every integer count of nanoseconds. */
+using nanos = std::chrono::duration<long double, std::nano>;
+
+template <class Rep, class Period>
+nanos to_nanos(const std::chrono::duration<Rep, Period> &time)
+{
+    constexpr long double tick = 1e9L * Period::num / Period::den;
+    return nanos(static_cast<long double>(time.count()) * tick);
+}
+
+template <class Rep, class Period>
+auto after(const std::chrono::duration<Rep, Period> &time)
+{
+    using clock = std::chrono::steady_clock;
+    return std::chrono::time_point<clock, nanos>(to_nanos(clock::now().time_since_epoch()) +
+                                                 to_nanos(time));
+}
+
+/* False for a NaN, so that it counts as a time in the past. */
+template <class Clock, class Duration>
+bool is_ahead(const std::chrono::time_point<Clock, Duration> &when)
+{
+    return to_nanos(when.time_since_epoch()) > to_nanos(Clock::now().time_since_epoch());
+}
+
+/* Rounds up, and saturates at both ends. */
+inline timespec to_timespec(nanos time)
+{
+    constexpr long double latest = std::min(9e18L, 1e9L * std::numeric_limits<time_t>::max());
+    const long double exact = time.count() > 0 ? std::min(time.count(), latest) : 0;
+    auto whole = static_cast<long long>(exact);
+    whole += static_cast<long double>(whole) < exact;
+    timespec result{};
+    result.tv_sec = static_cast<time_t>(whole / std::nano::den);
+    result.tv_nsec = static_cast<long>(whole % std::nano::den);
+    return result;
+}
+
+/* Calls `wait` with `when` as its deadline. Only the wall clock can be followed as it jumps. For
+ * any other, the time left is spent on the monotonic clock, and the caller asks is_ahead again. */
+template <class Clock, class Duration, class Wait>
+int with_deadline(const std::chrono::time_point<Clock, Duration> &when, Wait wait)
+{
+    rcv_opts_t opts{};
+    nanos end = to_nanos(when.time_since_epoch());
+    if constexpr (std::is_same_v<Clock, std::chrono::system_clock>) {
+        opts.clock = RCV_CLOCK_REALTIME;
+    } else {
+        end -= to_nanos(Clock::now().time_since_epoch());
+        timespec now{};
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        end += to_nanos(std::chrono::seconds(now.tv_sec) + std::chrono::nanoseconds(now.tv_nsec));
+    }
+    const timespec deadline = to_timespec(end);
+    opts.deadline = &deadline;
+    return wait(&opts);
+}
+
+/* Repeats `wait` until it gives something other than a timeout that `Clock` does not confirm. */
+template <class Clock, class Duration, class Wait>
+bool succeeds_by(const std::chrono::time_point<Clock, Duration> &when, Wait wait, const char *what)
+{
+    int err;
+    while ((err = with_deadline(when, wait)) == ETIMEDOUT)
+        if (!is_ahead(when))
+            return false;
+    check(err, what);
+    return true;
+}
+
+} // namespace rcv::detail
+
+#endif

@@ -1,0 +1,167 @@
+/* For C++17: a monitor that delegates its predicates and its actions.
+ *
+ *     rcv::monitor<int> balance;
+ *
+ *     int left = balance.submit([](int b) { return b >= 30; },   // one thread
+ *                               [](int &b) { return b -= 30; });
+ *
+ *     balance.submit([](int &b) { b += 100; });                  // another
+ */
+#ifndef RCV_MONITOR_HPP
+#define RCV_MONITOR_HPP
+
+#include <chrono>
+#include <exception>
+#include <functional>
+#include <type_traits>
+#include <utility>
+
+#include <rcv/detail_closure.hpp>
+#include <rcv/detail_deadline.hpp>
+#include <rcv/detail_error.hpp>
+#include <rcv/rcv.h>
+
+namespace rcv
+{
+
+/** rcv::mode - who runs a monitor's waiting actions
+ *
+ * With mode::rcv the lock holder does, and with mode::dce the thread that submitted the action. See
+ * rcv_init().
+ */
+enum class mode : unsigned { rcv = RCV_MODE_RCV, dce = RCV_MODE_DCE };
+
+/** rcv::monitor - a value that threads reach through guarded actions
+ *
+ * A monitor owns a `T` and an rcv_t with automatic signalling. The constructor that takes an
+ * rcv::mode builds the `T` in place from its other arguments; the others use mode::rcv.
+ *
+ * submit() waits until `pred(const T &)` is true, runs `action(T &)` under the lock and returns its
+ * value, which may be void, move-only or a reference. The lock does not guard what a returned
+ * reference refers to. Both callables may run on another thread, under the rules of rcv_pred_fn. A
+ * predicate must not reach a cancellation point.
+ *
+ * submit_for() and submit_until() give up at a time on any clock, and then the action has not run.
+ * They return a std::optional of the value, or of a std::reference_wrapper for a reference, or a
+ * bool for void. submit_opts() takes any rcv_opts_t. Pass native_handle() to rcv_advance(),
+ * rcv_signal_key() or rcv_dump().
+ *
+ * An exception from either callable leaves the call that submitted it, with the lock released.
+ * After one from the predicate, neither is called again. What an action changed before it threw
+ * stays changed.
+ *
+ * An error of rcv_submit_opts() is thrown as std::system_error: EDEADLK for a submit from the
+ * monitor's own action, and ETIMEDOUT, ECANCELED or EINVAL from submit_opts(). To destroy a monitor
+ * that is locked or waited on calls std::terminate.
+ */
+template <class T>
+class monitor
+{
+public:
+    using native_handle_type = rcv_t *;
+
+    monitor() : state_() {}
+    explicit monitor(T value) : state_(std::move(value)) {}
+
+    template <class... Args>
+    explicit monitor(mode how, Args &&...args) : state_(std::forward<Args>(args)...)
+    {
+        detail::check(rcv_init(&lock_, static_cast<unsigned>(how)), name);
+    }
+
+    monitor(const monitor &) = delete;
+    monitor &operator=(const monitor &) = delete;
+
+    ~monitor()
+    {
+        if (rcv_destroy(&lock_) != 0)
+            std::terminate();
+    }
+
+    template <class Action>
+    decltype(auto) submit(Action &&action)
+    {
+        return run(nullptr, detail::always(), action);
+    }
+
+    template <class Pred, class Action>
+    decltype(auto) submit(Pred &&pred, Action &&action)
+    {
+        return run(nullptr, pred, action);
+    }
+
+    template <class Action>
+    decltype(auto) submit_opts(const rcv_opts_t &opts, Action &&action)
+    {
+        return run(&opts, detail::always(), action);
+    }
+
+    template <class Pred, class Action>
+    decltype(auto) submit_opts(const rcv_opts_t &opts, Pred &&pred, Action &&action)
+    {
+        return run(&opts, pred, action);
+    }
+
+    template <class Clock, class Duration, class Action>
+    [[nodiscard]] auto submit_until(const std::chrono::time_point<Clock, Duration> &when,
+                                    Action &&action)
+    {
+        return submit_until(when, detail::always(), action);
+    }
+
+    template <class Clock, class Duration, class Pred, class Action>
+    [[nodiscard]] auto submit_until(const std::chrono::time_point<Clock, Duration> &when,
+                                    Pred &&pred, Action &&action)
+    {
+        result_of<Action> result;
+        detail::succeeds_by(
+            when, [&](const rcv_opts_t *opts) { return attempt(opts, pred, action, result); },
+            name);
+        return std::move(result.slot);
+    }
+
+    template <class Rep, class Period, class Action>
+    [[nodiscard]] auto submit_for(const std::chrono::duration<Rep, Period> &time, Action &&action)
+    {
+        return submit_until(detail::after(time), action);
+    }
+
+    template <class Rep, class Period, class Pred, class Action>
+    [[nodiscard]] auto submit_for(const std::chrono::duration<Rep, Period> &time, Pred &&pred,
+                                  Action &&action)
+    {
+        return submit_until(detail::after(time), pred, action);
+    }
+
+    native_handle_type native_handle() noexcept { return &lock_; }
+
+private:
+    template <class Action>
+    using result_of = detail::result<std::invoke_result_t<Action &, T &>>;
+
+    template <class Pred, class Action>
+    int attempt(const rcv_opts_t *opts, Pred &pred, Action &action, result_of<Action> &result)
+    {
+        auto test = [&] { return static_cast<bool>(std::invoke(pred, std::as_const(state_))); };
+        auto work = [&] { result.fill(action, state_); };
+        detail::closure<decltype(test), decltype(work)> call{test, work, nullptr};
+        const rcv_pred_fn holds = std::is_same_v<Pred, detail::always> ? nullptr : &call.holds;
+        return call.finish(rcv_submit_opts(&lock_, holds, &call, call.act, &call, opts));
+    }
+
+    template <class Pred, class Action>
+    decltype(auto) run(const rcv_opts_t *opts, Pred &&pred, Action &action)
+    {
+        result_of<Action> result;
+        detail::check(attempt(opts, pred, action, result), name);
+        return result.take();
+    }
+
+    static constexpr const char *name = "rcv::monitor";
+    rcv_t lock_{};
+    T state_;
+};
+
+} // namespace rcv
+
+#endif
