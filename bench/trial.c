@@ -1,4 +1,4 @@
-/* A trial goes: assemble, rehearse, stop, count, start, warm up, window, stop, count.
+/* A trial goes: spawn, rehearse, stop, count, start, warm up, window, stop, count.
  *
  * Throughput, fairness and latency come from the window. Costs are counted while every thread
  * sleeps, since adding up the counters of thousands of running threads would give no one moment. */
@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#include "crew.h"
+#include "thread_group.h"
 #include "usage.h"
 
 enum {
@@ -36,18 +36,18 @@ static void read_library(double counts[COUNTS], enum impl_id impl, enum workload
         counts[EVALUATIONS] = NAN;
 }
 
-static void count_costs(double counts[COUNTS], const struct crew *crew, enum impl_id impl)
+static void count_costs(double counts[COUNTS], const struct thread_group *group, enum impl_id impl)
 {
-    counts[OPERATIONS] = (double)crew_operations(crew);
+    counts[OPERATIONS] = (double)group_operations(group);
     counts[CPU_NS] = others_cpu_ns();
     counts[CONTEXT_SWITCHES] = others_context_switches();
-    for (size_t i = 0; i < crew->size; i++) {
-        const struct member *member = &crew->members[i];
+    for (size_t i = 0; i < group->size; i++) {
+        const struct member *member = &group->members[i];
         counts[CPU_NS] -= (double)peek(&member->worker.idle_cpu_ns);
         counts[EVALUATIONS] += (double)peek(&member->tally->evaluations);
         counts[FUTILE_WAKEUPS] += (double)peek(&member->tally->futile_wakeups);
     }
-    read_library(counts, impl, crew->run.what.workload);
+    read_library(counts, impl, group->run.what.workload);
 }
 
 struct mark {
@@ -55,12 +55,12 @@ struct mark {
 };
 
 /* `each`, unless NULL, receives every member's count. */
-static struct mark mark_progress(const struct crew *crew, uint64_t *each)
+static struct mark mark_progress(const struct thread_group *group, uint64_t *each)
 {
-    for (size_t i = 0; each && i < crew->size; i++)
-        each[i] = peek(&crew->members[i].worker.operations);
+    for (size_t i = 0; each && i < group->size; i++)
+        each[i] = peek(&group->members[i].worker.operations);
     const uint64_t before = clock_ns(CLOCK_MONOTONIC);
-    const uint64_t operations = crew_operations(crew);
+    const uint64_t operations = group_operations(group);
     return (struct mark){before + (clock_ns(CLOCK_MONOTONIC) - before) / 2, operations};
 }
 
@@ -69,8 +69,8 @@ static double per_second(struct mark from, struct mark to)
     return (double)(to.operations - from.operations) * (double)SECOND / (double)(to.ns - from.ns);
 }
 
-static void rate_group(struct fairness *worst, const uint64_t *before, const uint64_t *after,
-                       size_t count)
+static void rate_side(struct fairness *worst, const uint64_t *before, const uint64_t *after,
+                      size_t count)
 {
     double sum = 0, squares = 0, least = INFINITY, most = 0;
     for (size_t i = 0; i < count; i++) {
@@ -92,76 +92,76 @@ static struct fairness rate(const struct run *run, const uint64_t *before, const
 {
     struct fairness worst = {NAN, NAN, NAN};
     if (workloads[run->what.workload].competitive) {
-        rate_group(&worst, before, after, run->waiters);
-        rate_group(&worst, before + run->waiters, after + run->waiters, run->drivers);
+        rate_side(&worst, before, after, run->waiters);
+        rate_side(&worst, before + run->waiters, after + run->waiters, run->drivers);
     }
     return worst;
 }
 
 /* Pays for the first calls: page faults, lazy binding, per-thread set-up. */
-static void rehearse(struct crew *crew)
+static void rehearse(struct thread_group *group)
 {
-    crew_start(crew);
+    group_start(group);
     sleep_ns(MILLISECOND);
-    crew_stop(crew);
+    group_stop(group);
 }
 
 /* Returns the gap between latency samples that suits the throughput it saw. */
-static uint64_t warm_up(const struct crew *crew, uint64_t nanoseconds)
+static uint64_t warm_up(const struct thread_group *group, uint64_t nanoseconds)
 {
-    const struct mark first = mark_progress(crew, NULL);
+    const struct mark first = mark_progress(group, NULL);
     sleep_ns(nanoseconds);
-    const double gap = per_second(first, mark_progress(crew, NULL)) / SAMPLES_PER_SECOND;
-    return (uint64_t)fmax(ceil(gap), workloads[crew->run.what.workload].script->least_sample_gap);
+    const double gap = per_second(first, mark_progress(group, NULL)) / SAMPLES_PER_SECOND;
+    return (uint64_t)fmax(ceil(gap), workloads[group->run.what.workload].script->least_sample_gap);
 }
 
-static void time_window(struct trial *trial, const struct crew *crew, uint64_t window_ns)
+static void time_window(struct trial *trial, const struct thread_group *group, uint64_t window_ns)
 {
-    uint64_t *before = allocate(2 * crew->size, sizeof *before), *after = before + crew->size;
-    const struct mark first = mark_progress(crew, before);
+    uint64_t *before = allocate(2 * group->size, sizeof *before), *after = before + group->size;
+    const struct mark first = mark_progress(group, before);
     struct mark last;
     do {
         sleep_ns(window_ns);
-        last = mark_progress(crew, after);
+        last = mark_progress(group, after);
     } while (last.operations - first.operations < FEWEST_OPERATIONS &&
              last.ns - first.ns < MOST_WINDOWS * window_ns);
     trial->throughput = per_second(first, last);
-    trial->fairness = rate(&crew->run, before, after);
+    trial->fairness = rate(&group->run, before, after);
     free(before);
 }
 
 /* Growth from before the implementation's object existed, less the benchmark's own arrays. */
-static struct crew *assemble(struct trial *trial, struct bench_case what, enum impl_id impl,
-                             unsigned seed)
+static struct thread_group *spawn(struct trial *trial, struct bench_case what, enum impl_id impl,
+                                  unsigned seed)
 {
     const bool weighed = what.workload == KEYED || what.workload == THRESHOLD;
     const double resident = weighed ? resident_bytes() : NAN;
     const double heap = weighed ? heap_bytes() : NAN;
-    struct crew *crew = crew_create(what, impl, seed);
-    crew_assemble(crew);
-    const double own = (double)crew->own_bytes;
+    struct thread_group *group = group_create(what, impl, seed);
+    group_spawn(group);
+    const double own = (double)group->own_bytes;
     trial->heap_per_waiter = weighed ? (heap_bytes() - heap - own) / what.threads : NAN;
     trial->resident_per_waiter = weighed ? (resident_bytes() - resident - own) / what.threads : NAN;
-    return crew;
+    return group;
 }
 
 void trial_run(struct trial *trial, struct bench_case what, enum impl_id impl, uint64_t window_ns,
                unsigned seed)
 {
-    struct crew *crew = assemble(trial, what, impl, seed);
-    rehearse(crew);
+    struct thread_group *group = spawn(trial, what, impl, seed);
+    rehearse(group);
     double before[COUNTS] = {0}, after[COUNTS] = {0};
-    count_costs(before, crew, impl);
+    count_costs(before, group, impl);
 
-    crew_start(crew);
-    const uint64_t sample_gap = warm_up(crew, window_ns / WARM_UP_PARTS);
-    poke(&crew->run.sample_gap, sample_gap);
-    time_window(trial, crew, window_ns);
-    poke(&crew->run.sample_gap, 0);
-    crew_stop(crew);
+    group_start(group);
+    const uint64_t sample_gap = warm_up(group, window_ns / WARM_UP_PARTS);
+    poke(&group->run.sample_gap, sample_gap);
+    time_window(trial, group, window_ns);
+    poke(&group->run.sample_gap, 0);
+    group_stop(group);
 
-    count_costs(after, crew, impl);
+    count_costs(after, group, impl);
     for (size_t i = 0; i < COUNTS; i++)
         trial->counts[i] = after[i] - before[i];
-    crew_finish(crew, &trial->latencies, sample_gap);
+    group_finish(group, &trial->latencies, sample_gap);
 }

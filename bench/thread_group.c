@@ -1,4 +1,4 @@
-#include "crew.h"
+#include "thread_group.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -18,55 +18,55 @@
 
 __thread struct tally tally;
 
-static const struct script *script_of(const struct crew *crew)
+static const struct script *script_of(const struct thread_group *group)
 {
-    return workloads[crew->run.what.workload].script;
+    return workloads[group->run.what.workload].script;
 }
 
-struct crew *crew_create(struct bench_case what, enum impl_id impl, unsigned seed)
+struct thread_group *group_create(struct bench_case what, enum impl_id impl, unsigned seed)
 {
-    struct crew *crew = allocate(1, sizeof *crew);
-    struct run *run = &crew->run;
+    struct thread_group *group = allocate(1, sizeof *group);
+    struct run *run = &group->run;
     run->what = what;
     run->impl = &implementations[impl];
-    script_of(crew)->set_up(run);
+    script_of(group)->set_up(run);
 
-    crew->size = run->waiters + run->drivers;
-    crew->members = allocate(crew->size, sizeof *crew->members);
-    crew->own_bytes = sizeof *crew + run->state_size + crew->size * sizeof *crew->members;
-    must(pthread_barrier_init(&crew->gate, NULL, (unsigned)run->drivers + 1), "barrier");
-    for (size_t i = 0; i < crew->size; i++) {
-        struct member *member = &crew->members[i];
-        member->crew = crew;
+    group->size = run->waiters + run->drivers;
+    group->members = allocate(group->size, sizeof *group->members);
+    group->own_bytes = sizeof *group + run->state_size + group->size * sizeof *group->members;
+    must(pthread_barrier_init(&group->barrier, NULL, (unsigned)run->drivers + 1), "barrier");
+    for (size_t i = 0; i < group->size; i++) {
+        struct member *member = &group->members[i];
+        member->group = group;
         member->worker.run = run;
         member->worker.index = i < run->waiters ? i : i - run->waiters;
         member->worker.random = (((uint64_t)seed << 32) + i + 1) * 0x9e3779b97f4a7c15U;
     }
-    return crew;
+    return group;
 }
 
-static void drive_when_told(struct crew *crew, struct worker *worker)
+static void drive_when_told(struct thread_group *group, struct worker *worker)
 {
     for (;;) {
-        pthread_barrier_wait(&crew->gate);
-        if (crew->dismissed)
+        pthread_barrier_wait(&group->barrier);
+        if (group->exiting)
             return;
-        atomic_fetch_add(&crew->driving, 1);
-        script_of(crew)->drive(worker);
-        atomic_fetch_sub(&crew->driving, 1);
+        atomic_fetch_add(&group->driving, 1);
+        script_of(group)->drive(worker);
+        atomic_fetch_sub(&group->driving, 1);
     }
 }
 
 static void *member_main(void *arg)
 {
     struct member *member = arg;
-    struct crew *crew = member->crew;
+    struct thread_group *group = member->group;
     member->tally = &tally;
-    atomic_fetch_add(&crew->arrived, 1);
-    if (member < crew->members + crew->run.waiters)
-        script_of(crew)->wait(&member->worker);
+    atomic_fetch_add(&group->arrived, 1);
+    if (member < group->members + group->run.waiters)
+        script_of(group)->wait(&member->worker);
     else
-        drive_when_told(crew, &member->worker);
+        drive_when_told(group, &member->worker);
     return NULL;
 }
 
@@ -97,40 +97,40 @@ static char *map_stacks(size_t size)
     return stacks;
 }
 
-void crew_assemble(struct crew *crew)
+void group_spawn(struct thread_group *group)
 {
     pthread_attr_t attr;
     must(pthread_attr_init(&attr), "pthread_attr_init");
     const size_t stack_size = STACK_PAGES * (size_t)sysconf(_SC_PAGESIZE);
-    char *stacks = map_stacks(crew->size * stack_size);
-    for (size_t i = 0; i < crew->size; i++) {
-        struct member *member = &crew->members[i];
+    char *stacks = map_stacks(group->size * stack_size);
+    for (size_t i = 0; i < group->size; i++) {
+        struct member *member = &group->members[i];
         must(pthread_attr_setstack(&attr, stacks + i * stack_size, stack_size), "thread stack");
         const int error = pthread_create(&member->thread, &attr, member_main, member);
         if (error)
             fail(EXIT_FAILURE, "cannot start thread %zu of %zu: %s (see ulimit -u, or --threads)",
-                 i + 1, crew->size, strerror(error));
+                 i + 1, group->size, strerror(error));
     }
     pthread_attr_destroy(&attr);
-    await_count(&crew->arrived, crew->size);
+    await_count(&group->arrived, group->size);
     await_quiet();
 }
 
 /* Only now, so that they stay out of the memory per waiter. */
-static void hand_out_histograms(struct crew *crew)
+static void hand_out_histograms(struct thread_group *group)
 {
-    crew->histograms = allocate(HISTOGRAMS, LATENCY_BUCKETS * sizeof *crew->histograms);
-    for (size_t i = 0; i < crew->size; i++)
-        crew->members[i].worker.histogram = &crew->histograms[i % HISTOGRAMS * LATENCY_BUCKETS];
+    group->histograms = allocate(HISTOGRAMS, LATENCY_BUCKETS * sizeof *group->histograms);
+    for (size_t i = 0; i < group->size; i++)
+        group->members[i].worker.histogram = &group->histograms[i % HISTOGRAMS * LATENCY_BUCKETS];
 }
 
-void crew_start(struct crew *crew)
+void group_start(struct thread_group *group)
 {
-    if (!crew->histograms)
-        hand_out_histograms(crew);
-    poke(&crew->run.stopping, 0);
-    pthread_barrier_wait(&crew->gate);
-    await_count(&crew->driving, crew->run.drivers);
+    if (!group->histograms)
+        hand_out_histograms(group);
+    poke(&group->run.stopping, 0);
+    pthread_barrier_wait(&group->barrier);
+    await_count(&group->driving, group->run.drivers);
 }
 
 static uint64_t operations_of(const struct member *members, size_t count)
@@ -141,17 +141,17 @@ static uint64_t operations_of(const struct member *members, size_t count)
     return operations;
 }
 
-uint64_t crew_operations(const struct crew *crew)
+uint64_t group_operations(const struct thread_group *group)
 {
-    return operations_of(crew->members, crew->run.waiters ? crew->run.waiters : crew->size);
+    return operations_of(group->members, group->run.waiters ? group->run.waiters : group->size);
 }
 
-void crew_stop(struct crew *crew)
+void group_stop(struct thread_group *group)
 {
-    struct run *run = &crew->run;
+    struct run *run = &group->run;
     poke(&run->stopping, 1);
-    await_count(&crew->driving, 0);
-    while (crew_operations(crew) < operations_of(crew->members + run->waiters, run->drivers))
+    await_count(&group->driving, 0);
+    while (group_operations(group) < operations_of(group->members + run->waiters, run->drivers))
         sleep_ns(POLL_NS);
     await_quiet();
 }
@@ -171,10 +171,10 @@ static struct totals join(const struct member *members, size_t count)
     return totals;
 }
 
-static void finish_waiters(struct crew *crew, struct totals sent)
+static void finish_waiters(struct thread_group *group, struct totals sent)
 {
-    script_of(crew)->close(&crew->run);
-    const struct totals received = join(crew->members, crew->run.waiters);
+    script_of(group)->close(&group->run);
+    const struct totals received = join(group->members, group->run.waiters);
     if (received.operations != sent.operations)
         fail(EXIT_FAILURE, "%" PRIu64 " items were sent and %" PRIu64 " received", sent.operations,
              received.operations);
@@ -182,23 +182,23 @@ static void finish_waiters(struct crew *crew, struct totals sent)
         fail(EXIT_FAILURE, "the items received are not those sent");
 }
 
-void crew_finish(struct crew *crew, struct latencies *latencies, uint64_t weight)
+void group_finish(struct thread_group *group, struct latencies *latencies, uint64_t weight)
 {
-    struct run *run = &crew->run;
-    crew->dismissed = true;
-    pthread_barrier_wait(&crew->gate);
-    const struct totals sent = join(crew->members + run->waiters, run->drivers);
+    struct run *run = &group->run;
+    group->exiting = true;
+    pthread_barrier_wait(&group->barrier);
+    const struct totals sent = join(group->members + run->waiters, run->drivers);
     if (run->waiters)
-        finish_waiters(crew, sent);
-    script_of(crew)->tear_down(run, sent.operations);
+        finish_waiters(group, sent);
+    script_of(group)->tear_down(run, sent.operations);
 
     for (size_t i = 0; i < (size_t)HISTOGRAMS * LATENCY_BUCKETS; i++) {
-        const uint64_t samples = peek(&crew->histograms[i]);
+        const uint64_t samples = peek(&group->histograms[i]);
         latencies->samples += samples;
         latencies->operations[i % LATENCY_BUCKETS] += samples * weight;
     }
-    pthread_barrier_destroy(&crew->gate);
-    free(crew->histograms);
-    free(crew->members);
-    free(crew);
+    pthread_barrier_destroy(&group->barrier);
+    free(group->histograms);
+    free(group->members);
+    free(group);
 }
