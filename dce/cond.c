@@ -1,7 +1,7 @@
 /* The life of a dce_cond_t. */
 #include "dce/cond.h"
 
-#include "core/dump.h"
+#include "core/waitq/dump.h"
 
 int dce_cond_init(dce_cond_t *cv)
 {
@@ -44,7 +44,7 @@ static bool has_scout(const struct rcv_waitq *q)
 static bool orphan(struct rcv_waitq *q, struct rcv_node *node)
 {
     rcv_waitq_remove(q, node);
-    if (dce_waiter_settle(node->waiter, RCV_ORPHANED))
+    if (dce_waiter_settle(node->waiter, RCV_DETACHED))
         return true;
     rcv_waitq_add_aside(q, node);
     return false;

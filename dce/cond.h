@@ -11,8 +11,8 @@
 
 #include <rcv/dce.h>
 
-#include "core/guard.h"
-#include "core/waitq.h"
+#include "core/park/guard.h"
+#include "core/waitq/waitq.h"
 
 /* In the guard's word, so that a signal with nobody waiting is one load. */
 enum { DCE_HAS_WAITERS = RCV_GUARD_FREE_BIT };
@@ -42,7 +42,7 @@ static inline void dce_cond_unguard(struct dce_cond *cond)
     rcv_guard_unlock_with(&cond->word, DCE_HAS_WAITERS, cond->waitq.nodes ? DCE_HAS_WAITERS : 0);
 }
 
-/* Moves a claimed waiter to `to`, RCV_LEFT or RCV_ORPHANED. Only one of the two sides succeeds. */
+/* Moves a claimed waiter to `to`, RCV_LEFT or RCV_DETACHED. Only one of the two sides succeeds. */
 bool dce_waiter_settle(struct rcv_waiter *waiter, uint32_t to);
 
 /* With the guard held: chooses waiters, releases the guard, unlocks `m` unless it is NULL, and

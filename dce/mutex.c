@@ -1,7 +1,7 @@
 #include "dce/mutex.h"
 
-#include "core/detector.h"
-#include "core/thread.h"
+#include "core/os/detector.h"
+#include "core/park/thread.h"
 
 #if defined(__GLIBC__) && defined(__linux__)
 

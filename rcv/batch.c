@@ -2,7 +2,7 @@
 
 #include <pthread.h>
 
-#include "rcv/future.h"
+#include "rcv/post/future.h"
 
 struct batch {
     struct rcv_object *r;

@@ -1,8 +1,8 @@
 /* The life of an rcv_t, and getting its lock. */
 #include "rcv/object.h"
 
-#include "core/backoff.h"
-#include "core/dump.h"
+#include "core/waitq/dump.h"
+#include "rcv/backoff.h"
 #include "rcv/batch.h"
 
 int rcv_init(rcv_t *r, unsigned flags)

@@ -13,8 +13,8 @@
 
 #include <rcv/rcv.h>
 
-#include "core/lock.h"
-#include "core/waitq.h"
+#include "core/waitq/waitq.h"
+#include "rcv/lock.h"
 
 struct rcv_object {
     struct rcv_lock lock;

@@ -20,7 +20,7 @@ WEAKER = {"acquire": ["relaxed"], "release": ["relaxed"], "acq_rel": ["acquire",
 FUNCTION = re.compile(r"^\w[^;{}]*?(\w+)\([^;{}]*\n\{$", re.MULTILINE)
 SEARCHES = [["--search", "random", "--schedules", count] for count in ("2000", "40000")]
 SEARCHES.append(["--bound", "2"])
-UNEXPLORED = {"core/counters.c"}  # the counters lie outside the checked memory
+UNEXPLORED = {"core/park/counters.c", "core/park/thread.c"}  # the counters lie outside the checked memory
 
 
 @dataclasses.dataclass

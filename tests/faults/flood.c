@@ -1,7 +1,7 @@
 /* A holder under a flood of posts. The bound on their memory is in memory.c. */
 #include <semaphore.h>
 
-#include "core/tuning.h"
+#include "core/park/tuning.h"
 #include "faults/gate.h"
 
 /* A flood that cannot run dry: no post ends on the holder before the next has arrived, or its

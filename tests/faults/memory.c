@@ -1,7 +1,7 @@
 /* Allocations that fail, and those that must not happen or pile up. */
 #include <limits.h>
 
-#include "core/tuning.h"
+#include "core/park/tuning.h"
 #include "faults/allocator.h"
 #include "faults/gate.h"
 

@@ -1,5 +1,5 @@
 /* Actions that call into a second object. */
-#include "core/tuning.h"
+#include "core/park/tuning.h"
 #include "faults/gate.h"
 
 enum { THREADS = 4, ROUNDS = 500 };

@@ -2,8 +2,8 @@
 
 #include <pthread.h>
 
-#include "core/parker.h"
-#include "core/semaphore.h"
+#include "core/os/semaphore.h"
+#include "core/park/park.h"
 
 _Thread_local struct probe probe;
 

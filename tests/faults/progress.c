@@ -2,8 +2,8 @@
  * take luck away: the victim is held back after each wake-up until the hog has had its chance. */
 #include <limits.h>
 
-#include "core/guard.h"
-#include "core/tuning.h"
+#include "core/park/guard.h"
+#include "core/park/tuning.h"
 #include "faults/gate.h"
 #include "faults/probe.h"
 

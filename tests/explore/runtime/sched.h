@@ -2,7 +2,7 @@
 #ifndef RCV_EXPLORE_SCHED_H
 #define RCV_EXPLORE_SCHED_H
 
-#include "core/thread.h"
+#include "core/park/thread.h"
 #include "explore/model.h"
 #include "explore/runtime/fiber.h"
 

@@ -1,12 +1,12 @@
-/* The explorer's side of core/sys.h and core/spin.h, and of pthread_cancel. */
+/* The explorer's side of core/os/sys.h and core/park/spin.h, and of pthread_cancel. */
 #include <setjmp.h>
 #include <unwind.h>
 
-#include "core/backoff.h"
-#include "core/spin.h"
+#include "core/park/spin.h"
 #include "explore/runtime/memory.h"
 #include "explore/runtime/search.h"
 #include "explore/runtime/trace.h"
+#include "rcv/backoff.h"
 
 const struct timespec any_time = {.tv_sec = 1000};
 
@@ -142,7 +142,7 @@ void rcv_spin_slept(uint64_t began)
     (void)began;
 }
 
-void rcv_backoff_while_set(const _Atomic uint32_t *word, uint32_t bit)
+void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit)
 {
     (void)bit;
     rcv_spin_while_zero(word);
@@ -157,7 +157,7 @@ bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch)
 
 void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch)
 {
-    rcv_backoff_while_set(word, epoch);
+    rcv_spin_while_set(word, epoch);
 }
 
 bool rcv_backoff(struct rcv_backoff *backoff)

@@ -1,5 +1,5 @@
-/* core/cpus.c, with made-up cgroup trees in a temporary folder. */
-#include "core/cpus.h"
+/* core/os/cpus.c, with made-up cgroup trees in a temporary folder. */
+#include "core/os/cpus.h"
 
 #include <ftw.h>
 #include <limits.h>

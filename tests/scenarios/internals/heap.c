@@ -1,5 +1,5 @@
-/* core/heap.c against a scan for the least node. */
-#include "core/heap.h"
+/* core/waitq/heap.c against a scan for the least node. */
+#include "core/waitq/heap.h"
 
 #include "scenarios/fixtures/basics.h"
 

@@ -1,5 +1,6 @@
-/* core/waitq.c and core/index.c against a model that scans an array for the oldest ready waiter. */
-#include "core/waitq.h"
+/* core/waitq/waitq.c and core/waitq/index.c against a model that scans an array for the oldest
+ * ready waiter. */
+#include "core/waitq/waitq.h"
 
 #include <stdio.h>
 

@@ -1,0 +1,112 @@
+/* Parking on Linux futexes. */
+#include "core/os/sys.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "core/os/detector.h"
+
+/* The kernel's ABI. musl systems often lack <linux/futex.h>. */
+enum {
+    FUTEX_WAKE = 1,
+    FUTEX_WAIT_BITSET = 9,
+    FUTEX_PRIVATE_FLAG = 128,
+    FUTEX_CLOCK_REALTIME = 256,
+    FUTEX_BITSET_MATCH_ANY = -1,
+};
+
+#ifndef SYS_futex /* a 32-bit system that never had a 32-bit time_t */
+#define SYS_futex SYS_futex_time64
+#endif
+
+static long call_wait(long call, _Atomic uint32_t *word, uint32_t expected, rcv_clock_t clock,
+                      const void *deadline)
+{
+    /* Only the bitset form takes an absolute deadline, which follows jumps of the wall clock. */
+    const int op = FUTEX_WAIT_BITSET | FUTEX_PRIVATE_FLAG |
+                   (clock == RCV_CLOCK_REALTIME ? FUTEX_CLOCK_REALTIME : 0);
+    return syscall(call, word, op, expected, deadline, NULL, FUTEX_BITSET_MATCH_ANY);
+}
+
+static long wait_until(_Atomic uint32_t *word, uint32_t expected, rcv_clock_t clock,
+                       const struct timespec *deadline)
+{
+#if defined(SYS_futex_time64) && SYS_futex_time64 != SYS_futex
+    /* A 32-bit system has a second call for 64-bit times, since Linux 5.1. An older kernel's clocks
+     * never reach a time that needs it. */
+    if (deadline && sizeof(time_t) > sizeof(long)) {
+        if (deadline->tv_sec < INT32_MAX) {
+            const long narrow[2] = {(long)deadline->tv_sec, deadline->tv_nsec};
+            return call_wait(SYS_futex, word, expected, clock, narrow);
+        }
+        const int64_t wide[2] = {deadline->tv_sec, deadline->tv_nsec};
+        const long result = call_wait(SYS_futex_time64, word, expected, clock, wide);
+        if (result == 0 || errno != ENOSYS)
+            return result;
+        deadline = NULL;
+    }
+#endif
+    return call_wait(SYS_futex, word, expected, clock, deadline);
+}
+
+/* syscall() is no cancellation point, and nothing is half done while it runs. Never inlined: an
+ * asynchronous cancellation must start in a frame that has no cleanup. musl looks at the cancel
+ * state when its signal arrives, so a late one does no harm. For glibc, see semaphore.h. */
+static RCV_NOINLINE long wait_exposed(_Atomic uint32_t *word, uint32_t expected, rcv_clock_t clock,
+                                      const struct timespec *deadline)
+{
+    int type;
+    rcv_sys_may_unwind();
+    pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type); // NOLINT(cert-pos47-c,conc*)
+    const long result = wait_until(word, expected, clock, deadline);
+    pthread_setcanceltype(type, &type);
+    return result;
+}
+
+#if !defined(__GLIBC__) && (defined(__x86_64__) || defined(__i386__))
+/* musl 1.2.3 starts an asynchronous cancellation on a misaligned stack. This innermost handler
+ * aligns it and exits again, which runs the others. */
+__attribute__((force_align_arg_pointer)) static void exit_aligned(void *unused)
+{
+    (void)unused;
+    pthread_exit(PTHREAD_CANCELED);
+}
+
+static long wait_cancellably(_Atomic uint32_t *word, uint32_t expected, rcv_clock_t clock,
+                             const struct timespec *deadline)
+{
+    long result;
+    pthread_cleanup_push(exit_aligned, NULL);
+    result = wait_exposed(word, expected, clock, deadline);
+    pthread_cleanup_pop(0);
+    return result;
+}
+#else
+#define wait_cancellably wait_exposed
+#endif
+
+bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep)
+{
+    const int saved = errno;
+    struct timespec slice;
+    const struct timespec *deadline;
+    bool timed_out;
+    do {
+        deadline = rcv_detector_deadline(sleep, &slice);
+        const long result = sleep->cancellable
+                                ? wait_cancellably(word, expected, sleep->clock, deadline)
+                                : wait_until(word, expected, sleep->clock, deadline);
+        timed_out = result < 0 && errno == ETIMEDOUT;
+    } while (timed_out && deadline != sleep->deadline);
+    errno = saved;
+    return timed_out;
+}
+
+void rcv_sys_wake(_Atomic uint32_t *word)
+{
+    const int saved = errno;
+    syscall(SYS_futex, word, FUTEX_WAKE | FUTEX_PRIVATE_FLAG, 1);
+    errno = saved;
+}

@@ -1,0 +1,25 @@
+#include "core/park/opts.h"
+
+bool rcv_opts_valid(const rcv_opts_t *opts, unsigned takes)
+{
+    const struct timespec *deadline = opts->deadline;
+    if (deadline &&
+        (deadline->tv_sec < 0 || deadline->tv_nsec < 0 || deadline->tv_nsec >= RCV_NS_PER_SECOND))
+        return false;
+    if (opts->clock > RCV_CLOCK_REALTIME)
+        return false;
+    if (opts->reserved[0] | opts->reserved[1] | opts->reserved[2])
+        return false;
+    return ((takes & RCV_TAKES_LIMITS) || !rcv_opts_limited(opts)) &&
+           ((takes & RCV_TAKES_KEY) || !opts->key) &&
+           ((takes & RCV_TAKES_THRESHOLD) || !opts->threshold) &&
+           ((takes & RCV_TAKES_FUTURE) || !(opts->future || opts->discard));
+}
+
+bool rcv_opts_expired(const rcv_opts_t *opts)
+{
+    if (!opts->deadline)
+        return false;
+    const struct timespec now = rcv_sys_time((rcv_clock_t)opts->clock);
+    return !rcv_sys_is_before(&now, opts->deadline);
+}

@@ -1,0 +1,40 @@
+/* One thread's place to sleep until one other thread wakes it. */
+#ifndef RCV_CORE_PARKER_H
+#define RCV_CORE_PARKER_H
+
+#include "core/os/sys.h"
+
+/* Starts zeroed. */
+struct rcv_parker {
+    _Atomic uint32_t word;
+    struct rcv_semaphore *semaphore; /* the sleeper's, see RCV_PARKER_ON_SEMAPHORE */
+};
+
+enum {
+    RCV_PARKER_WOKEN = 1,
+    RCV_PARKER_NUDGED = 2, /* its token fired; the change defeats a sleep that is about to start */
+    RCV_PARKER_ASLEEP = 4, /* on the word, so every poke wakes it */
+    /* The first poke posts the semaphore, and the sleeper stays until it has taken that post. */
+    RCV_PARKER_ON_SEMAPHORE = 8,
+};
+
+bool rcv_parker_woken(struct rcv_parker *parker);
+
+/* The sleep of rcv_park. It takes a nudge for ECANCELED only if `opts` has a token. */
+int rcv_parker_sleep(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable);
+
+/* Sets WOKEN or NUDGED. Once WOKEN is set, the parker and all around it may be gone. */
+void rcv_parker_poke(struct rcv_parker *parker, uint32_t bit);
+
+static inline void rcv_unpark(struct rcv_parker *parker)
+{
+    rcv_parker_poke(parker, RCV_PARKER_WOKEN);
+}
+
+/* For another round. The owner calls it after the last wake and before the next can be sent. */
+static inline void rcv_parker_reset(struct rcv_parker *parker)
+{
+    atomic_store_explicit(&parker->word, 0, memory_order_relaxed);
+}
+
+#endif

@@ -1,0 +1,72 @@
+/* The library's only thread-local state. */
+#ifndef RCV_CORE_THREAD_H
+#define RCV_CORE_THREAD_H
+
+#include "core/park/counters.h"
+
+/* What spin.c has learnt about this thread's waits. Times are in nanoseconds. */
+struct rcv_wait_history {
+    uint64_t took_core;  /* when it last came back from a yield or a sleep */
+    uint32_t usual_wait; /* 0 before the first */
+    uint8_t pauses_to_skip, pause_gap;
+};
+
+struct rcv_thread {
+    uint32_t id;     /* 0 until the thread's first call */
+    uint32_t streak; /* locks taken since it last lost one or waited */
+    uint32_t owes;   /* nanoseconds that it has yet to leave a busy lock alone */
+    uint32_t random;
+    int *errno_at; /* saves the fast path a call */
+    _Atomic uint64_t *counters;
+    bool shares_counters;
+    struct rcv_wait_history history;
+};
+
+/* glibc keeps static TLS in reserve for dlopen, so the fast model is safe for a few bytes that are
+ * loaded once. In librcv.a it would put all of a plugin's thread-locals there, at every reload; in
+ * a program, the linker makes the general model fast. With the fast one, gcc 12's sanitizers report
+ * a null pointer once the linker has relaxed the access. */
+#if defined(__GLIBC__) && !defined(RCV_EMBEDDABLE) && !defined(__SANITIZE_ADDRESS__)
+#define RCV_TLS_MODEL __attribute__((tls_model("initial-exec")))
+#else
+#define RCV_TLS_MODEL
+#endif
+
+extern _Thread_local struct rcv_thread rcv_this_thread RCV_TLS_MODEL;
+
+RCV_COLD void rcv_thread_start(void);
+
+/* True in the child of a fork, where a mutex may be held under the id that its holder had before.
+ */
+bool rcv_thread_forked(void);
+
+static inline struct rcv_thread *rcv_self(void)
+{
+    if (rcv_this_thread.id == 0)
+        rcv_thread_start();
+    return &rcv_this_thread;
+}
+
+void rcv_count_batch(size_t size);
+
+static inline void rcv_count(unsigned counter, uint64_t amount)
+{
+    const struct rcv_thread *self = rcv_self();
+    _Atomic uint64_t *cell = &self->counters[counter];
+    if (self->shares_counters)
+        atomic_fetch_add_explicit(cell, amount, memory_order_relaxed);
+    else
+        atomic_store_explicit(cell, atomic_load_explicit(cell, memory_order_relaxed) + amount,
+                              memory_order_relaxed);
+}
+
+/* Marsaglia's xorshift. */
+static inline uint32_t rcv_thread_random(struct rcv_thread *self)
+{
+    self->random ^= self->random << 13;
+    self->random ^= self->random >> 17;
+    self->random ^= self->random << 5;
+    return self->random;
+}
+
+#endif

@@ -1,0 +1,83 @@
+#include "core/waitq/dump.h"
+
+#include <inttypes.h>
+#include <pthread.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/park/guard.h"
+
+enum { GUARD_TRIES = 1000 }; /* outlasts a running holder, and ends if the holder is stopped */
+
+void rcv_dump_print(struct rcv_dump *dump, const char *format, ...)
+{
+    const int saved = errno;
+    int state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+
+    char text[160] = "";
+    va_list args;
+    va_start(args, format);
+    (void)vsnprintf(text, sizeof text, format, args);
+    va_end(args);
+
+    for (const char *rest = text; *rest && !dump->err;) {
+        const ssize_t written = write(dump->fd, rest, strlen(rest));
+        if (written >= 0)
+            rest += written;
+        else if (errno != EINTR)
+            dump->err = errno;
+    }
+    pthread_setcancelstate(state, &state);
+    errno = saved;
+}
+
+bool rcv_dump_enter(struct rcv_dump *dump, _Atomic uint32_t *guard)
+{
+    for (unsigned i = 0; i < GUARD_TRIES; i++) {
+        if (rcv_guard_try(guard))
+            return true;
+        rcv_sys_yield();
+    }
+    rcv_dump_print(dump, "  a thread is changing the lists\n");
+    if (!dump->err)
+        dump->err = EBUSY;
+    return false;
+}
+
+static const char *status(const struct rcv_node *node)
+{
+    if (node->turn == RCV_IN_INBOX)
+        return "left for the holder";
+    if (node->turn == RCV_SERVED)
+        return "served, wakes at the release";
+    if (node->place == RCV_OUTSIDE)
+        return "waits for the lock";
+    return node->place == RCV_ASIDE ? "released" : "waits";
+}
+
+void rcv_dump_node(struct rcv_dump *dump, const struct rcv_node *node)
+{
+    rcv_dump_print(dump, "  %s %" PRIu32 " %s",
+                   node->runner == RCV_BY_HOLDER_AS_POST ? "post from thread" : "thread",
+                   node->waiter->thread, status(node));
+    if (node->pred)
+        rcv_dump_print(dump, ", predicate 0x%" PRIxPTR "(%p)", (uintptr_t)node->pred,
+                       node->pred_arg);
+    if (node->action)
+        rcv_dump_print(dump, ", action 0x%" PRIxPTR "(%p)", (uintptr_t)node->action,
+                       node->action_arg);
+    if (node->key)
+        rcv_dump_print(dump, ", key %" PRIu64, node->key);
+    if (node->threshold)
+        rcv_dump_print(dump, ", threshold %" PRIu64, node->threshold);
+    rcv_dump_print(dump, "\n");
+}
+
+void rcv_dump_waitq(struct rcv_dump *dump, const struct rcv_waitq *q)
+{
+    for (const struct rcv_node *node = rcv_waitq_oldest(q); node; node = rcv_waitq_next(q, node))
+        rcv_dump_node(dump, node);
+}

@@ -1,0 +1,25 @@
+/* What a thread does after it has found the lock held, before it queues. Only speed
+ * depends on it, and nothing here orders memory. The schedule explorer links its own version. */
+#ifndef RCV_RCV_BACKOFF_H
+#define RCV_RCV_BACKOFF_H
+
+#include "core/os/sys.h"
+
+/* Starts zeroed. */
+struct rcv_backoff {
+    uint64_t began, gap;
+};
+
+/* Lets a growing gap pass without touching shared memory. False once it is time to queue. */
+bool rcv_backoff(struct rcv_backoff *backoff);
+
+/* Taking a lock that another core keeps re-taking moves all the protected data, only for it to move
+ * back. So a loser keeps away while that lasts, for a time in proportion to its own last run of
+ * acquisitions: busy threads take long turns, and an occasional one never defers.
+ *
+ * *word grows by `epoch` at each release. True if the time owed is too long to spin through. The
+ * caller then joins the line, and sits out the rest when it is called. */
+bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch);
+void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch);
+
+#endif

@@ -1,0 +1,129 @@
+#include "rcv/post/future.h"
+
+#include <pthread.h>
+#include <stdalign.h>
+#include <string.h>
+
+#include "core/park/token.h"
+#include "rcv/alloc.h"
+
+struct rcv_future_s *rcv_future_create(struct rcv_object *r, const void *data, size_t size,
+                                       const rcv_opts_t *opts)
+{
+    struct rcv_future_s *post = rcv_alloc(sizeof *post + size, alignof(struct rcv_future_s));
+    if (!post)
+        return NULL;
+    const bool has_handle = opts->future != NULL;
+    *post = (struct rcv_future_s){
+        .node = {.action_arg = data ? post->data : NULL,
+                 .key = opts->key,
+                 .threshold = opts->threshold,
+                 .waiter = &post->waiter,
+                 .runner = RCV_BY_HOLDER_AS_POST},
+        .waiter = {.thread = rcv_self()->id, .contested = has_handle},
+        .object = r,
+        .discard = opts->discard,
+        .size = sizeof *post + size,
+        .has_handle = has_handle,
+        .references = 2,
+    };
+    if (data)
+        memcpy(post->data, data, size);
+    return post;
+}
+
+void rcv_future_free(struct rcv_future_s *post)
+{
+    rcv_free(post, post->size, alignof(struct rcv_future_s));
+}
+
+void rcv_future_release(rcv_future_t *future)
+{
+    if (!future)
+        return;
+    rcv_detector_releasing(&future->references);
+    /* Puts the other owner's last use before the free. */
+    if (atomic_fetch_sub_explicit(&future->references, 1, memory_order_acq_rel) == 1) {
+        rcv_detector_acquired(&future->references);
+        rcv_future_free(future);
+    }
+}
+
+void rcv_future_take(struct rcv_future_s *post)
+{
+    if (!post->has_handle)
+        return;
+    rcv_guard_lock(&post->guard);
+    post->taker = rcv_self()->id;
+    rcv_guard_unlock(&post->guard);
+}
+
+void rcv_future_finish(struct rcv_future_s *post, int outcome)
+{
+    if (outcome == ENOENT && post->discard) {
+        const int saved = errno;
+        int state;
+        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+        post->discard(post->node.action_arg);
+        pthread_setcancelstate(state, &state);
+        errno = saved;
+    }
+    if (!post->has_handle) {
+        rcv_future_free(post);
+        return;
+    }
+    post->outcome = outcome;
+    rcv_cancel_fire(&post->finished);
+    rcv_future_release(post);
+}
+
+int rcv_future_poll(const rcv_future_t *future)
+{
+    if (!future)
+        return EINVAL;
+    return rcv_cancel_fired(&future->finished) ? future->outcome : EAGAIN;
+}
+
+void *rcv_future_data(rcv_future_t *future)
+{
+    return future ? future->node.action_arg : NULL;
+}
+
+/* Whether the post can finish only after the calling thread has gone on. */
+static bool waits_for_caller(struct rcv_future_s *post)
+{
+    rcv_guard_lock(&post->guard);
+    const bool waits = post->taker ? post->taker == rcv_self()->id
+                                   : rcv_lock_role(&post->object->lock) != RCV_NOT_HOLDING;
+    rcv_guard_unlock(&post->guard);
+    return waits;
+}
+
+int rcv_future_wait(rcv_future_t *future, const rcv_opts_t *opts)
+{
+    int err = future ? rcv_opts_admit(&opts, RCV_TAKES_LIMITS) : EINVAL;
+    if (err)
+        return err;
+    if (!rcv_cancel_fired(&future->finished) && waits_for_caller(future))
+        return EDEADLK;
+
+    struct rcv_parker parker = {0};
+    struct rcv_watch watch = {.parker = &parker, .bit = RCV_PARKER_WOKEN};
+    if (rcv_token_watch(&future->finished, &watch)) {
+        err = rcv_park(&parker, opts, false);
+        rcv_token_unwatch(&watch);
+    }
+    return rcv_cancel_fired(&future->finished) ? future->outcome : err;
+}
+
+int rcv_future_withdraw(rcv_future_t *future)
+{
+    if (!future)
+        return EINVAL;
+    if (!rcv_waiter_move(&future->waiter, RCV_OPEN, RCV_LEFT))
+        return EALREADY;
+    rcv_future_take(future);
+    rcv_object_leave(future->object, &future->node);
+    rcv_future_finish(future, ENOENT);
+    return 0;
+}

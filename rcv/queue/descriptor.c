@@ -1,0 +1,71 @@
+#include "rcv/queue/descriptor.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdint.h>
+#include <unistd.h>
+
+#ifdef RCV_USE_FUTEX /* the portable build exercises the portable descriptor too */
+#include <sys/eventfd.h>
+
+static int make_descriptors(int fds[2])
+{
+    fds[0] = fds[1] = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    return fds[0] < 0 ? errno : 0;
+}
+#else
+static int make_descriptors(int fds[2])
+{
+    return pipe2(fds, O_CLOEXEC | O_NONBLOCK) < 0 ? errno : 0;
+}
+#endif
+
+static int shielded(int (*step)(struct rcv_descriptor *), struct rcv_descriptor *descriptor)
+{
+    const int saved = errno;
+    int state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+    const int err = step(descriptor);
+    pthread_setcancelstate(state, &state);
+    errno = saved;
+    return err;
+}
+
+/* The descriptor holds at most one unit and never blocks, so this fails only if the program has
+ * read or closed it. */
+static int move_unit(struct rcv_descriptor *descriptor)
+{
+    uint64_t unit = 1;
+    const ssize_t moved = descriptor->readable ? write(descriptor->fds[1], &unit, sizeof unit)
+                                               : read(descriptor->fds[0], &unit, sizeof unit);
+    return moved < 0 ? errno : 0;
+}
+
+static int close_descriptors(struct rcv_descriptor *descriptor)
+{
+    if (descriptor->fds[1] != descriptor->fds[0])
+        close(descriptor->fds[1]);
+    return close(descriptor->fds[0]);
+}
+
+int rcv_descriptor_open(struct rcv_descriptor *descriptor)
+{
+    const int saved = errno;
+    const int err = make_descriptors(descriptor->fds);
+    errno = saved;
+    descriptor->open = err == 0;
+    return err;
+}
+
+void rcv_descriptor_toggle(struct rcv_descriptor *descriptor)
+{
+    descriptor->readable = !descriptor->readable;
+    shielded(move_unit, descriptor);
+}
+
+void rcv_descriptor_close(struct rcv_descriptor *descriptor)
+{
+    if (descriptor->open)
+        shielded(close_descriptors, descriptor);
+}

@@ -1,0 +1,19 @@
+/* A file descriptor that can be made readable and not. The caller serializes the calls. None
+ * changes errno or is a cancellation point. */
+#ifndef RCV_RCV_DESCRIPTOR_H
+#define RCV_RCV_DESCRIPTOR_H
+
+#include <stdbool.h>
+
+/* Starts zeroed. */
+struct rcv_descriptor {
+    bool open, readable;
+    int fds[2]; /* the end to poll, then the end to write; the same for an eventfd */
+};
+
+/* Returns 0 or an errno value. */
+int rcv_descriptor_open(struct rcv_descriptor *descriptor);
+void rcv_descriptor_toggle(struct rcv_descriptor *descriptor);
+void rcv_descriptor_close(struct rcv_descriptor *descriptor);
+
+#endif
