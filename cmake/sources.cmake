@@ -14,9 +14,10 @@ set(RCV_CORE_SOURCES
     core/park/counters.c core/park/guard.c core/park/opts.c core/park/park.c core/park/parker.c
     core/park/thread.c core/park/token.c core/park/waiter.c
     core/waitq/dump.c core/waitq/heap.c core/waitq/index.c core/waitq/waitq.c)
-set(RCV_DCE_SOURCES dce/cond.c dce/mutex.c dce/signal.c dce/wait.c)
+set(RCV_DCE_SOURCES dce/cond.c dce/life.c dce/mutex.c dce/signal.c dce/wait.c)
 set(RCV_RCV_SOURCES
-    rcv/alloc.c rcv/batch.c rcv/lock.c rcv/object.c rcv/signal.c rcv/time_bits.c rcv/wait.c
+    rcv/acquire.c rcv/alloc.c rcv/batch.c rcv/block.c rcv/chosen.c rcv/deferred.c rcv/life.c
+    rcv/lock.c rcv/object.c rcv/signal.c rcv/time_bits.c rcv/unlock.c rcv/wait.c
     rcv/post/future.c rcv/post/post.c
     rcv/queue/descriptor.c rcv/queue/queue.c rcv/queue/select.c rcv/queue/storage.c)
 set(RCV_INCLUDE_DIRS core/include dce/include rcv/include)

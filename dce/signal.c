@@ -1,5 +1,5 @@
-/* The signaler's side of a dce_cond_t. */
-#include "dce/cond.h"
+#include "dce/signal.h"
+
 #include "dce/mutex.h"
 
 /* A waiter sets the bit before it unlocks the mutex, so a signaler that has held the mutex since
@@ -12,49 +12,29 @@ static bool guard_if_waited_on(struct dce_cond *cond)
     return true;
 }
 
-/* The chosen stay until they are woken, and a destroyer does not use `link`. */
-static void choose(struct dce_cond *cond, struct rcv_signal signal, struct rcv_link **chosen)
-{
-    for (struct rcv_node *node; (node = rcv_waitq_choose(&cond->waitq, &signal));)
-        rcv_list_push_back(chosen, &node->link);
-}
-
-static size_t unlock_and_wake(struct dce_cond *cond, struct rcv_link *chosen, pthread_mutex_t *m)
-{
-    dce_cond_unguard(cond);
-    if (m)
-        pthread_mutex_unlock(m);
-    size_t count = 0;
-    for (struct rcv_node *node; (node = rcv_node_pop(&chosen)); count++)
-        rcv_unpark(&node->waiter->parker);
-    return count;
-}
-
-size_t dce_cond_release(struct dce_cond *cond, struct rcv_signal signal, pthread_mutex_t *m)
-{
-    struct rcv_link *chosen = NULL;
-    choose(cond, signal, &chosen);
-    return unlock_and_wake(cond, chosen, m);
-}
-
 static size_t send(dce_cond_t *cv, struct rcv_signal signal, pthread_mutex_t *m)
 {
-    if (guard_if_waited_on(dce_cond_of(cv)))
-        return dce_cond_release(dce_cond_of(cv), signal, m);
-    if (m)
-        pthread_mutex_unlock(m);
-    return 0;
+    struct dce_cond *cond = dce_cond_of(cv);
+    if (!guard_if_waited_on(cond)) {
+        if (m)
+            pthread_mutex_unlock(m);
+        return 0;
+    }
+    struct rcv_link *chosen = NULL;
+    dce_cond_choose(cond, &signal, &chosen);
+    return dce_cond_wake(cond, chosen, m);
 }
 
-/* The mutex of the waiters that have a predicate, or NULL if none has. One that is still in the
- * queue keeps its mutex alive. */
-static pthread_mutex_t *predicates_mutex(const struct rcv_waitq *q, size_t count)
+/* The mutex of the waiters that have a predicate, or NULL if none of the first `count` has. One
+ * that has not given up keeps its mutex alive. */
+static pthread_mutex_t *predicates_mutex(struct rcv_waitq *q, size_t count)
 {
-    for (struct rcv_node *node = rcv_waitq_oldest(q); node; node = rcv_waitq_next(q, node)) {
+    struct rcv_signal any = {.everyone = true, .blind = true, .count = 1};
+    for (struct rcv_node *node = rcv_waitq_find(q, &any); node; node = rcv_waitq_next(q, node)) {
         if (!rcv_waiter_is_open(node->waiter))
             continue;
         if (node->pred)
-            return RCV_CONTAINER(node, struct dce_waiter, node)->mutex;
+            return dce_waiter_of(node)->mutex;
         if (count == 1)
             break; /* the oldest is ready without asking */
     }
@@ -69,16 +49,18 @@ size_t dce_cond_notify(struct dce_cond *cond, size_t count, bool may_borrow)
     const bool held = m && dce_mutex_is_mine(m);
     const bool borrowed = m && !held && may_borrow && dce_mutex_borrow(m);
     struct rcv_link *chosen = NULL;
-    choose(cond, (struct rcv_signal){.everyone = true, .blind = !held && !borrowed, .count = count},
-           &chosen);
+    dce_cond_choose(
+        cond, &(struct rcv_signal){.everyone = true, .blind = !held && !borrowed, .count = count},
+        &chosen);
 
     /* A standard condition variable may be notified before the change, within the same critical
      * section. So some waiter must look again after the caller's unlock, on behalf of the rest. */
     if (held && !chosen)
-        choose(cond, (struct rcv_signal){.everyone = true, .blind = true, .count = 1}, &chosen);
+        dce_cond_choose(cond, &(struct rcv_signal){.everyone = true, .blind = true, .count = 1},
+                        &chosen);
     if (held && chosen && count == RCV_ALL && predicates_mutex(&cond->waitq, count))
-        RCV_CONTAINER(rcv_node_at(chosen), struct dce_waiter, node)->scout = true;
-    return unlock_and_wake(cond, chosen, borrowed ? m : NULL);
+        rcv_node_at(chosen)->owes = RCV_OWES_BROADCAST;
+    return dce_cond_wake(cond, chosen, borrowed ? m : NULL);
 }
 
 size_t dce_notify_one(dce_cond_t *cv)

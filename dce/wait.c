@@ -1,34 +1,12 @@
-/* The waiter's side of a dce_cond_t. */
-#include "dce/cond.h"
-#include "dce/mutex.h"
+#include "dce/wait.h"
 
-/* Wakes a destroyer that waits for this node, which then looks at the queue again. */
-static void wait_again(struct dce_waiter *me)
-{
-    rcv_waiter_reopen(&me->waiter);
-    rcv_waitq_restore(&me->cond->waitq, &me->node);
-    if (me->node.mourner)
-        rcv_unpark(me->node.mourner);
-    me->node.mourner = NULL;
-}
+#include "dce/mutex.h"
 
 static void leave(struct dce_waiter *me)
 {
     rcv_guard_lock(&me->cond->word);
-    rcv_waitq_remove(&me->cond->waitq, &me->node);
+    dce_cond_remove(me->cond, me);
     dce_cond_unguard(me->cond);
-}
-
-/* With the guard: what a chosen waiter must send, whether or not it `used` its own signal. */
-static struct rcv_signal take_debt(struct dce_waiter *me, bool used)
-{
-    const bool scout = me->scout;
-    me->scout = false;
-    if (scout)
-        return (struct rcv_signal){.everyone = true, .count = RCV_ALL};
-    if (used || me->node.cause != RCV_BY_SIGNAL)
-        return (struct rcv_signal){0};
-    return rcv_waitq_signal_of(&me->node);
 }
 
 /* A chosen waiter leaves without using its signal, and may not evaluate predicates. */
@@ -37,10 +15,14 @@ static void pass_on_blindly(struct dce_waiter *me)
     if (!dce_waiter_settle(&me->waiter, RCV_LEFT))
         return;
     rcv_guard_lock(&me->cond->word);
-    struct rcv_signal debt = take_debt(me, false);
-    debt.blind = true;
-    rcv_waitq_remove(&me->cond->waitq, &me->node);
-    dce_cond_release(me->cond, debt, NULL);
+    struct rcv_signal signal = rcv_signal_to_repeat(&me->node);
+    if (!signal.count)
+        signal = rcv_signal_to_pass_on(&me->node);
+    signal.blind = true;
+    dce_cond_remove(me->cond, me);
+    struct rcv_link *chosen = NULL;
+    dce_cond_choose(me->cond, &signal, &chosen);
+    dce_cond_wake(me->cond, chosen, NULL);
 }
 
 static void abandon(struct dce_waiter *me)
@@ -77,6 +59,38 @@ static int time_out(struct dce_waiter *me, int err)
     return me->node.pred && rcv_node_ready(&me->node) ? 0 : err;
 }
 
+/* With the guard. The signal has been past the older waiters, so the younger come first. */
+static void wait_again(struct dce_waiter *me, struct rcv_link **chosen)
+{
+    struct dce_cond *cond = me->cond;
+    struct rcv_signal signal = rcv_signal_to_pass_on(&me->node);
+    if (!rcv_node_queued(&me->node)) {
+        dce_cond_remove(cond, me);
+        rcv_waitq_append(&cond->waitq, &me->node);
+    }
+    rcv_waiter_reopen(&me->waiter);
+    rcv_waitq_enlist(&cond->waitq, &me->node);
+    signal.after = &me->node;
+    dce_cond_choose(cond, &signal, chosen);
+    signal.after = NULL;
+    signal.before = &me->node;
+    dce_cond_choose(cond, &signal, chosen);
+}
+
+/* With the mutex, a chosen waiter leaves or waits again, and sends what it owes the others. */
+static void settle(struct dce_waiter *me, bool ready)
+{
+    struct rcv_link *chosen = NULL;
+    rcv_guard_lock(&me->cond->word);
+    struct rcv_signal repeat = rcv_signal_to_repeat(&me->node);
+    dce_cond_choose(me->cond, &repeat, &chosen);
+    if (ready)
+        dce_cond_remove(me->cond, me);
+    else
+        wait_again(me, &chosen);
+    dce_cond_wake(me->cond, chosen, NULL);
+}
+
 int dce_cond_block(struct dce_cond *cond, pthread_mutex_t *m, rcv_pred_fn pred, void *arg,
                    const rcv_opts_t *opts)
 {
@@ -87,7 +101,8 @@ int dce_cond_block(struct dce_cond *cond, pthread_mutex_t *m, rcv_pred_fn pred, 
         .mutex = m,
     };
     rcv_guard_lock(&cond->word);
-    rcv_waitq_add(&cond->waitq, &me.node, 0);
+    rcv_waitq_append(&cond->waitq, &me.node);
+    rcv_waitq_enlist(&cond->waitq, &me.node);
     dce_cond_unguard(cond);
 
     for (;;) {
@@ -109,13 +124,7 @@ int dce_cond_block(struct dce_cond *cond, pthread_mutex_t *m, rcv_pred_fn pred, 
         const bool ready = rcv_node_ready(&me.node);
         if (!dce_waiter_settle(&me.waiter, RCV_LEFT))
             return ready ? 0 : EINVAL;
-
-        rcv_guard_lock(&cond->word);
-        if (ready)
-            rcv_waitq_remove(&cond->waitq, &me.node);
-        else
-            wait_again(&me);
-        dce_cond_release(cond, take_debt(&me, ready), NULL);
+        settle(&me, ready);
         if (ready)
             return 0;
         rcv_count(RCV_FUTILE_WAKEUPS, 1);

@@ -88,3 +88,15 @@ void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch)
         stays_busy(word, epoch, 2 * (uint64_t)RCV_DEFER_SPIN_NS, self->owes);
     self->owes = 0;
 }
+
+enum { STAMP_NS = 1024 };
+
+uint32_t rcv_backoff_stamp(void)
+{
+    return (uint32_t)(rcv_sys_now_ns() / STAMP_NS);
+}
+
+bool rcv_backoff_was_slow(uint32_t stamp)
+{
+    return rcv_backoff_stamp() - stamp > RCV_SLOW_WAKE_NS / STAMP_NS;
+}

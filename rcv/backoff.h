@@ -22,4 +22,8 @@ bool rcv_backoff(struct rcv_backoff *backoff);
 bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch);
 void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch);
 
+/* The present time, and whether a thread that was woken at such a time has been slow to run. */
+uint32_t rcv_backoff_stamp(void);
+bool rcv_backoff_was_slow(uint32_t stamp);
+
 #endif

@@ -1,36 +1,41 @@
-/* The holder's duty to everyone else: serving signals, and releasing the lock. */
+/* A batch: what a holder does for the waiters in one call. It serves the signals that are due,
+ * which means running the chosen actions that are delegated, and lining up the other chosen waiters
+ * in chosen.h. All of these need the lock and the guard, and an action runs without the guard. */
 #ifndef RCV_RCV_BATCH_H
 #define RCV_RCV_BATCH_H
 
 #include "rcv/object.h"
 
-struct rcv_tally {
-    size_t signalled; /* waiters released within the scope of the caller's signal */
-    size_t reached;   /* waiters released by their threshold */
-    size_t actions;
+struct rcv_batch {
+    struct rcv_object *r;
+    struct rcv_signal asked;         /* the caller's own */
+    struct rcv_signal deferred;      /* the deferred one that is being served */
+    struct rcv_signal automatic;     /* its count is 0 while the state is unchanged */
+    const struct rcv_call *verified; /* NEXT, and no action has run since it was found ready */
+
+    size_t signalled; /* waiters chosen that the caller's signal covers */
+    size_t reached;   /* waiters chosen by their threshold */
+    size_t actions, delegated;
+    int cancel_state, saved_errno; /* to restore, if any action ran */
 };
 
-/* The rest need the lock and the guard. `changed` says that the protected state may have changed
- * since the waiters were last looked at. */
+/* `changed` says that the protected state may have changed since the waiters were looked at. */
+void rcv_batch_begin(struct rcv_batch *b, struct rcv_object *r, bool changed);
 
-/* Serves `signal`, and all that follows from it. Keeps the lock and the guard. */
-struct rcv_tally rcv_batch_serve(struct rcv_object *r, struct rcv_signal signal, bool changed);
+/* Needs neither the lock nor the object. */
+void rcv_batch_end(struct rcv_batch *b);
 
-/* Serves what is due, releases the lock and the guard, then wakes the threads concerned. The object
- * may be gone when this returns. */
-void rcv_batch_release(struct rcv_object *r, bool changed);
+/* Every earlier verdict is void, and each search starts from the oldest waiter again. */
+void rcv_batch_start_over(struct rcv_batch *b);
 
-/* A chosen waiter has come out of the line. If `ready` it leaves the queue, and otherwise it waits
- * again in its old place. Either way, what it owes the other waiters is noted. */
-void rcv_batch_settle(struct rcv_object *r, struct rcv_node *node, bool ready);
+/* Serves the signals, and all that follows from them. */
+void rcv_batch_serve(struct rcv_batch *b);
 
-/* The last two need the lock alone. */
-void rcv_release_slowly(struct rcv_object *r);
+/* Evaluates a call that has just come to the holder. Runs its action, or lets it wait. */
+void rcv_batch_admit(struct rcv_batch *b, struct rcv_call *call);
 
-RCV_INLINE void rcv_release(struct rcv_object *r)
-{
-    if (!rcv_lock_release_fast(&r->lock))
-        rcv_release_slowly(r);
-}
+/* A chosen call that came out of chosen.h has found its predicate false. It waits again in its old
+ * place, and this batch, which is new, goes on with the search that stopped at it. */
+void rcv_batch_resume_after(struct rcv_batch *b, struct rcv_call *call);
 
 #endif

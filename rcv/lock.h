@@ -1,20 +1,20 @@
-/* The lock of an rcv_t. A running thread may take it ahead of the line, which keeps the protected
- * data in one cache. A thread that has been overtaken too often gets it handed over instead.
+/* The lock of an rcv_t. A running thread may take it ahead of those that sleep, which keeps the
+ * protected data in one cache. A thread that has been overtaken too often gets it handed over.
  *
- * Its word also holds the guard (guard.h), so one atomic step releases both:
+ * Its word also holds the guard (guard.h), so one atomic step unlocks both:
  *
- *   LOCKED  a thread holds the lock, or it is being handed over
- *   WORK    the release must take the guard: there may be someone to serve or to call
- *   EPOCH   the bits above count releases, so a loser can tell a busy lock from an idle one
+ *   LOCKED  a thread holds the lock, or it has been handed to one
+ *   WORK    the unlock must take the guard: there may be someone to serve or to wake
+ *   EPOCH   the bits above count unlocks, so a loser can tell a busy lock from an idle one
  *
  * While the lock is free, the line is empty or one of its threads has been called. That thread sets
- * WORK again, so releases stay fast while it wakes up. */
+ * WORK again, so unlocks stay fast while it wakes up. */
 #ifndef RCV_RCV_LOCK_H
 #define RCV_RCV_LOCK_H
 
 #include "core/park/guard.h"
 #include "core/park/tuning.h"
-#include "core/waitq/node.h"
+#include "rcv/call.h"
 
 enum {
     RCV_LOCKED = RCV_GUARD_FREE_BIT,
@@ -24,7 +24,7 @@ enum {
 
 /* Starts zeroed. */
 struct rcv_lock {
-    struct rcv_link *line; /* under the guard: the threads that need the lock, oldest first */
+    struct rcv_link *line; /* under the guard: the calls that need the lock, oldest first */
     _Atomic uint32_t word;
     _Atomic uint32_t holder; /* its thread id and role; only the holder writes it */
 };
@@ -53,13 +53,18 @@ static inline enum rcv_role rcv_lock_role(const struct rcv_lock *lock)
     return (enum rcv_role)(holder & RCV_ROLE_MASK);
 }
 
+static inline uint32_t rcv_lock_word(const struct rcv_lock *lock)
+{
+    return atomic_load_explicit(&lock->word, memory_order_relaxed);
+}
+
 /* Tells a race detector how an attempt went, and whether the caller `waits` if it must. */
 RCV_COLD void rcv_lock_show(struct rcv_lock *lock, bool took, bool waits);
 
 /* A call's first attempt. It `waits` if only getting the lock, or being served, can end it. */
 static inline bool rcv_lock_begin(struct rcv_lock *lock, bool waits)
 {
-    /* Pairs with the releases in rcv_lock_release_fast and rcv_guard_unlock_with. */
+    /* Pairs with the releases in rcv_lock_unlock_fast and rcv_guard_unlock_with. */
     if (atomic_fetch_or_explicit(&lock->word, RCV_LOCKED, memory_order_acquire) & RCV_LOCKED) {
         if (waits && rcv_detecting())
             rcv_lock_show(lock, false, true);
@@ -77,10 +82,16 @@ static inline bool rcv_lock_try(struct rcv_lock *lock)
     return rcv_lock_begin(lock, false);
 }
 
-/* False, with the lock still held and no role set, if the release needs the guard. */
-static inline bool rcv_lock_release_fast(struct rcv_lock *lock)
+/* Competes for the lock for a short while. */
+bool rcv_lock_spin(struct rcv_lock *lock);
+
+/* With the guard, for a woken call: true if the lock has been handed to it. */
+bool rcv_lock_accept(struct rcv_lock *lock);
+
+/* False, with the lock still held and no role set, if the unlock needs the guard. */
+static inline bool rcv_lock_unlock_fast(struct rcv_lock *lock)
 {
-    uint32_t word = atomic_load_explicit(&lock->word, memory_order_relaxed);
+    uint32_t word = rcv_lock_word(lock);
     if (word & (RCV_WORK | RCV_GUARD_HELD))
         return false;
     atomic_store_explicit(&lock->holder, 0, memory_order_relaxed);
@@ -95,37 +106,28 @@ static inline bool rcv_lock_release_fast(struct rcv_lock *lock)
     return false;
 }
 
-/* Releases the guard alone, and makes the holder's release look at the lists. */
+/* Unlocks the guard, and the lock unless that is handed to `heir`. `work` stays set for the next
+ * holder. The lock may be gone when this returns. */
+void rcv_lock_unlock(struct rcv_lock *lock, const struct rcv_call *heir, bool work);
+
+/* Unlocks the guard alone, and makes the holder's unlock look at the lists. */
 static inline void rcv_lock_leave_work(struct rcv_lock *lock)
 {
     rcv_guard_unlock_with(&lock->word, RCV_WORK, RCV_WORK);
 }
 
-static inline bool rcv_lock_starving(const struct rcv_node *node)
+/* A call is defeated when it wakes and finds the lock taken, or its predicate false again. A
+ * handover stops every other thread until its heir is awake, so one that was `slow` to wake needs
+ * many more defeats to earn it. */
+static inline bool rcv_call_starving(const struct rcv_call *call)
 {
-    return node->defeats >= RCV_DEFEAT_LIMIT;
+    return call->defeats >= RCV_DEFEAT_LIMIT * RCV_SLOW_DEFEATS;
 }
 
-static inline void rcv_lock_count_defeat(struct rcv_node *node)
+static inline void rcv_call_count_defeat(struct rcv_call *call, bool slow)
 {
-    if (!rcv_lock_starving(node))
-        node->defeats++;
+    if (!rcv_call_starving(call))
+        call->defeats = (uint8_t)(call->defeats + (slow ? 1 : RCV_SLOW_DEFEATS));
 }
-
-/* Competes for the lock for a short while. */
-bool rcv_lock_spin(struct rcv_lock *lock);
-
-/* The next three need the guard. A node may join only while the lock is held. */
-void rcv_lock_join(struct rcv_lock *lock, struct rcv_node *node, bool at_front);
-void rcv_lock_quit(struct rcv_lock *lock, struct rcv_node *node);
-
-/* Releases the lock and the guard, and wakes the first in line, which must be claimed. The lock
- * goes straight to that thread if `hand_over` or if it is starving. `work` stays set for the next
- * holder. The lock may be gone when this returns. */
-void rcv_lock_release(struct rcv_lock *lock, bool hand_over, bool work);
-
-/* For a node that was woken in line. True: it is out of the line, with the lock and the guard.
- * False: it was overtaken, and waits in line again, still claimed if it is a chosen waiter. */
-bool rcv_lock_answer(struct rcv_lock *lock, struct rcv_node *node);
 
 #endif

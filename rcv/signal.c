@@ -1,14 +1,16 @@
 /* Explicit signals and the sequence number. */
-#include "rcv/batch.h"
+#include "rcv/acquire.h"
+#include "rcv/chosen.h"
+#include "rcv/deferred.h"
+#include "rcv/unlock.h"
 
-/* Sends `signal` and raises the sequence number to `sequence`. Either may be zero. */
-static struct rcv_tally send(rcv_t *object, struct rcv_signal signal, uint64_t sequence)
+/* Sends `signal`, or raises the sequence number to `sequence`. Returns how many that chose. */
+static size_t send(rcv_t *object, struct rcv_signal signal, uint64_t sequence)
 {
     struct rcv_object *r = rcv_object_of(object);
-    struct rcv_tally tally = {0};
     const enum rcv_role role = r ? rcv_lock_role(&r->lock) : RCV_EVALUATING;
     if (role == RCV_EVALUATING)
-        return tally;
+        return 0;
     if (role == RCV_NOT_HOLDING)
         rcv_object_lock(r);
 
@@ -17,45 +19,54 @@ static struct rcv_tally send(rcv_t *object, struct rcv_signal signal, uint64_t s
         rcv_detector_releasing(&r->sequence);
         /* Pairs with the acquire in rcv_sequence. */
         atomic_store_explicit(&r->sequence, sequence, memory_order_release);
-        r->noted = true;
+        r->advanced = true;
     }
+    size_t chosen = 0;
     if (role == RCV_IN_ACTION) {
-        rcv_waitq_note(&r->waitq, &signal);
-        r->noted = true;
+        rcv_deferred_add(&r->waitq, signal);
+        r->deferred = true;
     } else {
-        tally = rcv_batch_serve(r, signal, false);
+        struct rcv_batch b;
+        rcv_batch_begin(&b, r, false);
+        b.asked = signal;
+        rcv_batch_serve(&b);
+        rcv_lock_set_role(&r->lock, RCV_HOLDING);
+        rcv_batch_end(&b);
+        chosen = signal.count ? b.signalled : b.reached;
     }
+    if (signal.count > chosen)
+        rcv_chosen_take_over(r, &signal);
 
     if (role == RCV_NOT_HOLDING)
-        rcv_batch_release(r, true);
+        rcv_unlock_guarded(r, true);
     else
         rcv_lock_leave_work(&r->lock);
-    return tally;
+    return chosen;
 }
 
 size_t rcv_signal(rcv_t *r)
 {
-    return send(r, (struct rcv_signal){.everyone = true, .count = 1}, 0).signalled;
+    return send(r, (struct rcv_signal){.everyone = true, .count = 1}, 0);
 }
 
 size_t rcv_broadcast(rcv_t *r)
 {
-    return send(r, (struct rcv_signal){.everyone = true, .count = RCV_ALL}, 0).signalled;
+    return send(r, (struct rcv_signal){.everyone = true, .count = RCV_ALL}, 0);
 }
 
 size_t rcv_signal_key(rcv_t *r, uint64_t key)
 {
-    return send(r, (struct rcv_signal){.key = key, .count = 1}, 0).signalled;
+    return send(r, (struct rcv_signal){.key = key, .count = 1}, 0);
 }
 
 size_t rcv_broadcast_key(rcv_t *r, uint64_t key)
 {
-    return send(r, (struct rcv_signal){.key = key, .count = RCV_ALL}, 0).signalled;
+    return send(r, (struct rcv_signal){.key = key, .count = RCV_ALL}, 0);
 }
 
 size_t rcv_advance(rcv_t *r, uint64_t sequence)
 {
-    return send(r, (struct rcv_signal){0}, sequence).reached;
+    return send(r, (struct rcv_signal){0}, sequence);
 }
 
 uint64_t rcv_sequence(const rcv_t *r)

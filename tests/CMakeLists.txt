@@ -33,6 +33,7 @@ endfunction()
 
 add_subdirectory(scenarios)
 add_subdirectory(faults)
+add_subdirectory(growth)
 if(RCV_USE_GTEST)
   foreach(suite cxx explore preload tools)
     add_subdirectory(${suite})

@@ -57,6 +57,15 @@ static inline void rcv_list_remove(struct rcv_link **list, const struct rcv_link
     rcv_link_remove(link);
 }
 
+/* Takes the first link off, or gives NULL. */
+static inline struct rcv_link *rcv_list_pop(struct rcv_link **list)
+{
+    struct rcv_link *first = *list;
+    if (first)
+        rcv_list_remove(list, first);
+    return first;
+}
+
 /* NULL after the last link. */
 static inline struct rcv_link *rcv_list_next(const struct rcv_link *list,
                                              const struct rcv_link *link)

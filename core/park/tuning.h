@@ -10,13 +10,13 @@
 #define RCV_WALK_LIMIT 8
 #endif
 
-/* Conditions that a new index has room for. A power of two. */
+/* Slots that a new index has at least. Each waiter takes two or three. */
 #ifndef RCV_INDEX_START
-#define RCV_INDEX_START 32
+#define RCV_INDEX_START 63
 #endif
 
-/* 2 to this power buckets for each condition: a collision visits another stack (keyed, 1,000). */
-#define RCV_BUCKET_BITS 2
+/* A collision in the index's hash table visits another stack (keyed, 1,000). */
+#define RCV_BUCKETS_PER_SLOT 2
 
 /* Newcomers' closures that a holder runs before it stops accepting more (actions, 64 threads). */
 #ifndef RCV_HOLDER_SHARE
@@ -36,6 +36,17 @@
 #ifndef RCV_DEFEAT_LIMIT
 #define RCV_DEFEAT_LIMIT 3
 #endif
+
+/* A thread that took longer than RCV_SLOW_WAKE_NS to wake needs this many defeats for one (a pool
+ * with a worker at nice 19). */
+#define RCV_SLOW_DEFEATS 16
+#define RCV_SLOW_WAKE_NS 2000000
+
+/* Chosen waiters that a signal looks through for a run that has stalled (the same pool). */
+#define RCV_STALLED_RUNS 8
+
+/* A call whose deadline has passed waits no longer than this for one holder, see block.c. */
+#define RCV_LONG_HOLD_NS 100000000
 
 /* Looks at a held guard before sleeping on it. Long enough to outlast a scan (slots, 1,000). */
 #define RCV_GUARD_SPINS 200

@@ -14,7 +14,7 @@
 
 #include "core/park/park.h"
 
-enum rcv_claim { RCV_OPEN, RCV_CLAIMED, RCV_OVERDUE, RCV_LEFT, RCV_DETACHED /* see dce/cond.c */ };
+enum rcv_claim { RCV_OPEN, RCV_CLAIMED, RCV_OVERDUE, RCV_LEFT, RCV_DETACHED /* see dce/cond.h */ };
 
 struct rcv_waiter {
     struct rcv_parker parker;

@@ -47,37 +47,13 @@ bool rcv_dump_enter(struct rcv_dump *dump, _Atomic uint32_t *guard)
     return false;
 }
 
-static const char *status(const struct rcv_node *node)
+void rcv_dump_node(struct rcv_dump *dump, const char *kind, const struct rcv_node *node,
+                   const char *status)
 {
-    if (node->turn == RCV_IN_INBOX)
-        return "left for the holder";
-    if (node->turn == RCV_SERVED)
-        return "served, wakes at the release";
-    if (node->place == RCV_OUTSIDE)
-        return "waits for the lock";
-    return node->place == RCV_ASIDE ? "released" : "waits";
-}
-
-void rcv_dump_node(struct rcv_dump *dump, const struct rcv_node *node)
-{
-    rcv_dump_print(dump, "  %s %" PRIu32 " %s",
-                   node->runner == RCV_BY_HOLDER_AS_POST ? "post from thread" : "thread",
-                   node->waiter->thread, status(node));
+    rcv_dump_print(dump, "  %s %" PRIu32 " %s", kind, node->waiter->thread, status);
     if (node->pred)
         rcv_dump_print(dump, ", predicate 0x%" PRIxPTR "(%p)", (uintptr_t)node->pred,
                        node->pred_arg);
-    if (node->action)
-        rcv_dump_print(dump, ", action 0x%" PRIxPTR "(%p)", (uintptr_t)node->action,
-                       node->action_arg);
     if (node->key)
         rcv_dump_print(dump, ", key %" PRIu64, node->key);
-    if (node->threshold)
-        rcv_dump_print(dump, ", threshold %" PRIu64, node->threshold);
-    rcv_dump_print(dump, "\n");
-}
-
-void rcv_dump_waitq(struct rcv_dump *dump, const struct rcv_waitq *q)
-{
-    for (const struct rcv_node *node = rcv_waitq_oldest(q); node; node = rcv_waitq_next(q, node))
-        rcv_dump_node(dump, node);
 }

@@ -3,7 +3,7 @@
 #ifndef RCV_CORE_DUMP_H
 #define RCV_CORE_DUMP_H
 
-#include "core/waitq/waitq.h"
+#include "core/waitq/node.h"
 
 struct rcv_dump {
     int fd;
@@ -16,7 +16,8 @@ __attribute__((format(printf, 2, 3))) void rcv_dump_print(struct rcv_dump *dump,
 /* True with the guard held. Otherwise it says why the lists are missing, and sets EBUSY. */
 bool rcv_dump_enter(struct rcv_dump *dump, _Atomic uint32_t *guard);
 
-void rcv_dump_node(struct rcv_dump *dump, const struct rcv_node *node);
-void rcv_dump_waitq(struct rcv_dump *dump, const struct rcv_waitq *q);
+/* Starts the line of one node. The caller may add to it, and ends it. */
+void rcv_dump_node(struct rcv_dump *dump, const char *kind, const struct rcv_node *node,
+                   const char *status);
 
 #endif

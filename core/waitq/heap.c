@@ -1,65 +1,58 @@
 /* A node's children form a list through `sibling`. `back` is the previous sibling, or the parent of
- * a first child. A root's `sibling` and `back` mean nothing. */
+ * a first child, or NULL for the root. */
 #include "core/waitq/heap.h"
 
-static bool precedes(const struct rcv_node *a, const struct rcv_node *b)
+void rcv_heap_attach(struct rcv_node *parent, struct rcv_node *root)
 {
-    return a->threshold != b->threshold ? a->threshold < b->threshold : a->ticket < b->ticket;
+    root->heap.sibling = parent->heap.child;
+    if (root->heap.sibling)
+        root->heap.sibling->heap.back = root;
+    root->heap.back = parent;
+    parent->heap.child = root;
 }
 
-static struct rcv_node *meld(struct rcv_node *a, struct rcv_node *b)
+struct rcv_node *rcv_heap_meld(struct rcv_node *a, struct rcv_node *b, rcv_heap_order precedes)
 {
     if (!a || !b)
         return a ? a : b;
     struct rcv_node *parent = precedes(a, b) ? a : b;
-    struct rcv_node *child = parent == a ? b : a;
-    child->sibling = parent->child;
-    if (child->sibling)
-        child->sibling->back = child;
-    child->back = parent;
-    parent->child = child;
+    rcv_heap_attach(parent, parent == a ? b : a);
     return parent;
 }
 
 /* Pairs from left to right, then melds from right to left: the order that gives the bound. */
-static struct rcv_node *meld_siblings(struct rcv_node *first)
+static struct rcv_node *meld_siblings(struct rcv_node *first, rcv_heap_order precedes)
 {
     struct rcv_node *pairs = NULL;
     while (first) {
-        struct rcv_node *second = first->sibling;
-        struct rcv_node *rest = second ? second->sibling : NULL;
-        struct rcv_node *pair = meld(first, second);
-        pair->sibling = pairs;
+        struct rcv_node *second = first->heap.sibling;
+        struct rcv_node *rest = second ? second->heap.sibling : NULL;
+        struct rcv_node *pair = rcv_heap_meld(first, second, precedes);
+        pair->heap.sibling = pairs;
         pairs = pair;
         first = rest;
     }
     struct rcv_node *root = NULL;
     while (pairs) {
-        struct rcv_node *rest = pairs->sibling;
-        root = meld(root, pairs);
+        struct rcv_node *rest = pairs->heap.sibling;
+        root = rcv_heap_meld(root, pairs, precedes);
         pairs = rest;
     }
     return root;
 }
 
-void rcv_heap_insert(struct rcv_node **root, struct rcv_node *node)
+struct rcv_node *rcv_heap_remove(struct rcv_node *node, rcv_heap_order precedes)
 {
-    node->child = NULL;
-    *root = meld(*root, node);
-}
-
-void rcv_heap_remove(struct rcv_node **root, struct rcv_node *node)
-{
-    struct rcv_node *orphans = meld_siblings(node->child);
-    if (node == *root) {
-        *root = orphans;
-        return;
+    struct rcv_node *const back = node->heap.back, *const sibling = node->heap.sibling;
+    struct rcv_node *heir = meld_siblings(node->heap.child, precedes);
+    if (heir) {
+        heir->heap.back = back;
+        heir->heap.sibling = sibling;
     }
-    if (node->back->child == node)
-        node->back->child = node->sibling;
-    else
-        node->back->sibling = node->sibling;
-    if (node->sibling)
-        node->sibling->back = node->back;
-    *root = meld(*root, orphans);
+    if (!back)
+        return heir;
+    *(back->heap.child == node ? &back->heap.child : &back->heap.sibling) = heir ? heir : sibling;
+    if (sibling)
+        sibling->heap.back = heir ? heir : back;
+    return NULL;
 }

@@ -1,279 +1,176 @@
 #include "core/waitq/waitq.h"
 
-#include "core/park/guard.h"
 #include "core/park/tuning.h"
 #include "core/waitq/heap.h"
 
-static struct rcv_ledger *ledger(const struct rcv_waitq *q)
+static struct rcv_link **list_of(struct rcv_waitq *q)
 {
-    return &rcv_waitq_oldest(q)->ledger;
+    struct rcv_index *index = rcv_waitq_index(q);
+    return index ? &index->nodes : &q->nodes;
 }
 
-static struct rcv_node *group_member(struct rcv_link *link)
+static bool is_older(const struct rcv_node *a, const struct rcv_node *b)
 {
-    return RCV_CONTAINER(link, struct rcv_node, group);
-}
-
-static bool in_group(const struct rcv_node *node)
-{
-    return node->place == RCV_LEADER || node->place == RCV_FOLLOWER;
+    return a->ticket < b->ticket;
 }
 
 void rcv_waitq_trim(struct rcv_waitq *q)
 {
-    rcv_index_destroy(q->index);
-    q->index = NULL;
+    struct rcv_index *index = rcv_waitq_index(q);
+    if (index) {
+        q->nodes = index->nodes;
+        rcv_index_destroy(index);
+    }
+}
+
+/* At least half of the slots are free after a rebuild, so the arrivals until the next pay for it.
+ */
+static bool is_crowded(const struct rcv_index *index, size_t node_count)
+{
+    return node_count > index->capacity / 2;
 }
 
 /* Without memory the queue goes on by walking its list. */
 static RCV_COLD void rebuild_index(struct rcv_waitq *q)
 {
-    size_t leaders = 0;
-    for (const struct rcv_node *at = rcv_waitq_oldest(q); at; at = rcv_waitq_next(q, at))
-        leaders += at->place == RCV_LEADER;
-    rcv_waitq_trim(q);
-    q->index = rcv_index_create(leaders);
-    for (struct rcv_node *at = rcv_waitq_oldest(q); at && q->index; at = rcv_waitq_next(q, at))
-        if (at->place == RCV_LEADER)
-            rcv_index_insert(q->index, at);
+    size_t count = 0;
+    for (struct rcv_node *node = rcv_waitq_oldest(q); node; node = rcv_waitq_next(q, node))
+        node->ticket = count++;
+
+    struct rcv_index *index = rcv_waitq_index(q);
+    if (index && !is_crowded(index, count)) {
+        rcv_index_clear(index);
+    } else {
+        rcv_waitq_trim(q);
+        index = rcv_index_create(3 * count > RCV_INDEX_START ? 3 * count : RCV_INDEX_START);
+        if (!index)
+            return;
+        index->nodes = q->nodes;
+        index->node_count = count;
+        q->past_index = (char *)index + 1;
+    }
+    for (struct rcv_node *node = rcv_waitq_oldest(q); node; node = rcv_waitq_next(q, node))
+        if (rcv_node_leads(node))
+            rcv_index_insert(index, node);
 }
 
-/* Legacy waiters do not count, so a program that has only those never allocates. */
-static size_t step_cost(const struct rcv_node *node)
+void rcv_waitq_append(struct rcv_waitq *q, struct rcv_node *node)
 {
-    return node->pred || node->key || node->threshold;
+    /* 64 bits do not wrap: at a billion arrivals a second they last five centuries. */
+    struct rcv_link **list = list_of(q);
+    node->ticket = *list ? rcv_node_in_order((*list)->prev)->ticket + 1 : 0;
+    node->waiting = false;
+    rcv_list_push_back(list, &node->order);
+
+    struct rcv_index *index = rcv_waitq_index(q);
+    if (index && (is_crowded(index, ++index->node_count) || node->ticket == index->capacity))
+        rebuild_index(q);
 }
 
 static void end_walk(struct rcv_waitq *q, size_t steps)
 {
-    if (steps > RCV_WALK_LIMIT && !q->index)
+    if (steps > RCV_WALK_LIMIT)
         rebuild_index(q);
 }
 
-static void promote(struct rcv_waitq *q, struct rcv_node *node)
+/* A waiting node with the condition of `node` that is older or is the leader, or NULL. The nearest
+ * older one is best: the heap then stays a path, whose root leaves in constant time. */
+static struct rcv_node *find_same_condition(struct rcv_waitq *q, const struct rcv_node *node)
 {
-    node->place = RCV_LEADER;
-    if (q->index && !rcv_index_insert(q->index, node))
-        rebuild_index(q);
-}
-
-static void demote(struct rcv_waitq *q, struct rcv_node *node, enum rcv_place place)
-{
-    node->place = (uint8_t)place;
-    if (q->index)
-        rcv_index_remove(q->index, node);
-}
-
-/* In the group that `node` belongs in: the youngest member older than it, or else the leader. */
-static struct rcv_node *find_neighbour(struct rcv_waitq *q, const struct rcv_node *node)
-{
-    if (q->index) {
-        struct rcv_node *member = rcv_index_leader(q->index, node);
-        if (member && member->ticket < node->ticket) {
-            do
-                member = group_member(member->group.prev);
-            while (member->ticket > node->ticket);
-        }
-        return member;
-    }
-
-    /* Backward round the ring: the older nodes first, then the younger down to their leader. */
+    const struct rcv_index *index = rcv_waitq_index(q);
     struct rcv_node *found = NULL;
     size_t steps = 0;
     for (struct rcv_link *at = node->order.prev; at != &node->order && !found; at = at->prev) {
-        struct rcv_node *other = RCV_CONTAINER(at, struct rcv_node, order);
-        if (in_group(other) && rcv_node_same_condition(other, node) &&
-            (other->ticket < node->ticket || other->place == RCV_LEADER))
+        struct rcv_node *other = rcv_node_in_order(at);
+        if (other->waiting && rcv_node_same_condition(other, node) &&
+            (is_older(other, node) || rcv_node_leads(other)))
             found = other;
-        steps += step_cost(other);
+        else if (index)
+            return rcv_index_leader(index, node);
+        else
+            steps++;
     }
     end_walk(q, steps);
     return found;
 }
 
-void rcv_waitq_restore(struct rcv_waitq *q, struct rcv_node *node)
+void rcv_waitq_enlist(struct rcv_waitq *q, struct rcv_node *node)
 {
-    struct rcv_node *neighbour = find_neighbour(q, node);
-    if (!neighbour) {
-        rcv_link_init(&node->group);
-        promote(q, node);
-    } else if (neighbour->ticket < node->ticket) {
-        rcv_link_insert_after(&neighbour->group, &node->group);
-        node->place = RCV_FOLLOWER;
-    } else {
-        rcv_link_insert_after(neighbour->group.prev, &node->group);
-        demote(q, neighbour, RCV_FOLLOWER);
-        promote(q, node);
+    struct rcv_node *other = find_same_condition(q, node);
+    struct rcv_index *index = rcv_waitq_index(q);
+    node->waiting = true;
+    node->owes = 0;
+    rcv_heap_init(node);
+    if (other && is_older(other, node)) {
+        rcv_heap_attach(other, node);
+        return;
     }
+    if (other) {
+        if (index)
+            rcv_index_remove(index, other);
+        rcv_heap_attach(node, other);
+    }
+    if (index)
+        rcv_index_insert(index, node);
 }
 
-void rcv_waitq_add_aside(struct rcv_waitq *q, struct rcv_node *node)
+void rcv_waitq_set_aside(struct rcv_waitq *q, struct rcv_node *node)
 {
-    /* 64 bits do not wrap: the count restarts whenever the queue is empty, and at a billion
-     * arrivals a second would otherwise last five centuries. */
-    if (q->nodes)
-        node->ticket = RCV_CONTAINER(q->nodes->prev, struct rcv_node, order)->ticket + 1;
-    else
-        node->ledger = (struct rcv_ledger){0};
-    node->place = RCV_ASIDE;
-    rcv_list_push_back(&q->nodes, &node->order);
-}
-
-void rcv_waitq_add(struct rcv_waitq *q, struct rcv_node *node, uint64_t sequence)
-{
-    rcv_waitq_add_aside(q, node);
-    if (node->threshold > sequence) {
-        node->place = RCV_EARLY;
-        rcv_heap_insert(&ledger(q)->heap, node);
-    } else {
-        rcv_waitq_restore(q, node);
-    }
-}
-
-static struct rcv_signal unload_note(struct rcv_waitq *q, struct rcv_node *carrier)
-{
-    const struct rcv_signal signal = {.key = carrier->key, .count = carrier->noted};
-    carrier->noted = 0;
-    rcv_list_remove(&ledger(q)->notes, &carrier->note);
-    return signal;
-}
-
-static void set_aside(struct rcv_waitq *q, struct rcv_node *node)
-{
-    if (node->place == RCV_EARLY) {
-        rcv_heap_remove(&ledger(q)->heap, node);
-    } else if (in_group(node)) {
-        struct rcv_node *heir = group_member(node->group.next);
-        rcv_link_remove(&node->group);
-        if (node->place == RCV_LEADER) {
-            demote(q, node, RCV_ASIDE);
-            if (heir != node)
-                promote(q, heir);
-        }
-    }
-    node->place = RCV_ASIDE;
-    if (node->noted) {
-        const struct rcv_signal signal = unload_note(q, node);
-        rcv_waitq_note(q, &signal);
-    }
+    struct rcv_index *index = rcv_waitq_index(q);
+    if (index && rcv_node_leads(node))
+        rcv_index_remove(index, node);
+    node->waiting = false;
+    struct rcv_node *heir = rcv_heap_remove(node, is_older);
+    if (index && heir)
+        rcv_index_insert(index, heir);
 }
 
 void rcv_waitq_remove(struct rcv_waitq *q, struct rcv_node *node)
 {
-    set_aside(q, node);
-    const bool had_ledger = q->nodes == &node->order;
-    rcv_list_remove(&q->nodes, &node->order);
-    if (had_ledger && q->nodes)
-        *ledger(q) = node->ledger;
-    node->place = RCV_OUTSIDE;
-    if (node->mourner)
-        rcv_unpark(node->mourner);
+    if (node->waiting)
+        rcv_waitq_set_aside(q, node);
+    struct rcv_index *index = rcv_waitq_index(q);
+    if (index)
+        index->node_count--;
+    rcv_list_remove(list_of(q), &node->order);
+    node->order.next = NULL;
 }
 
-/* The oldest leader that `signal` could release. */
-static struct rcv_node *find(struct rcv_waitq *q, const struct rcv_signal *signal)
+struct rcv_node *rcv_waitq_find(struct rcv_waitq *q, struct rcv_signal *signal)
 {
-    const struct rcv_node *after = signal->after;
-    if (q->index && !(signal->everyone && rcv_index_has_keyed(q->index)))
-        return rcv_index_find(q->index, signal->key, after ? after->ticket + 1 : 0, signal->blind);
+    const struct rcv_node *const after = signal->after, *const before = signal->before;
+    if (!signal->count || (after && before && !is_older(after, before)))
+        return NULL;
+    if (rcv_waitq_index(q))
+        return rcv_index_find(rcv_waitq_index(q), signal);
 
     size_t steps = 0;
-    struct rcv_node *at = after ? rcv_waitq_next(q, after) : rcv_waitq_oldest(q);
-    for (; at; at = rcv_waitq_next(q, at)) {
-        if (at->place == RCV_LEADER && (signal->everyone || at->key == signal->key) &&
-            (signal->blind || rcv_node_ready(at)))
+    struct rcv_node *node = after ? rcv_waitq_next(q, after) : rcv_waitq_oldest(q);
+    for (; node && node != before; node = rcv_waitq_next(q, node)) {
+        signal->after = node;
+        if (rcv_node_leads(node) && rcv_signal_covers(signal, node) &&
+            (signal->blind || rcv_node_ready(node)))
             break;
-        steps += step_cost(at);
+        steps++;
     }
     end_walk(q, steps);
-    return at;
+    return node == before ? NULL : node;
 }
 
-struct rcv_node *rcv_waitq_choose(struct rcv_waitq *q, struct rcv_signal *signal)
+bool rcv_waitq_choose(struct rcv_waitq *q, struct rcv_signal *signal, struct rcv_node *node)
 {
-    struct rcv_node *node;
-    while (signal->count && (node = find(q, signal))) {
-        signal->after = node;
-        rcv_node_prefetch(node);
-        set_aside(q, node);
-        if (!rcv_waiter_claim(node->waiter))
-            continue; /* it is leaving, so the signal goes on to the next */
-        node->by_everyone = signal->everyone;
-        node->cause = signal->count == RCV_ALL ? RCV_BY_BROADCAST : RCV_BY_SIGNAL;
-        if (signal->count != RCV_ALL)
-            signal->count--;
-        return node;
-    }
-    return NULL;
-}
+    /* These were last written on other cores. Asking for them at once overlaps the misses. */
+    __builtin_prefetch(&node->heap, 1);
+    __builtin_prefetch(node->order.next, 1);
+    __builtin_prefetch(node->order.prev, 1);
+    __builtin_prefetch(node->waiter, 1);
 
-struct rcv_node *rcv_waitq_choose_reached(struct rcv_waitq *q, uint64_t sequence, bool in_order)
-{
-    struct rcv_node *node;
-    while (q->nodes && (node = ledger(q)->heap) && node->threshold <= sequence) {
-        const bool ready = rcv_node_ready(node);
-        if (in_order && (!ready || node->runner != RCV_BY_WAITER))
-            break;
-        set_aside(q, node);
-        if (!ready) {
-            rcv_waitq_restore(q, node);
-        } else if (rcv_waiter_claim(node->waiter)) {
-            node->cause = RCV_BY_THRESHOLD;
-            return node;
-        }
-    }
-    return NULL;
-}
-
-struct rcv_signal rcv_waitq_signal_of(const struct rcv_node *node)
-{
-    return (struct rcv_signal){
-        .key = node->by_everyone ? 0 : node->key,
-        .everyone = node->by_everyone,
-        .count = node->cause == RCV_BY_BROADCAST ? RCV_ALL : 1,
-    };
-}
-
-static void add_signals(size_t *total, size_t count)
-{
-    *total = count > RCV_ALL - *total ? RCV_ALL : *total + count;
-}
-
-void rcv_waitq_note(struct rcv_waitq *q, const struct rcv_signal *signal)
-{
-    if (!q->nodes || !signal->count)
-        return;
-    if (signal->everyone) {
-        add_signals(&ledger(q)->signals, signal->count);
-        return;
-    }
-    struct rcv_node *carrier = find(q, &(struct rcv_signal){.key = signal->key, .blind = true});
-    if (!carrier)
-        return;
-    if (!carrier->noted)
-        rcv_list_push_back(&ledger(q)->notes, &carrier->note);
-    add_signals(&carrier->noted, signal->count);
-}
-
-bool rcv_waitq_take_note(struct rcv_waitq *q, struct rcv_signal *signal)
-{
-    if (!q->nodes)
+    rcv_waitq_set_aside(q, node);
+    if (!rcv_waiter_claim(node->waiter))
         return false;
-    struct rcv_ledger *book = ledger(q);
-    if (book->notes) {
-        *signal = unload_note(q, RCV_CONTAINER(book->notes, struct rcv_node, note));
-        return true;
+    if (signal->count != RCV_ALL) {
+        node->owes = rcv_signal_as_debt(signal);
+        signal->count--;
     }
-    *signal = (struct rcv_signal){.everyone = true, .count = book->signals};
-    book->signals = 0;
-    return signal->count != 0;
-}
-
-void rcv_waitq_outlast(struct rcv_node *node, _Atomic uint32_t *guard)
-{
-    struct rcv_parker parker = {0};
-    node->mourner = &parker;
-    rcv_guard_unlock(guard);
-    rcv_park(&parker, &rcv_default_opts, false);
-    rcv_guard_lock(guard);
+    return true;
 }

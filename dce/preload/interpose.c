@@ -4,6 +4,8 @@
 
 #include "dce/preload/next.h"
 #include "dce/preload/overlay.h"
+#include "dce/signal.h"
+#include "dce/wait.h"
 
 static int block(struct dce_cond *cond, pthread_mutex_t *mutex, rcv_pred_fn pred, void *arg,
                  clockid_t clock, const struct timespec *deadline)

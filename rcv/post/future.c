@@ -7,6 +7,26 @@
 #include "core/park/token.h"
 #include "rcv/alloc.h"
 
+/* The calling thread has won the claim, and will finish the post. */
+static void take(struct rcv_posted_call *posted)
+{
+    struct rcv_future_s *post = rcv_future_of(posted);
+    rcv_guard_lock(&post->guard);
+    post->taker = rcv_self()->id;
+    rcv_guard_unlock(&post->guard);
+}
+
+static void finish_with_handle(struct rcv_posted_call *posted)
+{
+    rcv_cancel_fire(&rcv_future_of(posted)->finished);
+    rcv_future_release(rcv_future_of(posted));
+}
+
+static void finish_without_handle(struct rcv_posted_call *posted)
+{
+    rcv_future_free(rcv_future_of(posted));
+}
+
 struct rcv_future_s *rcv_future_create(struct rcv_object *r, const void *data, size_t size,
                                        const rcv_opts_t *opts)
 {
@@ -15,16 +35,16 @@ struct rcv_future_s *rcv_future_create(struct rcv_object *r, const void *data, s
         return NULL;
     const bool has_handle = opts->future != NULL;
     *post = (struct rcv_future_s){
-        .node = {.action_arg = data ? post->data : NULL,
-                 .key = opts->key,
-                 .threshold = opts->threshold,
-                 .waiter = &post->waiter,
-                 .runner = RCV_BY_HOLDER_AS_POST},
-        .waiter = {.thread = rcv_self()->id, .contested = has_handle},
+        .posted = {.call = {.node = {.key = opts->key, .waiter = &post->posted.waiter},
+                            .action_arg = data ? post->data : NULL,
+                            .threshold = opts->threshold,
+                            .runner = RCV_BY_HOLDER_AS_POST},
+                   .waiter = {.thread = rcv_self()->id, .contested = has_handle},
+                   .start = has_handle ? take : NULL,
+                   .finish = has_handle ? finish_with_handle : finish_without_handle},
         .object = r,
         .discard = opts->discard,
         .size = sizeof *post + size,
-        .has_handle = has_handle,
         .references = 2,
     };
     if (data)
@@ -49,32 +69,27 @@ void rcv_future_release(rcv_future_t *future)
     }
 }
 
-void rcv_future_take(struct rcv_future_s *post)
+void rcv_future_unlink(struct rcv_future_s *post)
 {
-    if (!post->has_handle)
-        return;
-    rcv_guard_lock(&post->guard);
-    post->taker = rcv_self()->id;
-    rcv_guard_unlock(&post->guard);
+    struct rcv_object *r = post->object;
+    if (post->posted.start)
+        take(&post->posted);
+    rcv_object_unlink(r, &post->posted.call);
+    r->post_credits = (uint16_t)(r->post_credits - post->posted.credits);
 }
 
-void rcv_future_finish(struct rcv_future_s *post, int outcome)
+void rcv_future_discard(struct rcv_future_s *post)
 {
-    if (outcome == ENOENT && post->discard) {
+    if (post->discard) {
         const int saved = errno;
         int state;
         pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
-        post->discard(post->node.action_arg);
+        post->discard(post->posted.call.action_arg);
         pthread_setcancelstate(state, &state);
         errno = saved;
     }
-    if (!post->has_handle) {
-        rcv_future_free(post);
-        return;
-    }
-    post->outcome = outcome;
-    rcv_cancel_fire(&post->finished);
-    rcv_future_release(post);
+    post->outcome = ENOENT;
+    post->posted.finish(&post->posted);
 }
 
 int rcv_future_poll(const rcv_future_t *future)
@@ -86,7 +101,7 @@ int rcv_future_poll(const rcv_future_t *future)
 
 void *rcv_future_data(rcv_future_t *future)
 {
-    return future ? future->node.action_arg : NULL;
+    return future ? future->posted.call.action_arg : NULL;
 }
 
 /* Whether the post can finish only after the calling thread has gone on. */
@@ -120,10 +135,11 @@ int rcv_future_withdraw(rcv_future_t *future)
 {
     if (!future)
         return EINVAL;
-    if (!rcv_waiter_move(&future->waiter, RCV_OPEN, RCV_LEFT))
+    if (!rcv_waiter_move(&future->posted.waiter, RCV_OPEN, RCV_LEFT))
         return EALREADY;
-    rcv_future_take(future);
-    rcv_object_leave(future->object, &future->node);
-    rcv_future_finish(future, ENOENT);
+    rcv_object_guard(future->object);
+    rcv_future_unlink(future);
+    rcv_object_unguard(future->object);
+    rcv_future_discard(future);
     return 0;
 }

@@ -7,12 +7,10 @@
 #include "rcv/object.h"
 
 struct rcv_future_s {
-    struct rcv_node node;
-    struct rcv_waiter waiter; /* for its claim: running against withdrawing */
+    struct rcv_posted_call posted;
     struct rcv_object *object;
     rcv_action_fn discard;
     size_t size; /* of the whole record */
-    bool has_handle;
 
     /* The rest is used only with a handle. */
     _Atomic uint32_t references;
@@ -26,11 +24,9 @@ struct rcv_future_s {
 /* The largest data that a record can hold. */
 #define RCV_POST_SIZE_LIMIT ((size_t)PTRDIFF_MAX - sizeof(struct rcv_future_s))
 
-/* NULL if the node is a blocking call's. */
-static inline struct rcv_future_s *rcv_future_of(struct rcv_node *node)
+static inline struct rcv_future_s *rcv_future_of(struct rcv_posted_call *posted)
 {
-    return node->runner == RCV_BY_HOLDER_AS_POST ? RCV_CONTAINER(node, struct rcv_future_s, node)
-                                                 : NULL;
+    return RCV_CONTAINER(posted, struct rcv_future_s, posted);
 }
 
 /* The caller adds the callbacks. NULL if there is no memory. */
@@ -40,9 +36,10 @@ struct rcv_future_s *rcv_future_create(struct rcv_object *r, const void *data, s
 /* For a record that was never linked. */
 void rcv_future_free(struct rcv_future_s *post);
 
-/* The thread that won the claim calls take before it unlinks the node, and finish afterwards. An
- * `outcome` of ENOENT calls `discard`. Finishing may free the record. */
-void rcv_future_take(struct rcv_future_s *post);
-void rcv_future_finish(struct rcv_future_s *post, int outcome);
+/* With the object's guard, for a post that the caller has claimed so that it never runs. */
+void rcv_future_unlink(struct rcv_future_s *post);
+
+/* After that, and without the guard: calls `discard`, and may free the record. */
+void rcv_future_discard(struct rcv_future_s *post);
 
 #endif

@@ -1,5 +1,6 @@
 /* The public calls of the bounded queue, each a guarded action from storage.h. */
 #include "core/waitq/dump.h"
+#include "rcv/acquire.h"
 #include "rcv/alloc.h"
 #include "rcv/queue/storage.h"
 
@@ -48,11 +49,9 @@ void rcv_queue_destroy(rcv_queue_t *q)
      * poller saw may still hold the lock. */
     struct rcv_object *r = rcv_object_of(&q->lock);
     rcv_queue_close(q);
-    rcv_object_guard(r);
-    while (r->waitq.nodes)
-        rcv_waitq_outlast(rcv_waitq_oldest(&r->waitq), &r->lock.word);
-    rcv_object_unguard(r);
+    rcv_object_await_empty(r);
     rcv_object_lock(r);
+    rcv_object_guard(r);              /* the last case to leave may not have unlocked it yet */
     rcv_detector_unlocking(&r->lock); /* it goes with the memory */
 
     rcv_waitq_trim(&r->waitq);

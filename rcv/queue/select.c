@@ -4,12 +4,13 @@
  *
  * It goes round the queues twice. The first round only pins them, with nodes that are set aside, so
  * that a thread that has seen the select take effect can destroy any of them. */
-#include "rcv/batch.h"
+#include "rcv/acquire.h"
 #include "rcv/queue/storage.h"
+#include "rcv/unlock.h"
 
 struct arm {
     struct rcv_transfer transfer; /* its `q` is NULL if the case is off */
-    struct rcv_node node;
+    struct rcv_call call;
     bool linked;
 };
 
@@ -36,35 +37,47 @@ static void prepare(struct arm *arm, const rcv_select_case_t *from, struct rcv_w
 {
     *arm = (struct arm){
         .transfer = {from->queue, from->push, from->pop, .count = 1, .err = EAGAIN},
-        .node = {.pred_arg = from->queue,
+        .call = {.node = {.pred_arg = from->queue, .waiter = waiter},
                  .action_arg = &arm->transfer,
-                 .waiter = waiter,
                  .runner = RCV_BY_HOLDER},
     };
-    arm->node.pred = rcv_transfer_pred(&arm->transfer);
-    arm->node.action = rcv_transfer_action(&arm->transfer);
+    arm->call.node.pred = rcv_transfer_pred(&arm->transfer);
+    arm->call.action = rcv_transfer_action(&arm->transfer);
 }
 
 static enum visit visit(struct arm *arm)
 {
     struct rcv_object *r = rcv_object_of(&arm->transfer.q->lock);
     rcv_object_lock(r);
-    if (rcv_node_ready(&arm->node)) {
-        const bool mine = rcv_waiter_claim(arm->node.waiter);
+    if (rcv_node_ready(&arm->call.node)) {
+        const bool mine = rcv_waiter_claim(arm->call.node.waiter);
         if (mine)
-            arm->node.action(&arm->transfer);
-        rcv_release(r);
+            arm->call.action(&arm->transfer);
+        rcv_object_unlock(r);
         return mine ? PERFORMED : TAKEN;
     }
 
     rcv_object_guard(r);
     if (arm->linked)
-        rcv_waitq_restore(&r->waitq, &arm->node);
+        rcv_object_enlist(r, &arm->call);
     else
-        rcv_waitq_add_aside(&r->waitq, &arm->node);
+        rcv_object_pin(r, &arm->call);
     arm->linked = true;
-    rcv_batch_release(r, false);
+    rcv_unlock_guarded(r, false);
     return NOT_READY;
+}
+
+/* In DCE mode a signal may still be with older waiters when the deadline passes. */
+static bool take_last_look(struct selection *s)
+{
+    bool performed = false;
+    for (struct arm *arm = s->arms; arm < s->arms + s->count && !performed; arm++) {
+        if (arm->transfer.q) {
+            rcv_submit(&arm->transfer.q->lock, NULL, NULL, arm->call.action, &arm->transfer);
+            performed = arm->transfer.err != EAGAIN;
+        }
+    }
+    return performed;
 }
 
 static int decide(struct selection *s, const rcv_opts_t *opts)
@@ -75,9 +88,10 @@ static int decide(struct selection *s, const rcv_opts_t *opts)
             last = visit(&s->arms[i % s->count]);
     if (last == PERFORMED)
         return 0;
+    const bool polls = rcv_opts_expired(opts);
     const int err = rcv_waiter_wait(&s->waiter, opts, false);
     rcv_count(RCV_WAKEUPS, !err);
-    return err;
+    return err == ETIMEDOUT && !polls && take_last_look(s) ? 0 : err;
 }
 
 int rcv_queue_select(const rcv_select_case_t *cases, size_t count, size_t *chosen,
@@ -104,7 +118,7 @@ int rcv_queue_select(const rcv_select_case_t *cases, size_t count, size_t *chose
         }
         /* The holder that performed a case has removed its node. */
         if (arms[i].linked && !(performed && s.waiter.served))
-            rcv_object_leave(rcv_object_of(&arms[i].transfer.q->lock), &arms[i].node);
+            rcv_object_leave(rcv_object_of(&arms[i].transfer.q->lock), &arms[i].call);
     }
     return err;
 }

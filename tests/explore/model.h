@@ -49,6 +49,9 @@ void join_all(void);
 /* Returns when every other thread has ended or sleeps. It orders no memory. */
 void settle(void);
 
+/* While suspended, a thread neither runs nor times out, and settle does not wait for it. */
+void suspend(unsigned thread, bool suspended);
+
 /* Runs `look` with the other threads frozen, and with all that they have done visible. */
 void inspect(void (*look)(void));
 
@@ -61,6 +64,7 @@ void retire(const void *object, size_t size);
 /* A deadline that passes whenever the search likes, separately for each thread. */
 extern const struct timespec any_time;
 bool deadline_has_passed(void);
+bool thread_is_late(unsigned thread); /* the same for another thread */
 
 /* Unlocks a robust mutex as its owner's death would: the next to lock it gets EOWNERDEAD. */
 void abandon_mutex(pthread_mutex_t *m);

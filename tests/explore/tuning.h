@@ -14,4 +14,8 @@ extern struct explore_tuning explore_tuning;
 #define RCV_INDEX_START 2
 #define RCV_POST_CREDITS 2
 
+/* The table of states in rcv/call.h. */
+__attribute__((noreturn)) void explore_illegal(const char *condition);
+#define RCV_CHECK(condition) ((condition) ? (void)0 : explore_illegal(#condition))
+
 #endif

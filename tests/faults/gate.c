@@ -101,23 +101,32 @@ void gate_destroy(struct gate *gate)
     CHECK_EQ(munmap(gate, sizeof *gate), 0);
 }
 
-void gate_open(struct gate *gate)
+void gate_add(struct gate *gate, size_t permits, enum gate_notice how)
 {
-    int item = 0;
+    int items[CAPACITY] = {0};
+    size_t moved = 0;
+    CHECK_THAT(permits, <=, CAPACITY);
     if (gate->kind == GATE_PUSH) {
-        CHECK_EQ(rcv_queue_pop(gate->queue, &item), 0);
+        CHECK_EQ(rcv_queue_pop_many(gate->queue, items, permits, &moved, NULL), 0);
+        CHECK_EQ(moved, permits);
     } else if (gate->queue) {
-        CHECK_EQ(rcv_queue_push(gate->queue, &item), 0);
+        CHECK_EQ(rcv_queue_push_many(gate->queue, items, permits, NULL, NULL), 0);
     } else if (gate->kind == GATE_DCE) {
         CHECK_EQ(pthread_mutex_lock(&gate->mutex), 0);
-        gate->permits++;
-        dce_signal_unlock(&gate->cond, &gate->mutex);
+        gate->permits += (int)permits;
+        (how == GATE_SIGNAL ? dce_signal_unlock : dce_broadcast_unlock)(&gate->cond, &gate->mutex);
     } else {
         CHECK_EQ(rcv_lock(&gate->r), 0);
-        gate->permits++;
-        rcv_signal(&gate->r);
+        gate->permits += (int)permits;
+        if (how != GATE_UNLOCK)
+            (how == GATE_SIGNAL ? rcv_signal : rcv_broadcast)(&gate->r);
         CHECK_EQ(rcv_unlock(&gate->r), 0);
     }
+}
+
+void gate_open(struct gate *gate)
+{
+    gate_add(gate, 1, GATE_SIGNAL);
 }
 
 static int pass_by_wait(struct gate *gate, const rcv_opts_t *opts)

@@ -30,6 +30,10 @@ void for_each_gate(unsigned flags, void (*test)(enum gate_kind kind, unsigned fl
 struct gate *gate_create(enum gate_kind kind, unsigned flags);
 void gate_destroy(struct gate *gate);
 
+/* Adds permits in one step. A queue signals by itself, and a dce_cond_t always needs a signal. */
+enum gate_notice { GATE_UNLOCK, GATE_SIGNAL, GATE_BROADCAST, GATE_NOTICES };
+void gate_add(struct gate *gate, size_t permits, enum gate_notice how);
+
 /* Sends one signal, so a waiter that swallows it leaves the next one asleep. */
 void gate_open(struct gate *gate);
 int gate_pass(struct gate *gate, const rcv_opts_t *opts);

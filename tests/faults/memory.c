@@ -6,7 +6,7 @@
 #include "faults/gate.h"
 
 /* Enough distinct conditions to build the index and to outgrow it. */
-enum { CONDITIONS = RCV_INDEX_START + RCV_WALK_LIMIT, ERRNO_MARK = 4242 };
+enum { CONDITIONS = RCV_INDEX_START / 2 + RCV_WALK_LIMIT + 1, ERRNO_MARK = 4242 };
 
 /* Runs `work` with each of its allocations denied, alone and then with all that follow it. */
 static void deny_each_in_turn(void (*work)(unsigned flags), unsigned flags, long at_least)

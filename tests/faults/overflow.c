@@ -1,5 +1,6 @@
 /* Counters near their limits. Those that no test could count up to are set from the inside. */
 #include "faults/gate.h"
+#include "rcv/deferred.h"
 #include "rcv/object.h"
 
 enum { THREADS = 3, ROUNDS = 50, POSTS = 4 * RCV_WALK_LIMIT };
@@ -136,14 +137,14 @@ static void signal_past_the_limit(void *arg)
     struct rcv_object *r = rcv_object_of(&line.r);
     make_all_ready(NULL);
     rcv_object_guard(r);
-    rcv_waitq_note(&r->waitq,
-                   &(struct rcv_signal){.key = key, .everyone = !key, .count = SIZE_MAX - 1});
+    rcv_deferred_add(&r->waitq,
+                     (struct rcv_signal){.key = key, .everyone = !key, .count = SIZE_MAX - 1});
     rcv_object_unguard(r);
     for (int i = 0; i < 3; i++)
         CHECK_EQ(key ? rcv_signal_key(&line.r, key) : rcv_signal(&line.r), 0);
 }
 
-SCENARIO(overflow, noted_signals_saturate, BOTH_MANUAL)
+SCENARIO(overflow, deferred_signals_saturate, BOTH_MANUAL)
 {
     for (uint64_t key = 0; key < 2; key++) {
         open_line(flags);

@@ -15,6 +15,11 @@ __typeof__(rcv_semaphore_post) __real_rcv_semaphore_post, __wrap_rcv_semaphore_p
 
 int __wrap_rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
 {
+    if (opts->deadline && probe.before_timing_out) {
+        probe.before_timing_out(probe.arg);
+        probe.before_timing_out = NULL;
+        return ETIMEDOUT;
+    }
     const int err = __real_rcv_park(parker, opts, cancellable);
     if (err && probe.before_giving_up)
         probe.before_giving_up(probe.arg);

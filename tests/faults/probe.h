@@ -6,8 +6,9 @@
 struct probe {
     void (*before_sleep)(void *arg);
     void (*after_sleep)(void *arg);
-    void (*before_giving_up)(void *arg); /* after a deadline or token has ended a sleep */
-    void (*after_wake)(void *arg);       /* after this thread has woken another */
+    void (*before_giving_up)(void *arg);  /* after a deadline or token has ended a sleep */
+    void (*before_timing_out)(void *arg); /* takes the place of one park that has a deadline */
+    void (*after_wake)(void *arg);        /* after this thread has woken another */
     void *arg;
 };
 

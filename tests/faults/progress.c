@@ -7,7 +7,7 @@
 #include "faults/gate.h"
 #include "faults/probe.h"
 
-enum { UNITS = 4, SMALL_REQUESTS = 6, PATIENCE = 4 * RCV_DEFEAT_LIMIT + 4 };
+enum { UNITS = 4, SMALL_REQUESTS = 6, PATIENCE = RCV_SLOW_DEFEATS * RCV_DEFEAT_LIMIT + 4 };
 
 struct arena {
     rcv_t r;

@@ -5,8 +5,8 @@ target_compile_definitions(rcv_fixtures PUBLIC SANITIZED=$<BOOL:${sanitized}>)
 
 # The public contract, against the shared library.
 rcv_add_scenarios(rcv_scenarios
-    batches.c bounds.c callbacks.c combining.c cond.c counters.c deadlines.c descriptor.c dumps.c
-    errno.c futures.c hand_on.c keys.c lifetime.c lock.c memory.c misuse.c modes.c notes.c
+    batches.c bounds.c callbacks.c combining.c cond.c counters.c deadlines.c deferred.c descriptor.c
+    dumps.c errno.c futures.c hand_on.c keys.c lifetime.c lock.c memory.c misuse.c mixes.c modes.c
     options.c posts.c queue.c queue_model.c queue_waits.c same_condition.c select.c signalling.c
     spinning.c syscalls.c thresholds.c tokens.c waiting.c)
 target_link_libraries(rcv_scenarios PRIVATE rcv_fixtures rcv::rcv ${CMAKE_DL_LIBS})

@@ -151,9 +151,9 @@ COND_SCENARIO(notify_loses_nothing_while_another_thread_has_the_mutex)
     }
 }
 
-COND_SCENARIO(notify_releases_legacy_waiters_oldest_first)
+COND_SCENARIO(notify_releases_plain_waiters_oldest_first)
 {
-    room_fill(room, (struct guest){.legacy = true});
+    room_fill(room, (struct guest){.plain = true});
     CHECK_EQ(dce_notify_one(&room->cv), 1);
     EXPECT_SERVED(room, 0);
     CHECK_EQ(dce_notify_all(&room->cv), room->size - 1);
@@ -165,7 +165,7 @@ COND_SCENARIO(init_makes_any_memory_valid)
 {
     memset(&room->cv, 0xff, sizeof room->cv);
     CHECK_EQ(dce_cond_init(&room->cv), 0);
-    room_admit(room, (struct guest){.legacy = true});
+    room_admit(room, (struct guest){.plain = true});
     CHECK_EQ(dce_wake_all(&room->cv), 1);
     EXPECT_SERVED(room, 0);
 }

@@ -91,10 +91,10 @@ ROOM_SCENARIO(keys, plain_signals_reach_everyone_oldest_first, BOTH_MANUAL, ANY_
     room_expect_run(room, 2, 1, room->size - 2);
 }
 
-ROOM_SCENARIO(keys, hide_a_legacy_wait_too, EVERY_FLAG, WAIT | COND)
+ROOM_SCENARIO(keys, hide_a_plain_wait_too, EVERY_FLAG, WAIT | COND)
 {
-    room_admit(room, (struct guest){.legacy = true, .opts.key = 1});
-    room_admit(room, (struct guest){.legacy = true, .opts.key = 2});
+    room_admit(room, (struct guest){.plain = true, .opts.key = 1});
+    room_admit(room, (struct guest){.plain = true, .opts.key = 2});
     room_lock(room);
     CHECK_EQ(room_signal_key(room, 2), 1);
     room_unlock(room);

@@ -122,20 +122,32 @@ ROOM_SCENARIO(signalling, takes_the_lock_if_the_caller_has_not, BOTH_MANUAL, ON_
     room_supply_all(room);
     room_unlock(room);
     CHECK_EQ(rcv_signal(&room->r), 1);
+    EXPECT_SERVED(room, 0);
     CHECK_EQ(rcv_signal_key(&room->r, 1), 1);
+    EXPECT_SERVED(room, 1);
     CHECK_EQ(rcv_broadcast_key(&room->r, 2), 2);
+    EXPECT_SERVED(room, 2, 3);
     CHECK_EQ(rcv_broadcast(&room->r), 1);
+    EXPECT_SERVED(room, 4);
     CHECK_EQ(rcv_unlock(&room->r), EPERM);
-    room_expect_run(room, 0, 1, COUNT_OF(keys));
+}
+
+/* Guest 0 is ready all along. If it is not done by guest 2's turn, it has at least been chosen. */
+static void expect_guest_0_chosen(const struct guest *guest)
+{
+    if (guest->id == 2)
+        CHECK_EQ(occurrences(room_dump(guest->room), " waits,"), guest->room->size - 3);
 }
 
 static void signal_the_next_key(struct guest *guest)
 {
+    expect_guest_0_chosen(guest);
     rcv_signal_key(&guest->room->r, guest->id + 1);
 }
 
 static void advance_to_the_next(struct guest *guest)
 {
+    expect_guest_0_chosen(guest);
     rcv_advance(&guest->room->r, guest->id + 1);
 }
 
@@ -152,10 +164,8 @@ static void relay_beside_guest_0(struct room *room, bool by_key)
     room->guests[1].then(bystander);
     room_unlock(room);
 
-    size_t ids[MAX_GUESTS] = {1, 0};
-    for (size_t id = 2; id < room->size; id++)
-        ids[id] = id;
-    room_expect(room, ids, room->size);
+    for (size_t id = 0; id < room->size; id++)
+        AWAIT(atomic_load(&room->guests[id].returned));
 }
 
 ROOM_SCENARIO(signalling, stays_automatic_under_keyed_traffic, BOTH_MODES, WAIT)

@@ -30,7 +30,7 @@ ROOM_SCENARIO(thresholds, release_exactly_those_reached_in_order, EVERY_FLAG, ON
     const size_t highest = room->size / 2;
     uint64_t seed = room->size;
     for (size_t id = 0; id < room->size; id++)
-        room_admit(room, (struct guest){.legacy = true,
+        room_admit(room, (struct guest){.plain = true,
                                         .opts.threshold = 1 + next_random(&seed) % highest});
 
     for (size_t from = 0, to = 1; from < highest; from = to, to *= 3) {

@@ -38,12 +38,12 @@ ROOM_SCENARIO(waiting, only_a_true_predicate_ends_a_wait, EVERY_FLAG, ANY_FORM)
     }
 }
 
-ROOM_SCENARIO(waiting, a_legacy_wait_ends_at_the_next_signal, BOTH_MANUAL, WAIT | COND)
+ROOM_SCENARIO(waiting, a_plain_wait_ends_at_the_next_signal, BOTH_MANUAL, WAIT | COND)
 {
     room_lock(room);
     CHECK_EQ(room_signal(room), 0); /* and it is not kept for later */
     room_unlock(room);
-    room_fill(room, (struct guest){.legacy = true});
+    room_fill(room, (struct guest){.plain = true});
     room_lock(room);
     room_unlock(room);
     room_expect_nobody(room);
@@ -59,16 +59,16 @@ ROOM_SCENARIO(waiting, a_legacy_wait_ends_at_the_next_signal, BOTH_MANUAL, WAIT 
     room_expect_run(room, 1, 1, room->size - 1);
 }
 
-ROOM_SCENARIO(waiting, a_legacy_wait_ends_at_another_threads_release, BOTH_MODES, WAIT)
+ROOM_SCENARIO(waiting, a_plain_wait_ends_at_another_threads_release, BOTH_MODES, WAIT)
 {
-    room_admit(room, (struct guest){.legacy = true});
+    room_admit(room, (struct guest){.plain = true});
     room_expect_nobody(room);
     room_lock(room);
     room_unlock(room);
     EXPECT_SERVED(room, 0);
 }
 
-SCENARIO(waiting, a_legacy_wait_ignores_its_own_release, EVERY_FLAG)
+SCENARIO(waiting, a_plain_wait_ignores_its_own_release, EVERY_FLAG)
 {
     rcv_t r;
     CHECK_EQ(rcv_init(&r, flags), 0);
@@ -78,8 +78,8 @@ SCENARIO(waiting, a_legacy_wait_ignores_its_own_release, EVERY_FLAG)
     CHECK_EQ(rcv_destroy(&r), 0);
 }
 
-/* The usual loop round a legacy wait would sleep for ever if it missed this action. */
-ROOM_SCENARIO(waiting, a_legacy_wait_sees_an_action_that_it_sets_off, BOTH_MODES, ON_RCV_T)
+/* The usual loop round a plain wait would sleep for ever if it missed this action. */
+ROOM_SCENARIO(waiting, a_plain_wait_sees_an_action_that_it_sets_off, BOTH_MODES, ON_RCV_T)
 {
     const struct guest *guest = room_admit(room, (struct guest){0});
     room_lock(room);
@@ -114,7 +114,7 @@ ROOM_SCENARIO(waiting, a_posix_signal_does_not_end_a_wait, BOTH_MANUAL, BLOCKING
     CHECK_EQ(sigaction(SIGUSR1, &(struct sigaction){.sa_handler = ignore}, &old), 0);
     const rcv_stats_t before = stats_now();
     const struct guest *guest =
-        room_admit(room, (struct guest){.legacy = room->form & (WAIT | COND)});
+        room_admit(room, (struct guest){.plain = room->form & (WAIT | COND)});
     AWAIT(SINCE(before, sleeps) > 0);
     CHECK_EQ(pthread_kill(guest->thread, SIGUSR1), 0);
     room_expect_nobody(room);

@@ -1,4 +1,4 @@
-/* What only an rcv_t has: batches, signals noted in actions, thresholds and the legacy wait. */
+/* What only an rcv_t has: batches, signals noted in actions, thresholds and the plain wait. */
 #include "explore/models/shop.h"
 
 static bool has_items(void *shelf)
@@ -179,7 +179,7 @@ MODEL(threshold_read_without_lock, RCV_AUTO, SMALL)
     close_shop();
 }
 
-static GHOST bool legacy_done;
+static GHOST bool plain_done;
 
 static void wait_in_a_loop(void *unused) RCV_NO_ANALYSIS
 {
@@ -187,22 +187,22 @@ static void wait_in_a_loop(void *unused) RCV_NO_ANALYSIS
     lock_shop();
     while (shop.stock[0] == 0)
         MUST(rcv_wait(&shop.r, NULL, NULL));
-    legacy_done = true;
+    plain_done = true;
     unlock_shop();
 }
 
-MODEL(legacy_wait, EVERY_FLAG, SMALL)
+MODEL(plain_wait, EVERY_FLAG, SMALL)
 {
     open_shop(flags);
     spawn(wait_in_a_loop, NULL);
     deliver((struct delivery){.how = pick(4)});
     settle();
-    REQUIRE("signal owed", legacy_done);
+    REQUIRE("signal owed", plain_done);
     close_shop();
 }
 
-/* The legacy waiter's own release runs the action that it is about to wait for. */
-MODEL(legacy_wait_after_own_batch, BOTH_MODES, SMALL)
+/* The plain waiter's own release runs the action that it is about to wait for. */
+MODEL(plain_wait_after_own_batch, BOTH_MODES, SMALL)
 {
     open_shop(flags);
     spawn(relay, NULL);

@@ -112,7 +112,7 @@ static void wait_in_a_loop(void *unused)
     unlock_shop();
 }
 
-MODEL(cond_legacy_wait, ONCE, SMALL)
+MODEL(cond_plain_wait, ONCE, SMALL)
 {
     open_shop(ON_COND);
     spawn(wait_in_a_loop, NULL);

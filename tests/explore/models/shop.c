@@ -123,6 +123,7 @@ static void place_order(void *arg)
     struct receipt receipt = {.order = order};
     const int err = order->result = call_library(&receipt);
     order->returned = true;
+    order->late = order->timed && deadline_has_passed();
     if (order->way == BY_POST) {
         REQUIRE("wrong result", err == 0 || (err == EAGAIN && !order->rank));
         return;
@@ -200,7 +201,7 @@ static void announce(const struct delivery *delivery)
         rcv_advance(&shop.r, delivery->advance);
     }
     const bool by_key = delivery->signal >= SIGNAL_KEY && delivery->shelf;
-    if (by_key || on_cond() || (books.flags & RCV_MANUAL_SIGNAL))
+    if (by_key || delivery->insists || on_cond() || (books.flags & RCV_MANUAL_SIGNAL))
         signal_shop(delivery->signal, delivery->shelf);
 }
 

@@ -32,6 +32,7 @@ struct order {
     /* What became of it. */
     unsigned thread;
     bool returned;
+    bool late;    /* its deadline had passed when it returned */
     bool dropped; /* a post that was discarded */
     int result;
     unsigned rank; /* 1 for the first that was served, 0 if it has not been */
@@ -47,6 +48,7 @@ struct delivery {
         IN_POST,
     } how;
     enum signal signal;
+    bool insists; /* it signals even where automatic signalling would do */
     unsigned shelf;
     int extra;
     uint64_t advance;

@@ -85,10 +85,13 @@ SHOP_MODEL(wait_keeps_its_place, SMALL)
 {
     const struct order *older = waiting_customer((struct order){0});
     const struct order *younger = waiting_customer((struct order){0});
-    spawn(shoplift, NULL);
     deliver((struct delivery){0});
+    lock_shop();
+    const bool robbed = shop.stock[0] > 0;
+    add_stock(0, -robbed);
+    unlock_shop();
     check_nothing_owed();
-    if (was_shoplifted())
+    if (robbed)
         deliver((struct delivery){0});
     check_nothing_owed();
     REQUIRE("oldest first", older->rank == 1 && !younger->rank);
@@ -136,31 +139,34 @@ SHOP_MODEL(wait_token_races_signal, SMALL)
 }
 
 /* Up to five sleepers on mixed conditions. Items come one at a time, and each must go to the oldest
- * that waits for it. */
+ * that waits for it. Only another thread's unlock, which may announce new work, lets a younger one
+ * past a waiter that is still waking. */
 SHOP_MODEL(wait_oldest_first, LARGE)
 {
     enum { COUNT = 5 };
     const struct order *orders[COUNT];
-    const bool keyed = pick(2);
+    const bool keyed = pick(2), quiet = flags < RCV_MANUAL_SIGNAL && pick(2);
     for (unsigned i = 0; i < COUNT; i++) {
         const unsigned shelf = pick(SHELVES);
-        const enum way way = blocking_way(flags);
-        /* A wait that times out takes a last look, and does that as a newcomer. */
-        orders[i] = waiting_customer((struct order){.way = way,
+        orders[i] = waiting_customer((struct order){.way = blocking_way(flags),
                                                     .shelf = shelf,
                                                     .keyed = keyed && shelf,
-                                                    .timed = way != BY_WAIT && !pick(3)});
+                                                    .timed = !quiet && !pick(3)});
     }
-    spawn(shoplift, NULL);
+    if (!quiet)
+        spawn(shoplift, NULL);
     for (unsigned round = 0; round < COUNT; round++) {
         const unsigned shelf = orders[pick(COUNT)]->shelf;
         deliver((struct delivery){.how = pick(2) ? IN_ACTION : UNDER_LOCK,
                                   .signal = keyed ? SIGNAL_KEY : SIGNAL,
                                   .shelf = shelf});
         check_nothing_owed();
+        /* A wait that times out takes a last look, and does that as a newcomer. */
         for (unsigned i = 0; i < COUNT; i++)
-            for (unsigned j = 0; j < i && orders[i]->rank; j++)
-                if (orders[j]->shelf == orders[i]->shelf && !orders[j]->result)
+            for (unsigned j = 0; j < i && orders[i]->rank && !orders[i]->late; j++)
+                if (orders[j]->shelf == orders[i]->shelf && !orders[j]->late &&
+                    (quiet || flags >= RCV_MANUAL_SIGNAL ||
+                     (flags == RCV_MODE_RCV && orders[j]->way != BY_WAIT)))
                     REQUIRE("oldest first", orders[j]->rank && orders[j]->rank < orders[i]->rank);
     }
     close_shop();

@@ -33,6 +33,11 @@ void fail(const char *check, const char *format, ...)
     __builtin_unreachable();
 }
 
+void explore_illegal(const char *condition)
+{
+    fail("illegal state", "%s is false", condition);
+}
+
 static void switch_to(struct thread *next)
 {
     struct thread *previous = me;
@@ -87,6 +92,8 @@ static void reschedule(bool may_stay)
         ready[ready_count++] = me->id;
     for (unsigned i = 0; i < thread_count; i++) {
         const struct thread *thread = &threads[i];
+        if (thread->suspended)
+            continue;
         if (thread->state == RUNNABLE && thread != me)
             ready[ready_count++] = i;
         else if (thread->state == ON_FUTEX && thread->deadline != NEVER)
@@ -180,6 +187,12 @@ void settle(void)
     REQUIRE("bad model", me->id == 0);
     sched_block(SETTLING, NULL, CALLER);
     TRACE(CALLER, "finds the others asleep or ended");
+}
+
+void suspend(unsigned thread, bool suspended)
+{
+    TRACE(CALLER, "%s thread %u", suspended ? "suspends" : "resumes", thread);
+    threads[thread].suspended = suspended;
 }
 
 void join_all(void)

@@ -15,9 +15,14 @@ static uint64_t nanoseconds(const struct timespec *time)
     return (uint64_t)time->tv_sec * RCV_NS_PER_SECOND + (uint64_t)time->tv_nsec;
 }
 
+bool thread_is_late(unsigned thread)
+{
+    return threads[thread].now >= nanoseconds(&any_time);
+}
+
 bool deadline_has_passed(void)
 {
-    return me->now >= nanoseconds(&any_time);
+    return thread_is_late(me->id);
 }
 
 struct timespec rcv_sys_time(rcv_clock_t clock)
@@ -164,4 +169,15 @@ bool rcv_backoff(struct rcv_backoff *backoff)
 {
     (void)backoff;
     return spin(CALLER);
+}
+
+uint32_t rcv_backoff_stamp(void)
+{
+    return 0;
+}
+
+bool rcv_backoff_was_slow(uint32_t stamp)
+{
+    (void)stamp;
+    return false;
 }

@@ -5,15 +5,33 @@
 
 enum { NODES = 64, STEPS = 3000 };
 
+/* Here a node's key is its rank, and `waiting` says that it is in the heap. */
+static bool precedes(const struct rcv_node *a, const struct rcv_node *b)
+{
+    return a->key != b->key ? a->key < b->key : a->ticket < b->ticket;
+}
+
 static struct rcv_node *least(struct rcv_node *nodes)
 {
     struct rcv_node *best = NULL;
     for (struct rcv_node *node = nodes; node < nodes + NODES; node++)
-        if (node->place == RCV_EARLY &&
-            (!best || node->threshold < best->threshold ||
-             (node->threshold == best->threshold && node->ticket < best->ticket)))
+        if (node->waiting && (!best || precedes(node, best)))
             best = node;
     return best;
+}
+
+static void insert(struct rcv_node **root, struct rcv_node *node)
+{
+    rcv_heap_init(node);
+    *root = rcv_heap_meld(*root, node, precedes);
+}
+
+static void take_out(struct rcv_node **root, struct rcv_node *node)
+{
+    struct rcv_node *heir = rcv_heap_remove(node, precedes);
+    CHECK(node == *root || !heir);
+    if (node == *root)
+        *root = heir;
 }
 
 SCENARIO(heap, the_root_is_the_least_after_random_operations, ONCE)
@@ -26,15 +44,15 @@ SCENARIO(heap, the_root_is_the_least_after_random_operations, ONCE)
             struct rcv_node *node = &nodes[next_random(&seed) % NODES];
             if (root && (step >= STEPS || next_random(&seed) % 5 == 0))
                 node = root;
-            if (node->place == RCV_EARLY) {
-                rcv_heap_remove(&root, node);
-                memset(node, 0xff, sizeof *node); /* so that a stale link cannot go unnoticed */
+            if (node->waiting) {
+                take_out(&root, node);
+                memset(&node->heap, 0xff, sizeof node->heap); /* so that a stale link shows */
             } else {
-                node->place = RCV_EARLY;
-                node->threshold = next_random(&seed) % spreads[i];
+                node->key = next_random(&seed) % spreads[i];
                 node->ticket = step;
-                rcv_heap_insert(&root, node);
+                insert(&root, node);
             }
+            node->waiting = !node->waiting;
             CHECK(root == least(nodes));
         }
     }
@@ -49,12 +67,12 @@ SCENARIO(heap, drains_the_widest_and_the_deepest_shape, ONCE)
         struct rcv_node *root = NULL;
         for (size_t i = 0; i < MANY; i++) {
             const size_t place = deep ? MANY - 1 - i : i;
-            nodes[place].threshold = place;
-            rcv_heap_insert(&root, &nodes[place]);
+            nodes[place].key = place;
+            insert(&root, &nodes[place]);
         }
         for (size_t i = 0; i < MANY; i++) {
             CHECK(root == &nodes[i]);
-            rcv_heap_remove(&root, root);
+            take_out(&root, root);
         }
         CHECK(root == NULL);
     }

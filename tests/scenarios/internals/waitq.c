@@ -7,8 +7,8 @@
 #include "scenarios/fixtures/basics.h"
 #include "scenarios/internals/allocator.h"
 
-enum { SEEDS = 24, STEPS = 1200, SLOTS = 120, CONDITIONS = 60 };
-enum state { ABSENT, EARLY, WAITING, ASIDE };
+enum { SEEDS = 24, STEPS = 2500, SLOTS = 200, CONDITIONS = 60 };
+enum state { ABSENT, WAITING, ASIDE };
 
 struct slot {
     struct rcv_node node;
@@ -23,7 +23,7 @@ struct world {
     struct slot slots[SLOTS];
     int conditions[CONDITIONS];
     size_t slots_used, conditions_used, keys_used;
-    uint64_t seed, arrivals, sequence;
+    uint64_t seed, arrivals;
     bool was_indexed;
 };
 
@@ -49,7 +49,9 @@ static bool is_ready(const struct slot *slot)
 
 static bool in_scope(const struct slot *slot, const struct rcv_signal *signal)
 {
-    return slot->state == WAITING && (signal->everyone || slot->node.key == signal->key);
+    const struct slot *bound = (const struct slot *)signal->before;
+    return slot->state == WAITING && (signal->everyone || slot->node.key == signal->key) &&
+           (!bound || slot->arrival < bound->arrival);
 }
 
 static void add(struct world *w, struct slot *slot)
@@ -59,14 +61,14 @@ static void add(struct world *w, struct slot *slot)
         .node = {.pred = below(w, 20) ? preds[below(w, 2)] : NULL,
                  .pred_arg = &w->conditions[below(w, w->conditions_used)],
                  .key = some_key(w),
-                 .threshold = below(w, 4) ? 0 : w->sequence + below(w, 6),
-                 .runner = below(w, 4) ? RCV_BY_WAITER : RCV_BY_HOLDER,
                  .waiter = &slot->waiter},
         .waiter = {.contested = true},
         .arrival = w->arrivals++,
     };
-    slot->state = slot->node.threshold > w->sequence ? EARLY : WAITING;
-    rcv_waitq_add(&w->q, &slot->node, w->sequence);
+    slot->state = below(w, 4) ? WAITING : ASIDE;
+    rcv_waitq_append(&w->q, &slot->node);
+    if (slot->state == WAITING)
+        rcv_waitq_enlist(&w->q, &slot->node);
 }
 
 /* Whatever a waiter may do next. */
@@ -76,7 +78,7 @@ static void move(struct world *w, struct slot *slot)
         add(w, slot);
     } else if (slot->state == ASIDE && !slot->leaving && below(w, 2)) {
         rcv_waiter_reopen(&slot->waiter);
-        rcv_waitq_restore(&w->q, &slot->node);
+        rcv_waitq_enlist(&w->q, &slot->node);
         slot->state = WAITING;
     } else if (slot->state == ASIDE || slot->leaving || below(w, 8) == 0) {
         rcv_waitq_remove(&w->q, &slot->node);
@@ -103,21 +105,12 @@ static struct rcv_node *model_choose(struct world *w, const struct rcv_signal *s
     }
 }
 
-static struct rcv_node *model_choose_reached(struct world *w, bool in_order)
+static struct rcv_node *choose(struct world *w, struct rcv_signal *signal)
 {
-    for (;;) {
-        struct slot *best = NULL;
-        for (struct slot *slot = w->slots; slot < w->slots + w->slots_used; slot++)
-            if (slot->state == EARLY && slot->node.threshold <= w->sequence &&
-                (!best || slot->node.threshold < best->node.threshold ||
-                 (slot->node.threshold == best->node.threshold && slot->arrival < best->arrival)))
-                best = slot;
-        if (!best || (in_order && (!is_ready(best) || best->node.runner != RCV_BY_WAITER)))
-            return NULL;
-        best->state = is_ready(best) ? ASIDE : WAITING;
-        if (best->state == ASIDE && !best->leaving)
-            return &best->node;
-    }
+    struct rcv_node *node;
+    while ((node = rcv_waitq_find(&w->q, signal)) && !rcv_waitq_choose(&w->q, signal, node))
+        continue;
+    return node;
 }
 
 static size_t distinct_conditions(const struct world *w, const struct rcv_signal *signal)
@@ -142,36 +135,29 @@ static void send(struct world *w)
     signal.key = signal.everyone ? 0 : some_key(w);
     signal.blind = signal.count != RCV_ALL && below(w, 6) == 0;
 
+    const struct slot *bound = &w->slots[below(w, w->slots_used)];
+    if (bound->state != ABSENT && below(w, 4) == 0)
+        signal.before = &bound->node;
+
     const size_t asked = signal.count;
     for (size_t i = 0; i < asked; i++) {
-        const struct rcv_node *node = rcv_waitq_choose(&w->q, &signal);
+        const struct rcv_node *node = choose(w, &signal);
         CHECK(node == model_choose(w, &signal));
         if (!node)
             break;
-        const struct rcv_signal again = rcv_waitq_signal_of(node);
-        CHECK_EQ(again.count, asked == RCV_ALL ? RCV_ALL : 1);
-        CHECK(again.everyone == signal.everyone && again.key == signal.key);
+        const struct rcv_signal again = rcv_signal_to_pass_on(node);
+        CHECK_EQ(again.count, asked != RCV_ALL);
+        CHECK(!again.count || (again.everyone == signal.everyone && again.key == signal.key));
     }
-    CHECK(rcv_waitq_choose(&w->q, &signal) == NULL);
+    CHECK(choose(w, &signal) == NULL);
 
     /* Nobody is ready now, so a second broadcast costs one evaluation for each condition. */
-    if (asked == RCV_ALL && below(w, 3) == 0) {
+    if (asked == RCV_ALL && !signal.before && below(w, 3) == 0) {
         const rcv_stats_t before = stats_now();
         signal.after = NULL;
-        CHECK(rcv_waitq_choose(&w->q, &signal) == NULL);
+        CHECK(choose(w, &signal) == NULL);
         CHECK_EQ(SINCE(before, evaluations), distinct_conditions(w, &signal));
     }
-}
-
-static void advance(struct world *w)
-{
-    w->sequence += below(w, 3);
-    const bool in_order = below(w, 3) == 0;
-    const struct rcv_node *node;
-    do {
-        node = rcv_waitq_choose_reached(&w->q, w->sequence, in_order);
-        CHECK(node == model_choose_reached(w, in_order));
-    } while (node);
 }
 
 static void check_order(const struct world *w)
@@ -198,15 +184,13 @@ static void step(struct world *w)
         move(w, &w->slots[below(w, w->slots_used)]);
     else if (choice < 85)
         w->conditions[below(w, w->conditions_used)] = below(w, 4) ? 0 : 1 + (int)below(w, 2);
-    else if (choice < 95)
-        send(w);
     else if (choice < 99)
-        advance(w);
+        send(w);
     else if (below(w, 2))
         rcv_waitq_trim(&w->q);
     else
         check_order(w);
-    w->was_indexed = w->was_indexed || w->q.index;
+    w->was_indexed = w->was_indexed || rcv_waitq_index(&w->q);
 }
 
 /* Returns how many of the runs had an index. */

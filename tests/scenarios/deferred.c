@@ -1,4 +1,4 @@
-/* Rule 3: a signal from inside an action is noted, and served after that action. */
+/* Rule 3: a signal from inside an action is deferred until after that action. */
 #include "scenarios/fixtures/room.h"
 
 /* Admits a last guest whose action is `then`, and releases it alone with every guest ready. */
@@ -28,7 +28,7 @@ static void signal_twice(struct guest *guest)
     CHECK_EQ(guest->room->logged, 1);
 }
 
-ROOM_SCENARIO(notes, each_signal_releases_one, BOTH_MANUAL, ACTIONS)
+ROOM_SCENARIO(deferred, each_signal_releases_one, BOTH_MANUAL, ACTIONS)
 {
     room_fill(room, (struct guest){0});
     from_an_action(room, signal_twice);
@@ -41,7 +41,7 @@ static void broadcast_and_signal(struct guest *guest)
     signal_twice(guest); /* must not wrap the count that stands for a broadcast */
 }
 
-ROOM_SCENARIO(notes, a_broadcast_releases_all, BOTH_MANUAL, ACTIONS)
+ROOM_SCENARIO(deferred, a_broadcast_releases_all, BOTH_MANUAL, ACTIONS)
 {
     for (size_t i = 0; i < room->size; i++)
         room_admit(room, (struct guest){.opts.key = i % 2});
@@ -56,7 +56,7 @@ static void signal_every_other_key(struct guest *guest)
     CHECK_EQ(room_signal_key(guest->room, MAX_GUESTS), 0); /* nobody's */
 }
 
-ROOM_SCENARIO(notes, many_keys_are_each_served, EVERY_FLAG, ACTIONS)
+ROOM_SCENARIO(deferred, many_keys_are_each_served, EVERY_FLAG, ACTIONS)
 {
     for (size_t i = 0; i < room->size; i++)
         room_admit(room, (struct guest){.opts.key = i + 1});
@@ -71,7 +71,7 @@ static void signal_one_key_twice(struct guest *guest)
     CHECK_EQ(room_signal_key(guest->room, 7), 0);
 }
 
-ROOM_SCENARIO(notes, a_keys_signals_add_up_and_skip_the_unready, BOTH_MODES, ACTIONS)
+ROOM_SCENARIO(deferred, a_keys_signals_add_up_and_skip_the_unready, BOTH_MODES, ACTIONS)
 {
     room_fill(room, (struct guest){.opts.key = 7});
     from_an_action(room, signal_one_key_twice);
@@ -83,7 +83,7 @@ static void broadcast_one_key(struct guest *guest)
     CHECK_EQ(room_broadcast_key(guest->room, 2), 0);
 }
 
-ROOM_SCENARIO(notes, a_keyed_broadcast_stays_with_its_key, BOTH_MODES, ACTIONS)
+ROOM_SCENARIO(deferred, a_keyed_broadcast_stays_with_its_key, BOTH_MODES, ACTIONS)
 {
     for (size_t i = 0; i < room->size; i++)
         room_admit(room, (struct guest){.opts.key = 1 + i % 2});
@@ -100,7 +100,7 @@ static void advance_twice(struct guest *guest)
     CHECK_EQ(guest->room->logged, 1);
 }
 
-ROOM_SCENARIO(notes, an_advance_releases_those_reached, EVERY_FLAG, ACTIONS)
+ROOM_SCENARIO(deferred, an_advance_releases_those_reached, EVERY_FLAG, ACTIONS)
 {
     for (size_t i = 0; i < room->size; i++)
         room_admit(room, (struct guest){.opts.threshold = room->size - i});
@@ -108,7 +108,7 @@ ROOM_SCENARIO(notes, an_advance_releases_those_reached, EVERY_FLAG, ACTIONS)
     expect_after_it(room, room->size - 1, -1, 3);
 }
 
-/* The oldest waiter is where the queue keeps its notes. */
+/* The oldest waiter is where the queue keeps them. */
 static void signal_and_withdraw_the_oldest(struct guest *guest)
 {
     room_signal_key(guest->room, 7);
@@ -116,7 +116,7 @@ static void signal_and_withdraw_the_oldest(struct guest *guest)
     CHECK_EQ(rcv_future_withdraw(guest->room->guests[0].future), 0);
 }
 
-ROOM_SCENARIO(notes, outlive_the_waiter_that_they_were_for, BOTH_MANUAL, POST)
+ROOM_SCENARIO(deferred, outlive_the_waiter_that_they_were_for, BOTH_MANUAL, POST)
 {
     room_fill(room, (struct guest){.opts.key = 7});
     from_an_action(room, signal_and_withdraw_the_oldest);
@@ -132,7 +132,7 @@ static void signal_with_nobody_ready(struct guest *guest)
     room_broadcast(guest->room);
 }
 
-ROOM_SCENARIO(notes, are_spent_if_nobody_is_ready, BOTH_MANUAL, ACTIONS)
+ROOM_SCENARIO(deferred, are_spent_if_nobody_is_ready, BOTH_MANUAL, ACTIONS)
 {
     room_admit(room, (struct guest){0});
     from_an_action(room, signal_with_nobody_ready);
@@ -150,7 +150,7 @@ static void signal_then_supply(void *arg)
     room->guests[1].own = 1;
 }
 
-ROOM_SCENARIO(notes, see_the_state_at_the_end_of_the_callers_own_action, BOTH_MANUAL, ON_RCV_T)
+ROOM_SCENARIO(deferred, see_the_state_at_the_end_of_the_callers_own_action, BOTH_MANUAL, ON_RCV_T)
 {
     room_fill(room, (struct guest){0});
     CHECK_EQ(rcv_submit(&room->r, NULL, NULL, signal_then_supply, room), 0);

@@ -43,46 +43,46 @@ SCENARIO(unmap, a_dce_cond_right_after_its_broadcast, ONCE)
     }
 }
 
-struct orphan {
+struct straggler {
     struct barrier barrier;
     rcv_opts_t opts; /* without limits, pthread_cancel ends the wait */
     atomic_bool held, may_go_on;
 };
 
-static void hold_orphan(void *arg)
+static void hold_straggler(void *arg)
 {
-    struct orphan *orphan = arg;
-    orphan->held = true;
-    AWAIT(orphan->may_go_on);
+    struct straggler *straggler = arg;
+    straggler->held = true;
+    AWAIT(straggler->may_go_on);
 }
 
 static void *give_up_too_late(void *arg)
 {
-    struct orphan *orphan = arg;
-    struct barrier *barrier = &orphan->barrier;
-    if (orphan->opts.deadline || orphan->opts.cancel)
-        probe = (struct probe){.before_giving_up = hold_orphan, .arg = orphan};
+    struct straggler *straggler = arg;
+    struct barrier *barrier = &straggler->barrier;
+    if (straggler->opts.deadline || straggler->opts.cancel)
+        probe = (struct probe){.before_giving_up = hold_straggler, .arg = straggler};
     else
-        probe = (struct probe){.before_sleep = hold_orphan, .arg = orphan};
+        probe = (struct probe){.before_sleep = hold_straggler, .arg = straggler};
     CHECK_EQ(pthread_mutex_lock(&barrier->mutex), 0);
     pthread_cleanup_push(unlock_own, &barrier->mutex);
-    CHECK_EQ(
-        dce_wait_opts(barrier->cond, &barrier->mutex, is_positive, &barrier->open, &orphan->opts),
-        0);
+    CHECK_EQ(dce_wait_opts(barrier->cond, &barrier->mutex, is_positive, &barrier->open,
+                           &straggler->opts),
+             0);
     pthread_cleanup_pop(1);
     return NULL;
 }
 
 /* The wait has ended, but the waiter has not said so when it is chosen and the object goes. */
-static void *abandon_an_orphan(rcv_opts_t opts)
+static void *detach_a_waiter(rcv_opts_t opts)
 {
-    struct orphan orphan = {.barrier.cond = map_page(), .opts = opts};
-    struct barrier *barrier = &orphan.barrier;
+    struct straggler straggler = {.barrier.cond = map_page(), .opts = opts};
+    struct barrier *barrier = &straggler.barrier;
     mutex_init(&barrier->mutex, PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_STALLED);
-    const pthread_t thread = spawn(give_up_too_late, &orphan);
+    const pthread_t thread = spawn(give_up_too_late, &straggler);
     AWAIT(dce_population(barrier->cond) == 1);
     rcv_cancel_fire(opts.cancel);
-    AWAIT(orphan.held);
+    AWAIT(straggler.held);
     if (!opts.deadline && !opts.cancel)
         CHECK_EQ(pthread_cancel(thread), 0);
 
@@ -91,14 +91,14 @@ static void *abandon_an_orphan(rcv_opts_t opts)
     CHECK_EQ(dce_broadcast_unlock(barrier->cond, &barrier->mutex), 1);
     CHECK_EQ(dce_cond_destroy(barrier->cond), 0);
     CHECK_EQ(munmap(barrier->cond, 1), 0);
-    orphan.may_go_on = true;
+    straggler.may_go_on = true;
     return join(thread);
 }
 
 SCENARIO(unmap, a_dce_cond_whose_waiter_is_about_to_give_up, ONCE)
 {
     rcv_cancel_t token = RCV_CANCEL_INIT;
-    CHECK(abandon_an_orphan((rcv_opts_t){.deadline = &(struct timespec){0}}) == NULL);
-    CHECK(abandon_an_orphan((rcv_opts_t){.cancel = &token}) == NULL);
-    CHECK(abandon_an_orphan((rcv_opts_t){0}) == PTHREAD_CANCELED);
+    CHECK(detach_a_waiter((rcv_opts_t){.deadline = &(struct timespec){0}}) == NULL);
+    CHECK(detach_a_waiter((rcv_opts_t){.cancel = &token}) == NULL);
+    CHECK(detach_a_waiter((rcv_opts_t){0}) == PTHREAD_CANCELED);
 }

@@ -1,0 +1,48 @@
+/* The waiters that have been chosen and must take the lock themselves: all of them in DCE mode, and
+ * rcv_wait in either mode.
+ *
+ * Those that one holder chooses form a run, and act in that order: the holder wakes the first, and
+ * each wakes the next when it unlocks. Runs do not wait for each other, so a thread that is slow to
+ * wake holds up only what was chosen together with it.
+ *
+ * All runs are on one list, through the nodes' `link`. A run starts with a call that is NEXT or
+ * WAKING, and goes on through those that are CHOSEN. All of these need the lock and the guard. */
+#ifndef RCV_RCV_CHOSEN_H
+#define RCV_RCV_CHOSEN_H
+
+#include "rcv/object.h"
+
+/* Needs only the guard. While it is true, some signal may still be on its way. */
+static inline bool rcv_chosen_any(const struct rcv_object *r)
+{
+    return rcv_waitq_list(&r->waitq) && rcv_queue_state(&r->waitq)->chosen;
+}
+
+/* The end of the present holder's run, or NULL. */
+static inline struct rcv_call *rcv_chosen_last(const struct rcv_object *r)
+{
+    return r->choosing ? rcv_call_of(rcv_node_at(rcv_queue_state(&r->waitq)->chosen->prev)) : NULL;
+}
+
+/* Goes through the calls that are NEXT. NULL is before the first and after the last. */
+static inline struct rcv_call *rcv_chosen_next(const struct rcv_object *r,
+                                               const struct rcv_call *call)
+{
+    struct rcv_call *next = rcv_call_at(call ? rcv_list_next(r->to_wake, &call->link) : r->to_wake);
+    return next && next->state == RCV_NEXT ? next : NULL;
+}
+
+/* One that is NEXT and is to have the lock handed to it, or NULL. Nothing may run ahead of it. */
+struct rcv_call *rcv_chosen_starving(const struct rcv_object *r);
+
+/* Adds a claimed call, which is set aside, to the present holder's run. */
+void rcv_chosen_add(struct rcv_object *r, struct rcv_call *call);
+
+/* Sets the first call of a run aside, and makes the second NEXT. A broadcast or advance that the
+ * call owes goes on after the rest of the run. Its signal is the caller's to pass on. */
+void rcv_chosen_remove(struct rcv_object *r, struct rcv_call *call);
+
+/* Lets `signal` wake the rest of an earlier run whose first call is still on its way. */
+void rcv_chosen_take_over(struct rcv_object *r, const struct rcv_signal *signal);
+
+#endif

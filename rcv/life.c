@@ -1,0 +1,100 @@
+/* Setting up an rcv_t, showing it and destroying it. */
+#include <inttypes.h>
+
+#include "core/waitq/dump.h"
+#include "rcv/object.h"
+
+int rcv_init(rcv_t *r, unsigned flags)
+{
+    if (!r || (flags & ~(RCV_MODE_DCE | RCV_MANUAL_SIGNAL)))
+        return EINVAL;
+    *r = (rcv_t)RCV_INIT;
+    rcv_object_of(r)->flags = (uint8_t)flags;
+    return 0;
+}
+
+int rcv_destroy(rcv_t *r)
+{
+    struct rcv_object *object = rcv_object_of(r);
+    if (!object)
+        return EINVAL;
+    if (rcv_lock_role(&object->lock))
+        return EBUSY;
+    rcv_object_guard(object);
+    const bool busy = rcv_waitq_list(&object->waitq) || object->lock.line ||
+                      (rcv_lock_word(&object->lock) & RCV_LOCKED);
+    if (!busy)
+        rcv_waitq_trim(&object->waitq);
+    rcv_object_unguard(object);
+    if (!busy)
+        rcv_detector_destroyed(r, sizeof *r);
+    return busy ? EBUSY : 0;
+}
+
+static const char *status(const struct rcv_call *call)
+{
+    switch (call->state) {
+    case RCV_IN_INBOX:
+        return "left for the holder";
+    case RCV_IN_LINE:
+    case RCV_CALLED:
+        return "waits for the lock";
+    case RCV_EARLY:
+    case RCV_WAITING:
+        return "waits";
+    case RCV_SERVED:
+        return "served, wakes at the unlock";
+    default:
+        return "released";
+    }
+}
+
+static void dump_call(struct rcv_dump *dump, const struct rcv_call *call)
+{
+    rcv_dump_node(dump, call->runner == RCV_BY_HOLDER_AS_POST ? "post from thread" : "thread",
+                  &call->node, status(call));
+    if (call->action)
+        rcv_dump_print(dump, ", action 0x%" PRIxPTR "(%p)", (uintptr_t)call->action,
+                       call->action_arg);
+    if (call->threshold)
+        rcv_dump_print(dump, ", threshold %" PRIu64, call->threshold);
+    rcv_dump_print(dump, "\n");
+}
+
+static void dump_list(struct rcv_dump *dump, struct rcv_link *list)
+{
+    for (struct rcv_link *at = list; at; at = rcv_list_next(list, at))
+        if (!rcv_node_queued(&rcv_call_at(at)->node))
+            dump_call(dump, rcv_call_at(at));
+}
+
+int rcv_dump(rcv_t *r, int fd)
+{
+    static const char *const roles[] = {"", "", ", in an action", ", evaluating predicates"};
+    struct rcv_object *object = rcv_object_of(r);
+    if (!object)
+        return EINVAL;
+
+    struct rcv_dump dump = {.fd = fd};
+    rcv_dump_print(&dump, "rcv_t %p: %s mode, %s signalling, sequence %llu, ", (void *)r,
+                   object->flags & RCV_MODE_DCE ? "DCE" : "RCV",
+                   rcv_object_automatic(object) ? "automatic" : "manual",
+                   (unsigned long long)rcv_sequence(r));
+    const unsigned holder = atomic_load_explicit(&object->lock.holder, memory_order_relaxed);
+    if (holder)
+        rcv_dump_print(&dump, "held by thread %u%s\n", holder >> RCV_ROLE_BITS,
+                       roles[holder & RCV_ROLE_MASK]);
+    else
+        rcv_dump_print(&dump, "no holder\n");
+
+    if (rcv_dump_enter(&dump, &object->lock.word)) {
+        const struct rcv_waitq *q = &object->waitq;
+        for (struct rcv_node *node = rcv_waitq_oldest(q); node; node = rcv_waitq_next(q, node))
+            dump_call(&dump, rcv_call_of(node));
+        dump_list(&dump, object->inbox);
+        dump_list(&dump, object->lock.line);
+        dump_list(&dump, object->to_wake);
+        rcv_object_unguard(object);
+    }
+    return dump.err;
+}
