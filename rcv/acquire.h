@@ -1,16 +1,29 @@
-/* Getting the lock when another thread holds it. */
+/* Getting the lock when it is not free. A call `borrows` it if it has a deadline or a token and
+ * unlocks before it returns: such a call never becomes the owner of another's backlog. Whoever gets
+ * the lock here finds its own earlier posts run. */
 #ifndef RCV_RCV_ACQUIRE_H
 #define RCV_RCV_ACQUIRE_H
 
 #include "rcv/object.h"
 
-/* For a thread that found the lock held. True: it has the lock. False: it has the guard, another
- * thread still holds the lock, and it should use the inbox or the line. */
-bool rcv_acquire_compete(struct rcv_object *r, const rcv_opts_t *opts);
+/* For a thread that found the lock taken. True: it has the lock. False: it has the guard, the lock
+ * is still taken, and it should use the inbox or the line. */
+bool rcv_acquire_compete(struct rcv_object *r, bool borrows);
 
-/* With the guard: takes the lock if it is free, and otherwise waits in line. Returns 0 with the
- * lock, or an error from `opts` without it. Either way it has the guard. */
+/* The next four enter and return with the guard. */
+
+/* Takes the lock if it is free or vacant. */
+bool rcv_acquire_now(struct rcv_object *r, bool borrows);
+
+/* Or else waits in line. Returns 0 with the lock, or an error from `opts` without it. */
 int rcv_acquire_in_line(struct rcv_object *r, const rcv_opts_t *opts);
+
+/* The same for the owner of the backlog, which goes first. */
+int rcv_acquire_as_owner(struct rcv_object *r, const rcv_opts_t *opts);
+
+/* Holds a poster back until the posts up to `number` have run. True if it has then been given the
+ * lock, to take over. If not, it has no guard either, and the object may be gone. */
+bool rcv_acquire_held_back(struct rcv_object *r, uint64_t number);
 
 /* For a chosen call that has been woken. Returns with the lock and the guard. */
 void rcv_acquire_as_chosen(struct rcv_object *r, const struct rcv_call *call);

@@ -3,11 +3,36 @@
 #define RCV_RCV_ALLOC_H
 
 #include <stddef.h>
+#include <string.h>
+
+#include "core/os/detector.h"
 
 /* `align` is a power of two, and at least the size of a pointer. NULL if there is no memory. */
 void *rcv_alloc(size_t size, size_t align);
 
 /* Takes the size and alignment that the block was allocated with. */
 void rcv_free(void *block, size_t size, size_t align);
+
+/* True for the last owner of a shared block, which then frees it. */
+static inline bool rcv_drop_reference(_Atomic uint32_t *references)
+{
+    rcv_detector_releasing(references);
+    /* Puts the other owners' last use before the free. */
+    if (atomic_fetch_sub_explicit(references, 1, memory_order_acq_rel) != 1)
+        return false;
+    rcv_detector_acquired(references);
+    return true;
+}
+
+/* memcpy, without a call for the sizes that most posts and items have. */
+static inline void rcv_copy_small(void *to, const void *from, size_t size)
+{
+    if (size >= 8 && size <= 16) {
+        memcpy(to, from, 8);
+        memcpy((char *)to + size - 8, (const char *)from + size - 8, 8);
+    } else if (size) {
+        memcpy(to, from, size);
+    }
+}
 
 #endif

@@ -89,6 +89,24 @@ void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch)
     self->owes = 0;
 }
 
+bool rcv_backoff_will_gather(struct rcv_gather *gather, size_t posts, bool serving)
+{
+    const bool steady = serving ? posts > 1 : posts * RCV_GATHER_GAP_NS >= gather->span;
+    if (!steady || !(rcv_spin_limits(rcv_sys_now_ns()) & RCV_MAY_PAUSE)) {
+        gather->span = 0;
+        return false;
+    }
+    gather->span = gather->span ? least(2 * gather->span, RCV_GATHER_MOST_NS) : RCV_GATHER_FIRST_NS;
+    return true;
+}
+
+void rcv_backoff_gather(const struct rcv_gather *gather, const _Atomic uint32_t *word, uint32_t bit)
+{
+    const uint64_t end = rcv_sys_now_ns() + gather->span;
+    while (!(atomic_load_explicit(word, memory_order_relaxed) & bit) && rcv_sys_now_ns() < end)
+        rcv_sys_pause();
+}
+
 enum { STAMP_NS = 1024 };
 
 uint32_t rcv_backoff_stamp(void)

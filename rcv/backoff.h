@@ -22,6 +22,17 @@ bool rcv_backoff(struct rcv_backoff *backoff);
 bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch);
 void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch);
 
+/* Starts zeroed. */
+struct rcv_gather {
+    uint64_t span; /* of the last wait */
+};
+
+/* For a holder that has just run `posts` from one swap of the mailbox: whether more are likely to
+ * come soon enough. If so, the second waits for them, or until *word has `bit`. */
+bool rcv_backoff_will_gather(struct rcv_gather *gather, size_t posts, bool serving);
+void rcv_backoff_gather(const struct rcv_gather *gather, const _Atomic uint32_t *word,
+                        uint32_t bit);
+
 /* The present time, and whether a thread that was woken at such a time has been slow to run. */
 uint32_t rcv_backoff_stamp(void);
 bool rcv_backoff_was_slow(uint32_t stamp);

@@ -4,6 +4,7 @@
 
 #include "rcv/chosen.h"
 #include "rcv/deferred.h"
+#include "rcv/errands.h"
 #include "rcv/thresholds.h"
 
 void rcv_batch_start_over(struct rcv_batch *b)
@@ -26,45 +27,59 @@ void rcv_batch_end(struct rcv_batch *b)
 {
     if (b->delegated)
         rcv_count_batch(b->delegated);
-    if (b->actions) {
+    if (b->acted) {
         pthread_setcancelstate(b->cancel_state, &b->cancel_state);
         errno = b->saved_errno;
     }
 }
 
-/* Runs the action of a call that is claimed, and in no list. The guard is free meanwhile, so
- * waiters can come and go. */
+struct rcv_object *rcv_batch_enter_actions(struct rcv_batch *b)
+{
+    struct rcv_object *r = b->r;
+    r->overtaken |= rcv_chosen_next(r, NULL) != NULL;
+    rcv_guard_unlock_with(&r->lock.word, RCV_WORK, 0);
+
+    /* A cancellation of this thread must not strike inside another's action. */
+    if (!b->acted) {
+        b->acted = true;
+        b->saved_errno = errno;
+        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &b->cancel_state);
+    }
+    rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
+    struct rcv_object *const outer = rcv_errands.acting;
+    rcv_errands.acting = r;
+    return outer;
+}
+
+void rcv_batch_leave_actions(struct rcv_batch *b, struct rcv_object *outer)
+{
+    rcv_errands.acting = outer;
+    rcv_lock_set_role(&b->r->lock, RCV_EVALUATING);
+}
+
+/* Runs the action of a call that is claimed, and in no list. */
 static void run(struct rcv_batch *b, struct rcv_call *call)
 {
     struct rcv_object *r = b->r;
     struct rcv_posted_call *post = rcv_call_as_post(call);
     if (post) {
-        r->post_credits = (uint16_t)(r->post_credits - post->credits);
+        r->post_credits -= post->credits;
         if (post->start)
             post->start(post);
     }
-    r->overtaken |= rcv_chosen_next(r, NULL) != NULL;
-    rcv_object_unguard(r);
-
-    /* A cancellation of this thread must not strike inside another's action. */
-    if (b->actions++ == 0) {
-        b->saved_errno = errno;
-        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &b->cancel_state);
-    }
     b->delegated += call->node.waiter->thread != rcv_self()->id;
-    rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
+    b->hurried |= call->borrows;
+    struct rcv_object *const outer = rcv_batch_enter_actions(b);
     call->action(call->action_arg);
-    rcv_lock_set_role(&r->lock, RCV_EVALUATING);
+    rcv_batch_leave_actions(b, outer);
 
     /* Nobody waits for such a post, and keeping it would let a long batch pile up memory. */
     const bool forget = post && !post->start;
     if (forget)
         post->finish(post);
     rcv_object_guard(r);
-    if (!forget) {
-        rcv_list_push_back(&r->to_wake, &call->link);
-        rcv_call_move(call, RCV_SERVED);
-    }
+    if (!forget)
+        rcv_object_add_served(r, call);
     rcv_batch_start_over(b);
 }
 

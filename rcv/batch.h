@@ -15,7 +15,10 @@ struct rcv_batch {
 
     size_t signalled; /* waiters chosen that the caller's signal covers */
     size_t reached;   /* waiters chosen by their threshold */
-    size_t actions, delegated;
+    size_t newcomers; /* taken from the inbox */
+    size_t delegated;
+    bool acted;
+    bool hurried;                  /* it has served a call with a deadline or a token */
     int cancel_state, saved_errno; /* to restore, if any action ran */
 };
 
@@ -27,6 +30,11 @@ void rcv_batch_end(struct rcv_batch *b);
 
 /* Every earlier verdict is void, and each search starts from the oldest waiter again. */
 void rcv_batch_start_over(struct rcv_batch *b);
+
+/* These go round one action or more. The first unlocks the guard and clears WORK. It returns what
+ * the second needs, which leaves the guard unlocked. */
+struct rcv_object *rcv_batch_enter_actions(struct rcv_batch *b);
+void rcv_batch_leave_actions(struct rcv_batch *b, struct rcv_object *outer);
 
 /* Serves the signals, and all that follows from them. */
 void rcv_batch_serve(struct rcv_batch *b);

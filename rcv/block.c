@@ -3,6 +3,7 @@
 #include "rcv/acquire.h"
 #include "rcv/backoff.h"
 #include "rcv/chosen.h"
+#include "rcv/owner.h"
 #include "rcv/unlock.h"
 
 struct blocked {
@@ -22,6 +23,7 @@ static void prepare(struct blocked *me, const struct rcv_object *r,
                           .waiter = &me->waiter},
                  .action = closure->action,
                  .action_arg = closure->action_arg,
+                 .borrows = closure->action && rcv_opts_limited(opts),
                  .threshold = opts->threshold,
                  .runner = delegates ? RCV_BY_HOLDER : RCV_BY_CALLER},
         .waiter = {.thread = rcv_self()->id, .contested = rcv_opts_limited(opts)},
@@ -49,7 +51,7 @@ static bool take_turn(struct rcv_object *r, struct rcv_call *call)
     struct rcv_batch b;
     rcv_batch_begin(&b, r, false);
     rcv_batch_resume_after(&b, call);
-    rcv_unlock_batch(&b);
+    rcv_unlock_batch(&b, call, NULL);
     return false;
 }
 
@@ -59,7 +61,7 @@ static bool take_turn(struct rcv_object *r, struct rcv_call *call)
 static bool lock_for_last_look(struct rcv_object *r, rcv_cancel_t *cancel)
 {
     for (;;) {
-        if (rcv_lock_try(&r->lock))
+        if (rcv_acquire_now(r, true))
             return true;
         if (!rcv_chosen_any(r))
             return false;
@@ -110,6 +112,7 @@ static struct rcv_outcome give_up(struct rcv_object *r, struct blocked *me, cons
 static struct rcv_outcome await(struct rcv_object *r, struct blocked *me, const rcv_opts_t *opts)
 {
     for (;;) {
+        rcv_owner_run_errands_until(&me->waiter.parker, opts);
         const int err = rcv_waiter_wait(&me->waiter, opts, false);
         if (err)
             return give_up(r, me, opts, err);
@@ -128,7 +131,11 @@ struct rcv_outcome rcv_block(struct rcv_object *r, const struct rcv_closure *clo
     prepare(&me, r, closure, opts);
     rcv_object_pin(r, &me.call);
     rcv_object_enlist(r, &me.call);
-    rcv_unlock_guarded(r, changed);
+    if (rcv_opts_limited(opts))
+        rcv_lock_mark_borrowed(&r->lock);
+    struct rcv_batch b;
+    rcv_batch_begin(&b, r, changed);
+    rcv_unlock_batch(&b, &me.call, NULL);
     return await(r, &me, opts);
 }
 
@@ -137,6 +144,7 @@ struct rcv_outcome rcv_block_in_inbox(struct rcv_object *r, const struct rcv_clo
 {
     struct blocked me;
     prepare(&me, r, closure, opts);
+    me.call.after_post = rcv_mailbox_own_latest(rcv_object_mailbox(r));
     rcv_object_add_to_inbox(r, &me.call);
     rcv_lock_leave_work(&r->lock);
     return await(r, &me, opts);

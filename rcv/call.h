@@ -13,16 +13,17 @@
 
 enum rcv_state {
     RCV_OUTSIDE,
-    RCV_IN_INBOX, /* found the lock held, and left its predicate and action for the holder */
-    RCV_IN_LINE,  /* needs the lock itself */
-    RCV_CALLED,   /* in line, and woken to take the lock */
-    RCV_EARLY,    /* its threshold is not reached */
-    RCV_WAITING,  /* a signal may choose it */
-    RCV_ASIDE,    /* between two other states, or kept until its owner removes it */
-    RCV_CHOSEN,   /* chosen to take the lock itself, and asleep behind the one chosen before it */
-    RCV_NEXT,     /* the same, and the present holder wakes it */
-    RCV_WAKING,   /* the same, and on its way */
-    RCV_SERVED,   /* the present holder has run its action, and wakes it */
+    RCV_IN_MAILBOX, /* a post that the holder has not come to */
+    RCV_IN_INBOX,   /* found the lock held, and left its predicate and action for the holder */
+    RCV_IN_LINE,    /* needs the lock itself */
+    RCV_CALLED,     /* in line, and woken to take the lock */
+    RCV_EARLY,      /* its threshold is not reached */
+    RCV_WAITING,    /* a signal may choose it */
+    RCV_ASIDE,      /* between two other states, or kept until its owner removes it */
+    RCV_CHOSEN,     /* chosen to take the lock itself, and asleep behind the one chosen before it */
+    RCV_NEXT,       /* the same, and the present holder wakes it */
+    RCV_WAKING,     /* the same, and on its way */
+    RCV_SERVED,     /* the present holder has run its action, and wakes it */
 };
 
 /* Every legal state, and every legal move. */
@@ -31,7 +32,9 @@ static const struct rcv_state_rule {
     bool queued, waiting; /* its node's place in the predicate queue */
     unsigned moves;
 } rcv_state_rules[] = {
-    [RCV_OUTSIDE] = {false, false, TO(IN_INBOX) | TO(IN_LINE) | TO(ASIDE) | TO(SERVED)},
+    [RCV_OUTSIDE] = {false, false,
+                     TO(IN_MAILBOX) | TO(IN_INBOX) | TO(IN_LINE) | TO(ASIDE) | TO(SERVED)},
+    [RCV_IN_MAILBOX] = {false, false, TO(OUTSIDE)},
     [RCV_IN_INBOX] = {false, false, TO(OUTSIDE)},
     [RCV_IN_LINE] = {false, false, TO(CALLED) | TO(OUTSIDE)},
     [RCV_CALLED] = {false, false, TO(IN_LINE) | TO(OUTSIDE)},
@@ -67,8 +70,10 @@ struct rcv_call {
     void *action_arg;
     struct rcv_link link; /* in the list that its state names */
     uint8_t state, runner;
-    uint8_t defeats;   /* see lock.h */
-    uint32_t woken_at; /* a stamp of backoff.h, once it has been defeated */
+    uint8_t defeats;        /* see lock.h */
+    uint32_t woken_at;      /* a stamp of backoff.h, once it has been defeated */
+    bool borrows, is_owner; /* see acquire.h */
+    uint64_t after_post;    /* in the inbox or the line: the post that must have started first */
     uint64_t threshold;
     size_t signals; /* see deferred.h */
     struct rcv_queue_state queue_state;

@@ -1,5 +1,6 @@
 #include "rcv/chosen.h"
 
+#include "rcv/backoff.h"
 #include "rcv/deferred.h"
 
 static struct rcv_link **runs(const struct rcv_object *r)
@@ -63,6 +64,43 @@ void rcv_chosen_remove(struct rcv_object *r, struct rcv_call *call)
     if (second)
         make_next(r, second);
     pass_debts_on(r, &call->node, second ? &second->node : NULL);
+}
+
+static void reject(struct rcv_object *r, struct rcv_call *call)
+{
+    if (r->overtaken)
+        rcv_call_count_defeat(call, false);
+    r->overtaken = false;
+    rcv_chosen_remove(r, call);
+    const struct rcv_signal signal = rcv_signal_to_pass_on(&call->node);
+    rcv_object_enlist(r, call);
+    rcv_deferred_add(&r->waitq, signal);
+    r->deferred |= signal.count != 0;
+}
+
+bool rcv_chosen_confirm(struct rcv_object *r, const struct rcv_call *verified)
+{
+    bool all = true;
+    for (struct rcv_call *call = rcv_chosen_next(r, NULL); call;) {
+        const bool stands = call == verified || rcv_node_ready(&call->node) ||
+                            !rcv_waiter_unclaim(call->node.waiter);
+        if (!stands)
+            reject(r, call);
+        all &= stands;
+        call = rcv_chosen_next(r, stands ? call : NULL);
+    }
+    return all;
+}
+
+void rcv_chosen_send_off(struct rcv_object *r)
+{
+    for (struct rcv_call *call = rcv_chosen_next(r, NULL), *after; call; call = after) {
+        after = rcv_chosen_next(r, call);
+        if (call->defeats)
+            call->woken_at = rcv_backoff_stamp();
+        rcv_call_move(call, RCV_WAKING);
+    }
+    r->choosing = r->overtaken = false;
 }
 
 /* Quick threads' runs come and go, so one that has stalled is near the front. Thresholds keep their

@@ -42,6 +42,13 @@ void rcv_chosen_add(struct rcv_object *r, struct rcv_call *call);
  * call owes goes on after the rest of the run. Its signal is the caller's to pass on. */
 void rcv_chosen_remove(struct rcv_object *r, struct rcv_call *call);
 
+/* Sends back to the queue each call that is NEXT and no longer ready. False if there was one.
+ * `verified`, which may be NULL, is known to be ready. */
+bool rcv_chosen_confirm(struct rcv_object *r, const struct rcv_call *verified);
+
+/* At the unlock, after that: the calls that are NEXT are about to be woken. */
+void rcv_chosen_send_off(struct rcv_object *r);
+
 /* Lets `signal` wake the rest of an earlier run whose first call is still on its way. */
 void rcv_chosen_take_over(struct rcv_object *r, const struct rcv_signal *signal);
 

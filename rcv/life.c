@@ -13,6 +13,23 @@ int rcv_init(rcv_t *r, unsigned flags)
     return 0;
 }
 
+static void count_mail(struct rcv_mail *mail, void *count)
+{
+    (void)mail;
+    ++*(size_t *)count;
+}
+
+/* With the guard. A vacant lock may be left from posts that have since been dropped. */
+static bool is_in_use(struct rcv_object *r)
+{
+    const struct rcv_mailbox *box = rcv_object_mailbox(r);
+    size_t posts = 0;
+    if ((rcv_lock_word(&r->lock) & (RCV_LOCKED | RCV_VACANT)) == RCV_LOCKED)
+        return true;
+    rcv_object_visit_mail(r, false, count_mail, &posts);
+    return posts || (box && box->server) || rcv_waitq_list(&r->waitq) || r->lock.line || r->inbox;
+}
+
 int rcv_destroy(rcv_t *r)
 {
     struct rcv_object *object = rcv_object_of(r);
@@ -20,22 +37,36 @@ int rcv_destroy(rcv_t *r)
         return EINVAL;
     if (rcv_lock_role(&object->lock))
         return EBUSY;
+    struct rcv_mailbox *box = rcv_object_mailbox(object);
+    if (box)
+        rcv_guard_lock(&box->object_guard);
     rcv_object_guard(object);
-    const bool busy = rcv_waitq_list(&object->waitq) || object->lock.line ||
-                      (rcv_lock_word(&object->lock) & RCV_LOCKED);
-    if (!busy)
+    /* A mailbox that has only just come was made by a call that is still under way. */
+    const bool busy = box != rcv_object_mailbox(object) || is_in_use(object);
+    if (busy) {
+        rcv_object_unguard(object);
+    } else {
         rcv_waitq_trim(&object->waitq);
-    rcv_object_unguard(object);
-    if (!busy)
+        if (box)
+            box->object = NULL;
+        atomic_store_explicit(&object->mailbox, NULL, memory_order_relaxed);
+        rcv_guard_unlock_with(&object->lock.word, RCV_LOCKED | RCV_VACANT, 0);
         rcv_detector_destroyed(r, sizeof *r);
+    }
+    if (box)
+        rcv_guard_unlock(&box->object_guard);
+    if (box && !busy)
+        rcv_mailbox_release(box);
     return busy ? EBUSY : 0;
 }
 
 static const char *status(const struct rcv_call *call)
 {
     switch (call->state) {
-    case RCV_IN_INBOX:
+    case RCV_IN_MAILBOX:
         return "left for the holder";
+    case RCV_IN_INBOX:
+        return call->action ? "left for the holder" : "is held back by pending posts";
     case RCV_IN_LINE:
     case RCV_CALLED:
         return "waits for the lock";
@@ -68,6 +99,27 @@ static void dump_list(struct rcv_dump *dump, struct rcv_link *list)
             dump_call(dump, rcv_call_at(at));
 }
 
+static void dump_mail(struct rcv_mail *mail, void *dump)
+{
+    if (mail->action)
+        rcv_dump_print(
+            dump, "  post from thread %" PRIu32 " left for the holder, action 0x%" PRIxPTR "\n",
+            mail->thread, (uintptr_t)mail->action);
+    else
+        dump_call(dump, &(*rcv_mail_record(mail))->call);
+}
+
+/* With the object's guard. */
+static void dump_mailbox(struct rcv_dump *dump, struct rcv_mailbox *box)
+{
+    if (box && box->server)
+        rcv_dump_print(dump, "  thread %" PRIu32 " serves\n", box->server);
+    if (box && rcv_dump_enter(dump, &box->guard)) {
+        rcv_mailbox_visit(box, false, dump_mail, dump);
+        rcv_guard_unlock(&box->guard);
+    }
+}
+
 int rcv_dump(rcv_t *r, int fd)
 {
     static const char *const roles[] = {"", "", ", in an action", ", evaluating predicates"};
@@ -91,6 +143,7 @@ int rcv_dump(rcv_t *r, int fd)
         const struct rcv_waitq *q = &object->waitq;
         for (struct rcv_node *node = rcv_waitq_oldest(q); node; node = rcv_waitq_next(q, node))
             dump_call(&dump, rcv_call_of(node));
+        dump_mailbox(&dump, rcv_object_mailbox(object));
         dump_list(&dump, object->inbox);
         dump_list(&dump, object->lock.line);
         dump_list(&dump, object->to_wake);

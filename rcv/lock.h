@@ -3,9 +3,11 @@
  *
  * Its word also holds the guard (guard.h), so one atomic step unlocks both:
  *
- *   LOCKED  a thread holds the lock, or it has been handed to one
- *   WORK    the unlock must take the guard: there may be someone to serve or to wake
- *   EPOCH   the bits above count unlocks, so a loser can tell a busy lock from an idle one
+ *   LOCKED    a thread holds the lock, or it has been handed to one, or it is VACANT
+ *   VACANT    only with LOCKED: there is a backlog and no holder, and the guard gives the lock
+ *   BORROWED  only with LOCKED, never with VACANT: see acquire.h
+ *   WORK      the holder must take the guard: there may be someone to serve or to wake
+ *   EPOCH     the bits above count unlocks, so a loser can tell a busy lock from an idle one
  *
  * While the lock is free, the line is empty or one of its threads has been called. That thread sets
  * WORK again, so unlocks stay fast while it wakes up. */
@@ -18,7 +20,9 @@
 
 enum {
     RCV_LOCKED = RCV_GUARD_FREE_BIT,
-    RCV_WORK = RCV_LOCKED << 1,
+    RCV_VACANT = RCV_LOCKED << 1,
+    RCV_BORROWED = RCV_VACANT << 1,
+    RCV_WORK = RCV_BORROWED << 1,
     RCV_EPOCH = RCV_WORK << 1,
 };
 
@@ -61,11 +65,24 @@ static inline uint32_t rcv_lock_word(const struct rcv_lock *lock)
 /* Tells a race detector how an attempt went, and whether the caller `waits` if it must. */
 RCV_COLD void rcv_lock_show(struct rcv_lock *lock, bool took, bool waits);
 
-/* A call's first attempt. It `waits` if only getting the lock, or being served, can end it. */
-static inline bool rcv_lock_begin(struct rcv_lock *lock, bool waits)
+/* Sets LOCKED and `bits` in one step, if the lock is free. */
+static inline bool rcv_lock_set(struct rcv_lock *lock, uint32_t bits)
 {
-    /* Pairs with the releases in rcv_lock_unlock_fast and rcv_guard_unlock_with. */
-    if (atomic_fetch_or_explicit(&lock->word, RCV_LOCKED, memory_order_acquire) & RCV_LOCKED) {
+    /* Both pair with the releases in rcv_lock_unlock_fast and rcv_guard_unlock_with. */
+    if (!bits)
+        return !(atomic_fetch_or_explicit(&lock->word, RCV_LOCKED, memory_order_acquire) &
+                 RCV_LOCKED);
+    for (uint32_t word = rcv_lock_word(lock) & ~(uint32_t)RCV_LOCKED; !(word & RCV_LOCKED);)
+        if (atomic_compare_exchange_weak_explicit(&lock->word, &word, word | RCV_LOCKED | bits,
+                                                  memory_order_acquire, memory_order_relaxed))
+            return true;
+    return false;
+}
+
+/* A call's first attempt. It `waits` if only getting the lock, or being served, can end it. */
+static inline bool rcv_lock_begin(struct rcv_lock *lock, bool waits, bool borrows)
+{
+    if (!rcv_lock_set(lock, borrows ? RCV_BORROWED : 0)) {
         if (waits && rcv_detecting())
             rcv_lock_show(lock, false, true);
         return false;
@@ -77,13 +94,26 @@ static inline bool rcv_lock_begin(struct rcv_lock *lock, bool waits)
 }
 
 /* After any way of getting the lock, the caller sets its role. */
-static inline bool rcv_lock_try(struct rcv_lock *lock)
+static inline bool rcv_lock_try(struct rcv_lock *lock, bool borrows)
 {
-    return rcv_lock_begin(lock, false);
+    return rcv_lock_begin(lock, false, borrows);
 }
 
 /* Competes for the lock for a short while. */
-bool rcv_lock_spin(struct rcv_lock *lock);
+bool rcv_lock_spin(struct rcv_lock *lock, bool borrows);
+
+/* With the guard: makes a free lock vacant, or takes a vacant one. */
+static inline bool rcv_lock_try_vacate(struct rcv_lock *lock)
+{
+    return rcv_lock_set(lock, RCV_VACANT);
+}
+void rcv_lock_occupy(struct rcv_lock *lock, bool borrows);
+
+/* For the holder, when its call turns out to have a deadline or a token. */
+static inline void rcv_lock_mark_borrowed(struct rcv_lock *lock)
+{
+    atomic_fetch_or_explicit(&lock->word, RCV_BORROWED, memory_order_relaxed);
+}
 
 /* With the guard, for a woken call: true if the lock has been handed to it. */
 bool rcv_lock_accept(struct rcv_lock *lock);
@@ -99,16 +129,18 @@ static inline bool rcv_lock_unlock_fast(struct rcv_lock *lock)
         rcv_detector_unlocking(lock);
         rcv_detector_releasing(&lock->word);
     }
-    if (atomic_compare_exchange_strong_explicit(&lock->word, &word, word - RCV_LOCKED + RCV_EPOCH,
-                                                memory_order_release, memory_order_relaxed))
+    const uint32_t unlocked = (word & ~(uint32_t)(RCV_LOCKED | RCV_BORROWED)) + RCV_EPOCH;
+    if (atomic_compare_exchange_strong_explicit(&lock->word, &word, unlocked, memory_order_release,
+                                                memory_order_relaxed))
         return true;
     rcv_detector_locked(lock, false);
     return false;
 }
 
-/* Unlocks the guard, and the lock unless that is handed to `heir`. `work` stays set for the next
- * holder. The lock may be gone when this returns. */
-void rcv_lock_unlock(struct rcv_lock *lock, const struct rcv_call *heir, bool work);
+/* Unlocks the guard, and hands the lock to `heir`. Without one the lock is vacant if there is a
+ * `backlog`, and otherwise free. `work` stays set for the next holder. The lock may be gone when
+ * this returns. */
+void rcv_lock_unlock(struct rcv_lock *lock, const struct rcv_call *heir, bool backlog, bool work);
 
 /* Unlocks the guard alone, and makes the holder's unlock look at the lists. */
 static inline void rcv_lock_leave_work(struct rcv_lock *lock)

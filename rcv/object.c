@@ -3,6 +3,27 @@
 #include "rcv/deferred.h"
 #include "rcv/thresholds.h"
 
+struct rcv_mailbox *rcv_object_make_mailbox(struct rcv_object *r)
+{
+    struct rcv_mailbox *box = rcv_object_mailbox(r);
+    if (!box && (box = rcv_mailbox_create(r))) {
+        rcv_detector_releasing(&r->mailbox);
+        atomic_store_explicit(&r->mailbox, box, memory_order_release);
+    }
+    return box;
+}
+
+void rcv_object_visit_mail(struct rcv_object *r, bool take,
+                           void (*visit)(struct rcv_mail *mail, void *arg), void *arg)
+{
+    struct rcv_mailbox *box = rcv_object_mailbox(r);
+    if (!box)
+        return;
+    rcv_guard_lock(&box->guard);
+    rcv_mailbox_visit(box, take, visit, arg);
+    rcv_guard_unlock(&box->guard);
+}
+
 void rcv_object_pin(struct rcv_object *r, struct rcv_call *call)
 {
     call->queue_state = (struct rcv_queue_state){0};
@@ -36,6 +57,12 @@ static void unpin(struct rcv_object *r, struct rcv_call *call)
         rcv_unpark(call->queue_state.destroyer);
 }
 
+static void forget_record(struct rcv_mail *mail, void *call)
+{
+    if (!mail->action && &(*rcv_mail_record(mail))->call == call)
+        *rcv_mail_record(mail) = NULL;
+}
+
 void rcv_object_unlink(struct rcv_object *r, struct rcv_call *call)
 {
     if (call->state == RCV_EARLY) {
@@ -46,6 +73,8 @@ void rcv_object_unlink(struct rcv_object *r, struct rcv_call *call)
     }
     if (call->state == RCV_ASIDE)
         unpin(r, call);
+    else if (call->state == RCV_IN_MAILBOX)
+        rcv_object_visit_mail(r, false, forget_record, call);
     else
         rcv_list_remove(call->state == RCV_IN_INBOX ? &r->inbox : &r->lock.line, &call->link);
     rcv_call_move(call, RCV_OUTSIDE);

@@ -1,14 +1,15 @@
 /* What is inside an rcv_t, and how a call enters and leaves its lists. call.h has the states.
  *
- * The lock is never free while the inbox has a call. That is what orders a thread's posts before
- * its next lock. A served call is woken after the unlock, so its thread may destroy the object as
- * soon as it is up. An endless batch is the one exception, see unlock.c. */
+ * The lock is never free while the inbox has a call or the mailbox a post. That is what orders a
+ * thread's posts before its next lock. A served call is woken after the unlock, so its thread may
+ * destroy the object as soon as it is up. */
 #ifndef RCV_RCV_OBJECT_H
 #define RCV_RCV_OBJECT_H
 
 #include <rcv/rcv.h>
 
 #include "rcv/lock.h"
+#include "rcv/mailbox.h"
 
 struct rcv_object {
     struct rcv_lock lock;
@@ -16,16 +17,16 @@ struct rcv_object {
     _Atomic uint64_t sequence; /* written with the lock and the guard */
     struct rcv_link *inbox;    /* oldest first */
     struct rcv_link *to_wake;  /* by the present holder: the calls that are NEXT, then the SERVED */
-    uint16_t post_credits;     /* held by pending posts */
-    uint8_t flags;             /* constant */
+    struct rcv_mailbox *_Atomic mailbox; /* set once, under the guard */
+    uint32_t post_credits; /* under the guard: held by pending posts that have a record */
+    uint8_t flags;         /* constant */
 
     /* Under the guard. */
-    bool deferred : 1;   /* there may be signals in deferred.h */
-    bool advanced : 1;   /* there may be thresholds that are reached */
-    bool choosing : 1;   /* the present holder has begun a run, see chosen.h */
-    bool overtaken : 1;  /* it has run an action ahead of a call that is NEXT */
-    bool closed : 1;     /* it has done its share: newcomers join the line */
-    unsigned lapses : 4; /* posters' offers to take over that it has let pass */
+    bool deferred : 1;  /* there may be signals in deferred.h */
+    bool advanced : 1;  /* there may be thresholds that are reached */
+    bool choosing : 1;  /* the present holder has begun a run, see chosen.h */
+    bool overtaken : 1; /* it has run an action ahead of a call that is NEXT */
+    bool closed : 1;    /* it has done its share: newcomers join the line */
 };
 
 _Static_assert(sizeof(struct rcv_object) <= sizeof(rcv_t), "object outgrew its storage");
@@ -50,6 +51,21 @@ static inline bool rcv_object_automatic(const struct rcv_object *r)
     return !(r->flags & RCV_MANUAL_SIGNAL);
 }
 
+static inline struct rcv_mailbox *rcv_object_mailbox(const struct rcv_object *r)
+{
+    /* Pairs with the release in rcv_object_make_mailbox. */
+    struct rcv_mailbox *box = atomic_load_explicit(&r->mailbox, memory_order_acquire);
+    if (box)
+        rcv_detector_acquired(&r->mailbox);
+    return box;
+}
+
+/* Without the guard, only a hint. */
+static inline bool rcv_object_has_backlog(const struct rcv_object *r)
+{
+    return rcv_mailbox_state(rcv_object_mailbox(r)) & RCV_MAILBOX_OPEN;
+}
+
 /* With the lock held. */
 static inline uint64_t rcv_object_sequence(const struct rcv_object *r)
 {
@@ -64,7 +80,26 @@ static inline bool rcv_object_allows(const struct rcv_object *r, uint64_t thresh
 
 /* The rest need the guard, but for the last two. */
 
-/* These two need some thread to hold the lock. */
+/* Whether automatic signalling has anyone to look at. */
+static inline bool rcv_object_watched(const struct rcv_object *r)
+{
+    return rcv_object_automatic(r) && rcv_waitq_has_unkeyed(&r->waitq);
+}
+
+/* The object's mailbox, or NULL if it has none and there is no memory. */
+struct rcv_mailbox *rcv_object_make_mailbox(struct rcv_object *r);
+
+/* As rcv_mailbox_visit, if there is a mailbox. */
+void rcv_object_visit_mail(struct rcv_object *r, bool take,
+                           void (*visit)(struct rcv_mail *mail, void *arg), void *arg);
+
+/* These three need the lock to be taken. */
+static inline void rcv_object_add_served(struct rcv_object *r, struct rcv_call *call)
+{
+    rcv_list_push_back(&r->to_wake, &call->link);
+    rcv_call_move(call, RCV_SERVED);
+}
+
 static inline void rcv_object_add_to_inbox(struct rcv_object *r, struct rcv_call *call)
 {
     rcv_list_push_back(&r->inbox, &call->link);
@@ -73,7 +108,7 @@ static inline void rcv_object_add_to_inbox(struct rcv_object *r, struct rcv_call
 
 static inline void rcv_object_add_to_line(struct rcv_object *r, struct rcv_call *call)
 {
-    rcv_list_push_back(&r->lock.line, &call->link);
+    (call->is_owner ? rcv_list_push_front : rcv_list_push_back)(&r->lock.line, &call->link);
     rcv_call_move(call, RCV_IN_LINE);
 }
 

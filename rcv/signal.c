@@ -2,6 +2,7 @@
 #include "rcv/acquire.h"
 #include "rcv/chosen.h"
 #include "rcv/deferred.h"
+#include "rcv/owner.h"
 #include "rcv/unlock.h"
 
 /* Sends `signal`, or raises the sequence number to `sequence`. Returns how many that chose. */
@@ -37,10 +38,12 @@ static size_t send(rcv_t *object, struct rcv_signal signal, uint64_t sequence)
     if (signal.count > chosen)
         rcv_chosen_take_over(r, &signal);
 
-    if (role == RCV_NOT_HOLDING)
+    if (role == RCV_NOT_HOLDING) {
         rcv_unlock_guarded(r, true);
-    else
+        rcv_owner_finish_call(true);
+    } else {
         rcv_lock_leave_work(&r->lock);
+    }
     return chosen;
 }
 

@@ -69,6 +69,7 @@ EXPORT(rcv_queue_push_many, (rcv_queue_t *q, const void *items, size_t count, si
 EXPORT(rcv_queue_push_opts, (rcv_queue_t *q, const void *item), q, item)
 EXPORT(rcv_queue_select, (const rcv_select_case_t *cases, size_t count, size_t *chosen),
        cases, count, chosen)
+EXPORT(rcv_serve, (rcv_t *r), r)
 EXPORT(rcv_submit_opts,
        (rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action, void *action_arg),
        r, pred, pred_arg, action, action_arg)

@@ -1,9 +1,8 @@
 /* The calls that wait for a predicate, up to the point where they block. */
-#include <pthread.h>
-
 #include "rcv/acquire.h"
+#include "rcv/batch.h"
 #include "rcv/block.h"
-#include "rcv/unlock.h"
+#include "rcv/owner.h"
 
 enum { TAKES = RCV_TAKES_LIMITS | RCV_TAKES_KEY | RCV_TAKES_THRESHOLD };
 
@@ -34,7 +33,7 @@ static int wait_for_signal(struct rcv_object *r, const rcv_opts_t *opts)
     rcv_batch_begin(&b, r, true);
     rcv_batch_serve(&b);
     rcv_batch_end(&b);
-    if (!b.actions || opts->key)
+    if (!b.acted || opts->key)
         return rcv_block(r, &(struct rcv_closure){0}, opts, false).err;
     rcv_lock_leave_work(&r->lock);
     return 0;
@@ -64,29 +63,13 @@ int rcv_wait(rcv_t *r, rcv_pred_fn pred, void *arg)
     return rcv_wait_opts(r, pred, arg, NULL);
 }
 
-static RCV_COLD void unlock_on_cancel(void *r)
-{
-    rcv_object_unlock(r);
-}
-
-RCV_INLINE void act_and_unlock(struct rcv_object *r, rcv_action_fn action, void *arg)
-{
-    int *const errno_at = rcv_self()->errno_at;
-    const int saved = *errno_at;
-    rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
-    /* The caller has no way to unlock if it is cancelled inside its own action. */
-    pthread_cleanup_push(unlock_on_cancel, r);
-    action(arg);
-    pthread_cleanup_pop(0);
-    *errno_at = saved;
-    rcv_object_unlock(r);
-}
-
-static int finish(struct rcv_object *r, const struct rcv_closure *closure,
+static int finish(struct rcv_object *r, const struct rcv_closure *closure, const rcv_opts_t *opts,
                   struct rcv_outcome outcome)
 {
     if (outcome.holds)
-        act_and_unlock(r, closure->action, closure->action_arg);
+        rcv_act_and_unlock(r, closure->action, closure->action_arg, !rcv_opts_limited(opts));
+    else
+        rcv_owner_finish_call(!rcv_opts_limited(opts));
     return outcome.err;
 }
 
@@ -94,7 +77,7 @@ static RCV_NOINLINE int block_and_act(struct rcv_object *r, const struct rcv_clo
                                       const rcv_opts_t *opts, bool changed)
 {
     rcv_object_guard(r);
-    return finish(r, closure, rcv_block(r, closure, opts, changed));
+    return finish(r, closure, opts, rcv_block(r, closure, opts, changed));
 }
 
 /* Enters with the lock and returns without it. The closure goes by value here and in submit, so
@@ -106,7 +89,7 @@ RCV_INLINE int act_when_ready(struct rcv_object *r, struct rcv_closure closure,
         const struct rcv_closure kept = closure;
         return block_and_act(r, &kept, opts, changed);
     }
-    act_and_unlock(r, closure.action, closure.action_arg);
+    rcv_act_and_unlock(r, closure.action, closure.action_arg, !rcv_opts_limited(opts));
     return 0;
 }
 
@@ -118,6 +101,8 @@ int rcv_wait_action_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_
     if (err)
         return err;
     err = action ? rcv_opts_admit(&opts, TAKES) : EINVAL;
+    if (opts && rcv_opts_limited(opts))
+        rcv_lock_mark_borrowed(&object->lock);
     if (err) {
         rcv_object_unlock(object);
         return err;
@@ -132,14 +117,23 @@ int rcv_wait_action(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn ac
     return rcv_wait_action_opts(r, pred, pred_arg, action, action_arg, NULL);
 }
 
+/* With the guard. A thread whose own posts are still to run goes in line, to run them itself. */
+static bool may_use_inbox(const struct rcv_object *r, const rcv_opts_t *opts)
+{
+    const struct rcv_mailbox *box = rcv_object_mailbox(r);
+    return !(r->flags & RCV_MODE_DCE) && !r->closed &&
+           (rcv_mailbox_reached(box, rcv_mailbox_own_latest(box)) || box->server ||
+            rcv_opts_limited(opts));
+}
+
 static RCV_NOINLINE int submit_contended(struct rcv_object *r, const struct rcv_closure *closure,
                                          const rcv_opts_t *opts)
 {
     if (rcv_lock_role(&r->lock))
         return EDEADLK;
-    if (!rcv_acquire_compete(r, opts)) {
-        if (!(r->flags & RCV_MODE_DCE) && !r->closed)
-            return finish(r, closure, rcv_block_in_inbox(r, closure, opts));
+    if (!rcv_acquire_compete(r, rcv_opts_limited(opts))) {
+        if (may_use_inbox(r, opts))
+            return finish(r, closure, opts, rcv_block_in_inbox(r, closure, opts));
         const int err = rcv_acquire_in_line(r, opts);
         if (err) {
             rcv_object_unguard(r);
@@ -158,7 +152,7 @@ RCV_INLINE int submit(struct rcv_object *r, struct rcv_closure closure, const rc
     const int err = rcv_opts_admit(&opts, TAKES);
     if (err)
         return err;
-    if (!rcv_lock_begin(&r->lock, !opts->deadline)) {
+    if (!rcv_lock_begin(&r->lock, !opts->deadline, rcv_opts_limited(opts))) {
         const struct rcv_closure kept = closure;
         return submit_contended(r, &kept, opts);
     }

@@ -69,6 +69,17 @@ static inline void rcv_sys_may_unwind(void)
 #endif
 }
 
+/* Any address will do. Compilers ask x86 for a line to read unless they know the processor, and
+ * every x86-64 one at least ignores this instruction. */
+static inline void rcv_sys_prefetch_to_write(uintptr_t address)
+{
+#ifdef __x86_64__
+    __asm__("prefetchw (%0)" : : "r"(address));
+#else
+    __builtin_prefetch((const void *)address, 1); // NOLINT(performance-no-int-to-ptr)
+#endif
+}
+
 static inline void rcv_sys_pause(void)
 {
 #if defined(__x86_64__) || defined(__i386__)

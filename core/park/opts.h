@@ -31,6 +31,12 @@ static inline bool rcv_opts_cancelled(const rcv_opts_t *opts)
 }
 
 bool rcv_opts_expired(const rcv_opts_t *opts);
+
+static inline bool rcv_opts_ended(const rcv_opts_t *opts)
+{
+    return rcv_opts_cancelled(opts) || rcv_opts_expired(opts);
+}
+
 bool rcv_opts_valid(const rcv_opts_t *opts, unsigned takes);
 
 /* Replaces a NULL *opts with the defaults. Returns 0, EINVAL, or ECANCELED for a fired token. */

@@ -18,18 +18,25 @@
 /* A collision in the index's hash table visits another stack (keyed, 1,000). */
 #define RCV_BUCKETS_PER_SLOT 2
 
-/* Newcomers' closures that a holder runs before it stops accepting more (actions, 64 threads). */
+/* Posts that a holder runs while another thread waits, and submitted actions that it runs before
+ * newcomers must take the lock themselves (actions, 64 threads). */
 #ifndef RCV_HOLDER_SHARE
 #define RCV_HOLDER_SHARE 256
 #endif
 
-/* How long a poster offers to relieve such a holder, before it leaves its post after all. The time
- * doubles with each offer that lapses, so as to outlast slow actions. */
-#define RCV_VOLUNTEER_NS 1000000
-#define RCV_VOLUNTEER_DOUBLINGS 10
+/* A chain of this many posts stays with the thread that is running it. */
+#ifndef RCV_LONG_CHAIN
+#define RCV_LONG_CHAIN 16
+#endif
 
-/* A batch of this many shares, twice what can be pending, is taken to be endless. */
-#define RCV_ENDLESS_SHARES 32
+/* How far ahead of itself, in bytes, each side of a mailbox fetches (heap, served). */
+#define RCV_MAIL_PREFETCH 512
+
+/* A holder lets posts gather for the first time, which doubles up to the second while they keep
+ * coming. Without a server it does so only if they come at least every RCV_GATHER_GAP_NS. */
+#define RCV_GATHER_FIRST_NS 2000
+#define RCV_GATHER_MOST_NS 16000
+#define RCV_GATHER_GAP_NS 300
 
 /* Times a thread is overtaken before the lock is handed straight to it. A handover idles the lock
  * for a whole wake-up, so lower is fairer and slower (actions, DCE mode). */

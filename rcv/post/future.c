@@ -6,6 +6,7 @@
 
 #include "core/park/token.h"
 #include "rcv/alloc.h"
+#include "rcv/owner.h"
 
 /* The calling thread has won the claim, and will finish the post. */
 static void take(struct rcv_posted_call *posted)
@@ -59,14 +60,8 @@ void rcv_future_free(struct rcv_future_s *post)
 
 void rcv_future_release(rcv_future_t *future)
 {
-    if (!future)
-        return;
-    rcv_detector_releasing(&future->references);
-    /* Puts the other owner's last use before the free. */
-    if (atomic_fetch_sub_explicit(&future->references, 1, memory_order_acq_rel) == 1) {
-        rcv_detector_acquired(&future->references);
+    if (future && rcv_drop_reference(&future->references))
         rcv_future_free(future);
-    }
 }
 
 void rcv_future_unlink(struct rcv_future_s *post)
@@ -75,7 +70,7 @@ void rcv_future_unlink(struct rcv_future_s *post)
     if (post->posted.start)
         take(&post->posted);
     rcv_object_unlink(r, &post->posted.call);
-    r->post_credits = (uint16_t)(r->post_credits - post->posted.credits);
+    r->post_credits -= post->posted.credits;
 }
 
 void rcv_future_discard(struct rcv_future_s *post)
@@ -125,8 +120,10 @@ int rcv_future_wait(rcv_future_t *future, const rcv_opts_t *opts)
     struct rcv_parker parker = {0};
     struct rcv_watch watch = {.parker = &parker, .bit = RCV_PARKER_WOKEN};
     if (rcv_token_watch(&future->finished, &watch)) {
+        rcv_owner_run_errands_until(&parker, opts);
         err = rcv_park(&parker, opts, false);
         rcv_token_unwatch(&watch);
+        rcv_owner_finish_call(!rcv_opts_limited(opts));
     }
     return rcv_cancel_fired(&future->finished) ? future->outcome : err;
 }

@@ -1,13 +1,25 @@
-/* Accepting and dropping posts. Every post goes through the inbox, so they keep their order. */
-#include "rcv/acquire.h"
+/* Accepting posts. One that finds the lock free runs at once, and any other goes in the mailbox. */
+#include "rcv/owner.h"
 #include "rcv/post/future.h"
 #include "rcv/unlock.h"
 
-/* One number bounds both count and bytes: a post takes a credit for each started unit of data. */
-#ifndef RCV_POST_CREDITS
-#define RCV_POST_CREDITS RCV_POST_MAX_COUNT
-#endif
 enum { CREDIT_BYTES = RCV_POST_MAX_BYTES / RCV_POST_MAX_COUNT };
+
+/* Who is posting, which decides what happens at the bound. */
+enum poster {
+    OUTSIDER,     /* in no action: it is held back */
+    HOLDER,       /* the object's holder or one of its actions: it is refused */
+    OTHER_ACTION, /* an action of another object: its thread is held back later */
+};
+
+struct post {
+    struct rcv_mail head;
+    const void *data;
+    struct rcv_future_s *record; /* NULL for a small plain post */
+    rcv_future_t **handle;
+    enum poster poster;
+    uint32_t credits;
+};
 
 static uint16_t credits_for(size_t size)
 {
@@ -15,111 +27,226 @@ static uint16_t credits_for(size_t size)
     return (uint16_t)(credits < RCV_POST_CREDITS ? credits : RCV_POST_CREDITS);
 }
 
-static bool has_room(const struct rcv_object *r, uint16_t credits)
+static bool is_conditional(const struct post *post)
 {
-    return r->post_credits + credits <= RCV_POST_CREDITS;
+    return post->record &&
+           (post->record->posted.call.node.pred || post->record->posted.call.threshold);
 }
 
-/* Offers to relieve a holder that has done its share. The offer lapses, since the holder's action
- * may be waiting for a lock that this thread holds. Keeps the guard; true if it got the lock. */
-static bool volunteer(struct rcv_object *r)
+/* With the object's guard. From here on the post will run or be discarded. */
+static void accept_record(struct rcv_object *r, const struct post *post)
 {
-    const struct timespec deadline =
-        rcv_sys_timespec(rcv_sys_now_ns() + ((uint64_t)RCV_VOLUNTEER_NS << r->lapses));
-    if (rcv_acquire_in_line(r, &(rcv_opts_t){.deadline = &deadline}) == 0)
-        return true;
-    r->closed = false; /* until the holder has done another share */
-    if (r->lapses < RCV_VOLUNTEER_DOUBLINGS)
-        r->lapses++;
-    return rcv_lock_try(&r->lock);
+    r->post_credits += post->credits;
+    if (post->handle)
+        *post->handle = post->record;
 }
 
-static int deliver(struct rcv_object *r, struct rcv_future_s *post, uint16_t credits, bool outsider,
-                   rcv_future_t **handle)
+/* With the lock and the guard, for a record. */
+static int admit_at_once(struct rcv_object *r, const struct post *post)
 {
-    /* Only a post that is sure to run can get past the bound by waiting for the lock. */
-    const bool can_help = outsider && !post->posted.call.node.pred && !post->posted.call.threshold;
+    const bool refused = is_conditional(post) && r->post_credits + post->credits > RCV_POST_CREDITS;
+    struct rcv_batch b;
+    rcv_batch_begin(&b, r, false);
+    if (!refused) {
+        accept_record(r, post);
+        rcv_batch_admit(&b, &post->record->posted.call);
+    }
+    rcv_unlock_batch(&b, NULL, NULL);
+    rcv_owner_finish_call(true);
+    return refused ? EAGAIN : 0;
+}
+
+/* With the lock, for a small plain post. No call here is a cancellation point, not even through an
+ * action that happens to run on the poster. */
+RCV_INLINE void run_at_once(struct rcv_object *r, rcv_action_fn action, const void *data,
+                            size_t size)
+{
+    alignas(max_align_t) unsigned char copy[RCV_SMALL_POST];
+    rcv_copy_small(copy, data, size);
+    int state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+    rcv_act_and_unlock(r, action, size ? copy : NULL, true);
+    pthread_setcancelstate(state, &state);
+}
+
+/* With both guards. Only a post that is sure to run can be let past the bound, and the holder
+ * cannot be held back. Others' small posts do not count against it, or a flood would break its
+ * chains. */
+static bool is_refused(const struct rcv_object *r, const struct rcv_mailbox *box,
+                       const struct post *post)
+{
+    if (!is_conditional(post) && post->poster != HOLDER)
+        return false;
+    const size_t small = is_conditional(post) ? rcv_mailbox_small_pending(box) : box->own;
+    return r->post_credits + small + post->credits > RCV_POST_CREDITS;
+}
+
+/* With both guards. Returns true if the post has gone past the bound. */
+static bool append(struct rcv_object *r, struct rcv_mailbox *box, struct post *post)
+{
+    if (!(rcv_mailbox_state(box) & RCV_MAILBOX_OPEN)) {
+        rcv_mailbox_set_state(box, RCV_MAILBOX_OPEN, true);
+        box->admitted = r->post_credits;
+    }
+    if (post->poster == HOLDER) {
+        post->head.hops = (uint16_t)(box->hops + (box->hops < RCV_LONG_CHAIN));
+        box->chain = post->head.hops > box->chain ? post->head.hops : box->chain;
+        box->own += !post->record;
+    } else {
+        box->admitted += post->credits;
+    }
+    if (post->record) {
+        struct rcv_posted_call *posted = &post->record->posted;
+        accept_record(r, post);
+        rcv_call_move(&posted->call, RCV_IN_MAILBOX);
+        rcv_mailbox_append(box, post->head, &posted);
+    } else {
+        rcv_mailbox_append(box, post->head, post->data);
+    }
+    return post->poster != HOLDER && box->admitted + box->own > RCV_POST_CREDITS;
+}
+
+/* With the guard, after the mailbox has been opened: finds the new backlog an owner. Returns the
+ * server if the caller must wake it. */
+static struct rcv_waiter *find_owner(struct rcv_object *r, struct rcv_mailbox *box,
+                                     enum poster poster)
+{
+    const bool vacant = rcv_lock_try_vacate(&r->lock);
+    if (box->server) {
+        struct rcv_waiter *server = box->asleep;
+        box->asleep = NULL;
+        return server && rcv_waiter_claim(server) ? server : NULL;
+    }
+    if (vacant || (poster == OTHER_ACTION && (rcv_lock_word(&r->lock) & RCV_BORROWED)))
+        rcv_errands_add(box);
+    return NULL;
+}
+
+/* With the guard, which it unlocks. */
+static int leave_in_mailbox(struct rcv_object *r, struct post *post)
+{
+    struct rcv_mailbox *box = rcv_object_make_mailbox(r);
+    if (!box) {
+        rcv_object_unguard(r);
+        return ENOMEM;
+    }
+    const bool opens = !rcv_object_has_backlog(r);
+    rcv_guard_lock(&box->guard);
+    int err = is_refused(r, box, post) ? EAGAIN : 0;
+    if (!err && !rcv_mailbox_grow(box, post->head.size))
+        err = ENOMEM;
+    const bool overran = !err && append(r, box, post);
+    rcv_guard_unlock(&box->guard);
+    if (err) {
+        rcv_object_unguard(r);
+        return err;
+    }
+
+    struct rcv_waiter *server = opens ? find_owner(r, box, post->poster) : NULL;
+    if (overran)
+        rcv_errands_add_overrun(box);
+    rcv_lock_leave_work(&r->lock);
+    if (server)
+        rcv_unpark(&server->parker);
+    if (post->poster == OUTSIDER)
+        rcv_owner_finish_call(true);
+    return 0;
+}
+
+static int deliver(struct rcv_object *r, struct post *post)
+{
+    const enum rcv_role role = rcv_lock_role(&r->lock);
+    if (role == RCV_EVALUATING)
+        return EDEADLK;
+    if (rcv_errands.acting && rcv_errands.acting != r)
+        post->poster = OTHER_ACTION;
+    else
+        post->poster = role ? HOLDER : OUTSIDER;
 
     rcv_object_guard(r);
-    bool locked = outsider && rcv_lock_try(&r->lock);
-    if (outsider && !locked && r->closed && has_room(r, credits))
-        locked = volunteer(r);
-    if (can_help && !locked && !has_room(r, credits))
-        locked = rcv_acquire_in_line(r, &rcv_default_opts) == 0;
+    if (post->poster != OUTSIDER || rcv_mailbox_state(rcv_object_mailbox(r)) ||
+        !rcv_lock_try(&r->lock, false))
+        return leave_in_mailbox(r, post);
+    if (post->record)
+        return admit_at_once(r, post);
+    rcv_object_unguard(r);
+    run_at_once(r, post->head.action, post->data, post->head.size);
+    return 0;
+}
 
-    const bool accepted = has_room(r, credits) || can_help;
-    if (accepted) {
-        post->posted.credits = has_room(r, credits) ? credits : 0;
-        r->post_credits = (uint16_t)(r->post_credits + post->posted.credits);
-        if (handle)
-            *handle = post;
-        rcv_object_add_to_inbox(r, &post->posted.call);
+/* The whole of a post to an object that is busy with others: it touches nothing that the holder
+ * uses for each. False if it takes more than that. */
+static bool append_quickly(struct rcv_mailbox *box, struct rcv_mail head, const void *data)
+{
+    rcv_guard_lock(&box->guard);
+    const bool quick = (rcv_mailbox_state(box) & RCV_MAILBOX_OPEN) &&
+                       box->admitted + box->own < RCV_POST_CREDITS &&
+                       rcv_mailbox_fits(box, head.size);
+    if (quick) {
+        box->admitted++;
+        rcv_mailbox_append(box, head, data);
     }
-    if (locked)
-        rcv_unlock_guarded(r, false);
-    else
-        rcv_lock_leave_work(&r->lock);
-    return accepted ? 0 : EAGAIN;
+    rcv_guard_unlock(&box->guard);
+    return quick;
+}
+
+static RCV_NOINLINE int post_to_busy(struct rcv_object *r, rcv_action_fn action, const void *data,
+                                     size_t size)
+{
+    const struct rcv_mail head = {
+        .action = action, .thread = rcv_self()->id, .size = (uint16_t)size};
+    if (rcv_object_has_backlog(r) && !rcv_lock_role(&r->lock) &&
+        append_quickly(rcv_object_mailbox(r), head, data))
+        return 0;
+    return deliver(r, &(struct post){.head = head, .data = data, .credits = 1});
+}
+
+RCV_INLINE int post_small(struct rcv_object *r, rcv_action_fn action, const void *data, size_t size)
+{
+    if (rcv_mailbox_state(rcv_object_mailbox(r)) || rcv_errands.acting ||
+        !rcv_lock_try(&r->lock, false))
+        return post_to_busy(r, action, data, size);
+    run_at_once(r, action, data, size);
+    return 0;
+}
+
+static bool is_valid(const struct rcv_object *r, rcv_action_fn action, const void *data,
+                     size_t size)
+{
+    return r && action && !data == !size && size <= RCV_POST_SIZE_LIMIT;
 }
 
 int rcv_post_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
                   const void *data, size_t size, const rcv_opts_t *opts)
 {
     struct rcv_object *object = rcv_object_of(r);
-    if (!object || !action || !data != !size || size > RCV_POST_SIZE_LIMIT ||
+    if (!is_valid(object, action, data, size) ||
         rcv_opts_admit(&opts, RCV_TAKES_KEY | RCV_TAKES_THRESHOLD | RCV_TAKES_FUTURE))
         return EINVAL;
-    const enum rcv_role role = rcv_lock_role(&object->lock);
-    if (role == RCV_EVALUATING)
-        return EDEADLK;
+    if (!pred && size <= RCV_SMALL_POST && !opts->threshold && !opts->future && !opts->discard)
+        return post_small(object, action, data, size);
 
-    struct rcv_future_s *post = rcv_future_create(object, data, size, opts);
-    if (!post)
+    struct rcv_future_s *record = rcv_future_create(object, data, size, opts);
+    if (!record)
         return ENOMEM;
-    post->posted.call.node.pred = pred;
-    post->posted.call.node.pred_arg = pred_arg;
-    post->posted.call.action = action;
-    const int err = deliver(object, post, credits_for(size), role == RCV_NOT_HOLDING, opts->future);
+    record->posted.call.node.pred = pred;
+    record->posted.call.node.pred_arg = pred_arg;
+    record->posted.call.action = action;
+    record->posted.credits = credits_for(size);
+    struct post post = {.head = {.thread = rcv_self()->id, .size = sizeof(void *)},
+                        .record = record,
+                        .handle = opts->future,
+                        .credits = record->posted.credits};
+    const int err = deliver(object, &post);
     if (err)
-        rcv_future_free(post);
+        rcv_future_free(record);
     return err;
 }
 
 int rcv_post(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action, const void *data,
              size_t size)
 {
+    if (!pred && size <= RCV_SMALL_POST && is_valid(rcv_object_of(r), action, data, size))
+        return post_small(rcv_object_of(r), action, data, size);
     return rcv_post_opts(r, pred, pred_arg, action, data, size, NULL);
-}
-
-static void drop_if_post(struct rcv_call *call, struct rcv_link **dropped)
-{
-    struct rcv_posted_call *post = rcv_call_as_post(call);
-    if (!post || !rcv_waiter_claim(&post->waiter))
-        return;
-    rcv_future_unlink(rcv_future_of(post));
-    rcv_list_push_back(dropped, &call->link);
-}
-
-size_t rcv_discard_posts(rcv_t *r)
-{
-    struct rcv_object *object = rcv_object_of(r);
-    if (!object || rcv_lock_role(&object->lock) == RCV_EVALUATING)
-        return 0;
-
-    struct rcv_link *dropped = NULL;
-    rcv_object_guard(object);
-    for (struct rcv_node *node = rcv_waitq_oldest(&object->waitq), *next; node; node = next) {
-        next = rcv_waitq_next(&object->waitq, node);
-        drop_if_post(rcv_call_of(node), &dropped);
-    }
-    for (struct rcv_link *at = object->inbox, *next; at; at = next) {
-        next = rcv_list_next(object->inbox, at);
-        drop_if_post(rcv_call_at(at), &dropped);
-    }
-    rcv_object_unguard(object);
-
-    size_t count = 0;
-    for (struct rcv_call *call; (call = rcv_call_at(rcv_list_pop(&dropped))); count++)
-        rcv_future_discard(rcv_future_of(rcv_call_as_post(call)));
-    return count;
 }

@@ -5,6 +5,7 @@
  * It goes round the queues twice. The first round only pins them, with nodes that are set aside, so
  * that a thread that has seen the select take effect can destroy any of them. */
 #include "rcv/acquire.h"
+#include "rcv/owner.h"
 #include "rcv/queue/storage.h"
 #include "rcv/unlock.h"
 
@@ -89,6 +90,7 @@ static int decide(struct selection *s, const rcv_opts_t *opts)
     if (last == PERFORMED)
         return 0;
     const bool polls = rcv_opts_expired(opts);
+    rcv_owner_run_errands_until(&s->waiter.parker, opts);
     const int err = rcv_waiter_wait(&s->waiter, opts, false);
     rcv_count(RCV_WAKEUPS, !err);
     return err == ETIMEDOUT && !polls && take_last_look(s) ? 0 : err;

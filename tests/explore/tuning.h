@@ -13,6 +13,7 @@ extern struct explore_tuning explore_tuning;
 #define RCV_DEFEAT_LIMIT explore_tuning.defeat_limit
 #define RCV_INDEX_START 2
 #define RCV_POST_CREDITS 2
+#define RCV_LONG_CHAIN 2
 
 /* The table of states in rcv/call.h. */
 __attribute__((noreturn)) void explore_illegal(const char *condition);

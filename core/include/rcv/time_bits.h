@@ -20,6 +20,7 @@
 #define rcv_queue_push_many RCV_TIMED(rcv_queue_push_many)
 #define rcv_queue_push_opts RCV_TIMED(rcv_queue_push_opts)
 #define rcv_queue_select RCV_TIMED(rcv_queue_select)
+#define rcv_serve RCV_TIMED(rcv_serve)
 #define rcv_submit_opts RCV_TIMED(rcv_submit_opts)
 #define rcv_wait_action_opts RCV_TIMED(rcv_wait_action_opts)
 #define rcv_wait_opts RCV_TIMED(rcv_wait_opts)

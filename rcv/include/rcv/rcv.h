@@ -169,31 +169,34 @@ RCV_API size_t rcv_broadcast_key(rcv_t *r, uint64_t key);
 RCV_API size_t rcv_advance(rcv_t *r, uint64_t sequence);
 RCV_API uint64_t rcv_sequence(const rcv_t *r);
 
-/** rcv_post, rcv_post_opts - hand over a guarded action without waiting for it
+/** rcv_post, rcv_post_opts - hand over an action without waiting for its result
  *
  * `action` gets a copy of the `size` bytes at `data`, aligned for any standard type, or NULL if
- * `data` is NULL and `size` is 0. `pred_arg` is not copied. The action runs on whichever thread
- * holds the lock, in either mode, and that may be the caller. The holder and its actions may post
- * too. One thread's posts without a predicate or threshold run in order, before its next lock or
- * submit.
+ * `data` is NULL and `size` is 0. `pred_arg` is not copied. A post without a predicate or threshold
+ * is called plain. One thread's plain posts to an object run in order, and before that thread's
+ * next lock or submit there.
  *
- * An object keeps at most RCV_POST_MAX_COUNT pending posts and RCV_POST_MAX_BYTES of their data,
- * each post's size rounded up to 1 KiB; a larger post is accepted when it is the only one. At that
- * bound a post without a predicate or threshold waits for the lock and runs at once. Below the
- * bound a poster waits only to relieve a holder that has done its share: for a millisecond, and
- * longer, up to a second, if that holder keeps missing the offer.
+ * If the lock is free, the caller runs the action before it returns, in either mode. If not, the
+ * post joins the object's backlog, which the holder runs when it unlocks. A server runs all posts,
+ * see rcv_serve(). A post from inside an action never runs inside that action: the thread runs it
+ * after it has unlocked, unless another thread has by then.
  *
- * Some thread has to run a chain of actions that keep posting. It passes to whichever call next
- * asks for the lock, whatever that call's deadline, so a chain must end by itself or through
- * another action. Threads that a holder served meanwhile return all the same, and must lock and
- * unlock the object before they destroy it.
+ * The backlog is bounded. Once its owner has been given RCV_POST_MAX_COUNT posts, or
+ * RCV_POST_MAX_BYTES of data with each post counted in whole KiB, a further poster waits until the
+ * backlog has shrunk, and may then have to run the rest. A plain post from an action of another
+ * object never waits and is never refused for the bound: its thread waits after it has unlocked.
+ * Posts whose predicate is false count against the bound until they run or are dropped.
+ *
+ * A plain post of at most 64 bytes, without `future` or `discard`, allocates nothing once the
+ * object's buffer has grown to its usual backlog. rcv_destroy() frees that buffer.
  *
  * The options are `key`, `threshold`, `future` and `discard`. If `future` is set, it receives a
  * handle, see rcv_future_wait(). If the post is accepted but never runs, `discard` gets the copy in
  * place of `action`, on the thread that dropped the post. After an error neither is called.
  *
  * Errors:
- *   EAGAIN   At the bound, for a post with a predicate or threshold, or one from the holder.
+ *   EAGAIN   The post has a predicate or threshold, and the pending posts are at the bound. Or the
+ *            caller is the holder or one of the object's actions, and its own posts are.
  *   ENOMEM   No memory for the copy.
  *   EDEADLK  The caller is one of the object's predicates.
  *   EINVAL   `r` or `action` is NULL, only one of `data` and `size` is zero, `size` overflows, or
@@ -205,6 +208,26 @@ RCV_API int rcv_post(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn a
                      const void *data, size_t size);
 RCV_API int rcv_post_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
                           const void *data, size_t size, const rcv_opts_t *opts);
+
+/** rcv_serve - lend the calling thread to an object, to run its posts
+ *
+ * For a program with a core to spare: the protected state then stays in that core's cache. While
+ * the call lasts it runs every post, and posters only add to the backlog. Other threads can still
+ * lock, submit and wait. The server sleeps when there is nothing to do.
+ *
+ * The options are `deadline`, `clock` and `cancel`, and without one of those the call never
+ * returns. Before it returns it runs what is left of the backlog, unless a holder has taken that
+ * over. So a chain of actions that keep posting must end for it to return.
+ *
+ * Errors:
+ *   ECANCELED  The token fired.
+ *   ETIMEDOUT  The deadline passed.
+ *   EBUSY      The object has a server already.
+ *   EDEADLK    The caller holds the lock, or is one of the object's callbacks.
+ *   ENOMEM     No memory for the object's buffer.
+ *   EINVAL     `r` is NULL, or an option is bad.
+ */
+RCV_API int rcv_serve(rcv_t *r, const rcv_opts_t *opts) RCV_EXCLUDES(r);
 
 /** rcv_discard_posts - drop every pending post
  *

@@ -46,7 +46,9 @@ static void switch_to(struct thread *next)
         return;
     previous->stack_pointer = (uintptr_t)__builtin_frame_address(0);
     previous->library_state = rcv_this_thread;
+    previous->errands = rcv_errands;
     rcv_this_thread = next->library_state;
+    rcv_errands = next->errands;
     me = next;
     fiber_switch(previous->id, next->id);
 }
@@ -254,6 +256,7 @@ const char *sched_run(void (*model)(unsigned), unsigned flags)
     atomics_reset();
     heap_reset();
     rcv_this_thread = fresh_library_state;
+    rcv_errands = (struct rcv_errands){0};
     me = add_thread(run_model, &start);
     fiber_switch(HOME, 0);
     me = NULL;

@@ -2,9 +2,12 @@
 #ifndef RCV_EXPLORE_SCHED_H
 #define RCV_EXPLORE_SCHED_H
 
+#include "explore/tuning.h" /* ahead of the defaults */
+
 #include "core/park/thread.h"
 #include "explore/model.h"
 #include "explore/runtime/fiber.h"
+#include "rcv/errands.h"
 
 /* A vector clock: for each thread, the last of its epochs that happens before. */
 struct clock {
@@ -34,6 +37,7 @@ struct thread {
     void (*body)(void *);
     void *arg;
     struct rcv_thread library_state; /* its rcv_this_thread, while it is switched out */
+    struct rcv_errands errands;      /* the same */
 };
 
 extern struct thread threads[MAX_THREADS];

@@ -181,3 +181,16 @@ bool rcv_backoff_was_slow(uint32_t stamp)
     (void)stamp;
     return false;
 }
+
+bool rcv_backoff_will_gather(struct rcv_gather *gather, size_t posts, bool serving)
+{
+    (void)gather, (void)posts, (void)serving;
+    return search_fault(SPIN, 1, true);
+}
+
+void rcv_backoff_gather(const struct rcv_gather *gather, const _Atomic uint32_t *word, uint32_t bit)
+{
+    (void)gather, (void)bit;
+    memory_access(word, sizeof *word, ATOMIC | READ, CALLER);
+    sched_give_way();
+}

@@ -1,0 +1,41 @@
+/* What a thread has yet to do on other objects before its call returns. A post from an action is
+ * only put in its object's mailbox, so that actions never nest. The thread comes back to that
+ * backlog once it has unlocked, in owner.c. */
+#ifndef RCV_RCV_ERRANDS_H
+#define RCV_RCV_ERRANDS_H
+
+#include "rcv/mailbox.h"
+
+struct rcv_errands {
+    struct rcv_object *acting;   /* the object whose action the thread is in, or NULL */
+    struct rcv_link *owned;      /* mailboxes whose backlog it owns */
+    struct rcv_mailbox *overrun; /* one that its actions have taken past the bound */
+};
+
+extern _Thread_local struct rcv_errands rcv_errands RCV_TLS_MODEL;
+
+static inline bool rcv_errands_any(void)
+{
+    return rcv_errands.owned || rcv_errands.overrun;
+}
+
+/* With the object's guard. It does nothing if some thread has that errand already. */
+static inline void rcv_errands_add(struct rcv_mailbox *box)
+{
+    if (box->has_errand)
+        return;
+    box->has_errand = true;
+    rcv_mailbox_retain(box);
+    rcv_list_push_back(&rcv_errands.owned, &box->errand);
+}
+
+/* One is enough: once the thread has been held back by it, the next gets its turn. */
+static inline void rcv_errands_add_overrun(struct rcv_mailbox *box)
+{
+    if (rcv_errands.overrun)
+        return;
+    rcv_mailbox_retain(box);
+    rcv_errands.overrun = box;
+}
+
+#endif

@@ -1,0 +1,65 @@
+/* How a call ends: it unlocks, and then runs its thread's errands, see errands.h. */
+#ifndef RCV_RCV_OWNER_H
+#define RCV_RCV_OWNER_H
+
+#include <pthread.h>
+
+#include "rcv/errands.h"
+#include "rcv/object.h"
+
+/* Runs one errand, of which there must be some. Only a `patient` call is held back by a mailbox
+ * that its actions have overrun. */
+void rcv_owner_run_errand(bool patient);
+
+/* For a thread that is about to sleep on `parker`: what it waits for may depend on its errands. */
+void rcv_owner_run_errands_until(struct rcv_parker *parker, const rcv_opts_t *opts);
+
+/* Goes last in a call that may have run an action. Inside an action it leaves them for later. */
+static inline void rcv_owner_finish_call(bool patient)
+{
+    while (rcv_errands_any() && !rcv_errands.acting)
+        rcv_owner_run_errand(patient);
+}
+
+/* The next two need the guard, and unlock it. */
+
+/* Runs a turn if the backlog is still this thread's to run. */
+void rcv_owner_resume(struct rcv_object *r, bool stays);
+
+/* Makes a poster that has gone past the bound wait until there is room again, or take over. */
+void rcv_owner_hold_back(struct rcv_object *r);
+
+/* The rest need the lock alone. */
+void rcv_unlock_slowly(struct rcv_object *r);
+
+RCV_INLINE void rcv_object_unlock(struct rcv_object *r)
+{
+    if (!rcv_lock_unlock_fast(&r->lock))
+        rcv_unlock_slowly(r);
+}
+
+struct rcv_own_action {
+    struct rcv_object *r, *outer;
+};
+RCV_COLD void rcv_unlock_on_cancel(void *own_action);
+
+/* Runs the caller's own action, unlocks, and ends the call. */
+RCV_INLINE void rcv_act_and_unlock(struct rcv_object *r, rcv_action_fn action, void *arg,
+                                   bool patient)
+{
+    int *const errno_at = rcv_self()->errno_at;
+    const int saved = *errno_at;
+    struct rcv_object *const outer = rcv_errands.acting;
+    rcv_errands.acting = r;
+    rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
+    /* The caller has no way to unlock if it is cancelled inside its own action. */
+    pthread_cleanup_push(rcv_unlock_on_cancel, (&(struct rcv_own_action){r, outer}));
+    action(arg);
+    pthread_cleanup_pop(0);
+    rcv_errands.acting = outer;
+    *errno_at = saved;
+    rcv_object_unlock(r);
+    rcv_owner_finish_call(patient);
+}
+
+#endif
