@@ -4,8 +4,8 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
 endif()
 
 add_executable(rcv-bench
-    catalog.c csv.c latency.c main.c options.c plan.c process.c summary.c support.c
-    table.c targets.c thread_group.c trial.c usage.c
+    catalog.c csv.c latency.c line_probe.c main.c options.c plan.c process.c series.c summary.c
+    support.c table.c targets.c thread_group.c trial.c usage.c
     impl/broadcast.c impl/dce_cond.c impl/mockup.c impl/pthread.c impl/rcv.c
     workloads/actions.c workloads/queue.c workloads/script.c workloads/slots.c
     workloads/threshold.c)

@@ -32,6 +32,13 @@ const char *const figure_columns[FIGURES] = {
     "batches_32",
     "batches_64",
     "batches_128",
+    [LINE_MOVE] = "line_move_ns",
+    [LINE_MOVE_MIN] = "line_move_ns_min",
+    [LINE_MOVE_MAX] = "line_move_ns_max",
+    [NEAR_RUNS] = "near_runs",
+    [FAR_RUNS] = "far_runs",
+    [THROUGHPUT_NEAR] = "ops_per_s_near",
+    [THROUGHPUT_FAR] = "ops_per_s_far",
 };
 const char *const relation_signs[] = {[AT_LEAST] = ">=", [AT_MOST] = "<=", [ABOVE] = ">"};
 const char *const outcome_names[OUTCOMES] = {"met", "missed", "unmeasured"};
@@ -78,14 +85,17 @@ void csv_results(FILE *file, const struct job *job, unsigned runs, uint64_t wind
 
 void csv_verdicts(FILE *file, struct verdicts verdicts)
 {
-    fputs("target," CASE_COLUMNS ",figure,baseline,value,relation,bound,outcome\n", file);
+    fputs("target," CASE_COLUMNS ",figure,baseline,value,relation,bound,outcome,line_move_ns\n",
+          file);
     for (size_t i = 0; i < verdicts.count; i++) {
         const struct verdict *verdict = &verdicts.items[i];
         fprintf(file, "%s,", verdict->target);
         write_case(file, verdict->what, verdict->impl);
         fprintf(file, ",%s,%s", figure_columns[verdict->figure], verdict->baseline);
         write_number(file, verdict->value);
-        fprintf(file, ",%s,%g,%s\n", relation_signs[verdict->relation], verdict->bound,
+        fprintf(file, ",%s,%g,%s", relation_signs[verdict->relation], verdict->bound,
                 outcome_names[verdict->outcome]);
+        write_number(file, verdict->line_move_ns);
+        fputc('\n', file);
     }
 }

@@ -1,10 +1,12 @@
 /* rcv-bench: plan the cases, measure them, print. docs/benchmark-method.md has the method. */
 #include <errno.h>
 #include <limits.h>
+#include <math.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "csv.h"
+#include "line_probe.h"
 #include "process.h"
 #include "table.h"
 
@@ -50,6 +52,12 @@ static uint64_t window_ns(const struct options *options, struct bench_case what)
     return options->duration_ms * MILLISECOND * (crowded ? 3 : slow ? 2 : 1);
 }
 
+/* The demo does not show the figure, and on one core no line moves. */
+static double line_move_ns(const struct options *options, struct bench_case what)
+{
+    return options->task == DEMO || what.condition == PINNED ? NAN : probe_line_move();
+}
+
 /* Each round starts with another implementation, so that none always follows the same one. */
 static void measure(struct session *session, struct job *job, uint64_t window)
 {
@@ -61,6 +69,7 @@ static void measure(struct session *session, struct job *job, uint64_t window)
             order[count++] = impl;
 
     struct trial *trials = allocate(count * runs, sizeof *trials);
+    double line_move = line_move_ns(&session->options, job->what);
     for (unsigned run = 0; run < runs; run++) {
         for (size_t turn = 0; turn < count; turn++) {
             const size_t i = (run + turn) % count;
@@ -68,7 +77,10 @@ static void measure(struct session *session, struct job *job, uint64_t window)
                 fprintf(stderr, "\r\033[K[%zu/%zu] %s: %s\r", ++session->trials_done,
                         session->trials, name_case(job->what).text,
                         implementations[order[i]].label.name);
-            trial_run_apart(&trials[i * runs + run], job->what, order[i], window, run);
+            struct trial *trial = &trials[i * runs + run];
+            trial_run_apart(trial, job->what, order[i], window, run);
+            trial->line_move_before_ns = line_move;
+            trial->line_move_after_ns = line_move = line_move_ns(&session->options, job->what);
         }
     }
     if (session->shows_progress)

@@ -24,12 +24,13 @@ unsigned usable_cores(void)
     return (unsigned)CPU_COUNT(&cores);
 }
 
-/* To the last core, since the first tends to take the interrupts. */
-static void pin(void)
+void pin_thread(enum core_choice choice)
 {
     cpu_set_t cores = affinity();
-    for (size_t core = 0; CPU_COUNT(&cores) > 1; core++)
-        CPU_CLR(core, &cores);
+    for (size_t i = 0; CPU_COUNT(&cores) > 1; i++) {
+        const size_t unwanted = choice == LAST_CORE ? i : CPU_SETSIZE - 1 - i;
+        CPU_CLR(unwanted, &cores);
+    }
     must(sched_setaffinity(0, sizeof cores, &cores) ? errno : 0, "sched_setaffinity");
 }
 
@@ -95,7 +96,7 @@ void trial_run_apart(struct trial *trial, struct bench_case what, enum impl_id i
     if (child == 0) {
         alarm(PATIENCE_SECONDS + (unsigned)(PATIENCE_WINDOWS * window_ns / SECOND));
         if (what.condition == PINNED)
-            pin();
+            pin_thread(LAST_CORE); /* the first tends to take the interrupts */
         trial_run(shared, what, impl, window_ns, seed);
         exit(EXIT_SUCCESS);
     }

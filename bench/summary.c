@@ -2,27 +2,10 @@
 
 #include <math.h>
 
-struct series {
-    double values[MOST_RUNS];
-    size_t count;
-};
+#include "line_probe.h"
+#include "series.h"
 
-/* Keeps the values sorted, and leaves out those that were not measured. */
-static void insert(struct series *series, double value)
-{
-    if (isnan(value))
-        return;
-    size_t at = series->count++;
-    for (; at > 0 && series->values[at - 1] > value; at--)
-        series->values[at] = series->values[at - 1];
-    series->values[at] = value;
-}
-
-static double median(const struct series *series)
-{
-    const size_t count = series->count;
-    return count ? (series->values[(count - 1) / 2] + series->values[count / 2]) / 2 : NAN;
-}
+_Static_assert(2 * MOST_RUNS <= SERIES_CAPACITY, "each run has two probes");
 
 static double ratio(double part, double whole)
 {
@@ -35,21 +18,21 @@ static void take_medians(double *figures, const struct trial *trials, size_t run
     struct series speed = {0}, cpu = {0}, switches = {0}, jain = {0}, heap = {0}, resident = {0};
     for (const struct trial *trial = trials; trial < trials + runs; trial++) {
         const double *counts = trial->counts;
-        insert(&speed, trial->throughput);
-        insert(&cpu, ratio(counts[CPU_NS], counts[OPERATIONS]));
-        insert(&switches, ratio(counts[CONTEXT_SWITCHES], counts[OPERATIONS]));
-        insert(&jain, trial->fairness.jain);
-        insert(&heap, trial->heap_per_waiter);
-        insert(&resident, trial->resident_per_waiter);
+        series_insert(&speed, trial->throughput);
+        series_insert(&cpu, ratio(counts[CPU_NS], counts[OPERATIONS]));
+        series_insert(&switches, ratio(counts[CONTEXT_SWITCHES], counts[OPERATIONS]));
+        series_insert(&jain, trial->fairness.jain);
+        series_insert(&heap, trial->heap_per_waiter);
+        series_insert(&resident, trial->resident_per_waiter);
     }
-    figures[THROUGHPUT] = median(&speed);
-    figures[CPU_PER_OP] = median(&cpu);
-    figures[SWITCHES_PER_OP] = median(&switches);
-    figures[JAIN_INDEX] = median(&jain);
-    figures[HEAP_PER_WAITER] = median(&heap);
-    figures[RESIDENT_PER_WAITER] = median(&resident);
-    figures[THROUGHPUT_MIN] = speed.values[0];
-    figures[THROUGHPUT_MAX] = speed.values[runs - 1];
+    figures[THROUGHPUT] = series_median(&speed);
+    figures[CPU_PER_OP] = series_median(&cpu);
+    figures[SWITCHES_PER_OP] = series_median(&switches);
+    figures[JAIN_INDEX] = series_median(&jain);
+    figures[HEAP_PER_WAITER] = series_median(&heap);
+    figures[RESIDENT_PER_WAITER] = series_median(&resident);
+    figures[THROUGHPUT_MIN] = series_least(&speed);
+    figures[THROUGHPUT_MAX] = series_most(&speed);
 }
 
 /* What a median would hide: one futile wake-up, one slow operation, one starved thread. */
@@ -77,10 +60,33 @@ static void pool(double *figures, const struct trial *trials, size_t runs)
     figures[LATENCY_SAMPLES] = (double)latencies.samples;
 }
 
+/* A run whose two probes disagree, or lack a result, is neither near nor far. */
+static void split_by_distance(double *figures, const struct trial *trials, size_t runs)
+{
+    struct series moves = {0}, near = {0}, far = {0};
+    for (const struct trial *trial = trials; trial < trials + runs; trial++) {
+        const double before = trial->line_move_before_ns, after = trial->line_move_after_ns;
+        series_insert(&moves, before);
+        series_insert(&moves, after);
+        if (before < FAR_LINE_MOVE_NS && after < FAR_LINE_MOVE_NS)
+            series_insert(&near, trial->throughput);
+        if (before >= FAR_LINE_MOVE_NS && after >= FAR_LINE_MOVE_NS)
+            series_insert(&far, trial->throughput);
+    }
+    figures[LINE_MOVE] = series_median(&moves);
+    figures[LINE_MOVE_MIN] = series_least(&moves);
+    figures[LINE_MOVE_MAX] = series_most(&moves);
+    figures[NEAR_RUNS] = moves.count ? (double)near.count : NAN;
+    figures[FAR_RUNS] = moves.count ? (double)far.count : NAN;
+    figures[THROUGHPUT_NEAR] = series_median(&near);
+    figures[THROUGHPUT_FAR] = series_median(&far);
+}
+
 struct summary summarize(const struct trial *trials, size_t runs)
 {
     struct summary summary;
     take_medians(summary.figures, trials, runs);
     pool(summary.figures, trials, runs);
+    split_by_distance(summary.figures, trials, runs);
     return summary;
 }

@@ -43,6 +43,7 @@ static const struct column {
     {"p99.9", LATENCY_P999, NANOSECONDS}, {"jain", JAIN_INDEX, PLAIN},
     {"least", LEAST_SHARE, PLAIN},        {"most", MOST_SHARE, PLAIN},
     {"heap", HEAP_PER_WAITER, PLAIN},     {"rss", RESIDENT_PER_WAITER, PLAIN},
+    {"move", LINE_MOVE, NANOSECONDS},
 };
 
 static bool is_measured(const struct job *job, enum figure figure)

@@ -180,6 +180,7 @@ static struct verdict judge(const struct claim *claim, const struct plan *plan)
         .value = plan_figure(plan, claim->what, claim->impl, target->figure),
         .relation = target->relation,
         .bound = target->bound,
+        .line_move_ns = plan_figure(plan, claim->what, claim->impl, LINE_MOVE),
     };
     if (target->against) {
         verdict.value /= best_peer(&verdict, plan, target->against);

@@ -17,6 +17,7 @@ struct verdict {
     enum relation relation;
     double bound;
     enum outcome outcome;
+    double line_move_ns; /* around the runs of `impl` */
 };
 
 struct verdicts {

@@ -31,6 +31,7 @@ struct trial {
     struct fairness fairness;
     double heap_per_waiter, resident_per_waiter;
     struct latencies latencies;
+    double line_move_before_ns, line_move_after_ns; /* the caller's to fill in, see line_probe.h */
 };
 
 /* Runs in the calling process, which it ends if the workload's totals are wrong. */

@@ -79,6 +79,18 @@ check_targets() {
         }' "$work/results.csv" "$work/targets.csv" || fail "the verdict is not the ratio"
 }
 
+# A busy machine may leave the probe without a result, but never with one that contradicts itself.
+check_probe() {
+    expect 0 '^workload,' briefly --runs 3 --lines 1 --threads 1 --impl pthread \
+        --condition normal,pinned --format csv
+    printed '^actions,1,,1,pinned,([^,]*,){29},,,,,,(,|$)'
+    awk -F, '$5 == "normal" && $35 != "" {
+            exit !(0 < $36 && $36 <= $35 && $35 <= $37 && $38 + $39 <= 3 &&
+                ($38 > 0) == ($40 != "") && ($39 > 0) == ($41 != "") &&
+                ($38 == 0 || $36 <= 120) && ($39 == 0 || $37 >= 120))
+        }' "$out" || fail "the probe's columns disagree"
+}
+
 check_demo() {
     expect 0 'broadcast +hand-tuned' briefly --demo
     printed '^slots, 79 consumers( +[0-9.]+[kM]?){4}$'
@@ -120,10 +132,12 @@ check_columns() {
     expect 0 "^$case,runs,window_ms,ops_per_s,ops_per_s_min,ops_per_s_max,futile_per_op,\
 evaluations_per_op,cpu_ns_per_op,switches_per_op,p50_ns,p99_ns,p999_ns,latency_samples,\
 jain_index,least_share,most_share,heap_per_waiter,resident_per_waiter,delegated_per_op,\
-mean_batch,batches_1,batches_2,batches_4,batches_8,batches_16,batches_32,batches_64,batches_128$" \
+mean_batch,batches_1,batches_2,batches_4,batches_8,batches_16,batches_32,batches_64,batches_128,\
+line_move_ns,line_move_ns_min,line_move_ns_max,near_runs,far_runs,ops_per_s_near,ops_per_s_far$" \
         cat "$work/results.csv"
-    awk -F, 'NF != 34 { exit 1 }' "$out" || fail "a line has too few or too many fields"
-    expect 0 "^target,$case,figure,baseline,value,relation,bound,outcome$" cat "$work/targets.csv"
+    awk -F, 'NF != 41 { exit 1 }' "$out" || fail "a line has too few or too many fields"
+    expect 0 "^target,$case,figure,baseline,value,relation,bound,outcome,line_move_ns$" \
+        cat "$work/targets.csv"
 }
 
 check_report() {
