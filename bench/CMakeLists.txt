@@ -4,11 +4,12 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
 endif()
 
 add_executable(rcv-bench
-    catalog.c csv.c latency.c line_probe.c main.c options.c plan.c process.c series.c summary.c
-    support.c table.c targets.c thread_group.c trial.c usage.c
-    impl/broadcast.c impl/dce_cond.c impl/mockup.c impl/pthread.c impl/rcv.c
-    workloads/actions.c workloads/queue.c workloads/script.c workloads/slots.c
-    workloads/threshold.c)
+    catalog.c csv.c latency.c line_probe.c local_work.c main.c options.c plan.c process.c series.c
+    summary.c support.c table.c targets.c thread_group.c trial.c usage.c
+    impl/binary_heap.c impl/broadcast.c impl/dce_cond.c impl/mockup.c impl/post.c impl/pthread.c
+    impl/rcv.c
+    workloads/actions.c workloads/actors.c workloads/heap.c workloads/queue.c workloads/script.c
+    workloads/slots.c workloads/threshold.c)
 set_target_properties(rcv-bench PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF CXX_STANDARD 17)
 target_include_directories(rcv-bench PRIVATE .)
 # NDEBUG in every build type, so that no peer is timed with its assertions.

@@ -37,6 +37,16 @@ const struct workload workloads[WORKLOADS] = {
                   "consumer",
                   UNSIZED,
                   false},
+    [HEAP] = {{"heap", "threads that pop and push on a shared binary heap between local work"},
+              &heap_script,
+              "thread",
+              UNSIZED,
+              true},
+    [ACTORS] = {{"actors", "threads that send messages through four stages of actors"},
+                &actors_script,
+                "thread",
+                UNSIZED,
+                true},
 };
 
 const struct label conditions[CONDITIONS] = {
@@ -70,18 +80,20 @@ const struct label conditions[CONDITIONS] = {
  * thresholds. Either may be the better one for a queue. */
 enum {
     EVERY_WORKLOAD = BIT(WORKLOADS) - 1,
-    WITH_PREDICATES = BIT(SLOTS) | BIT(QUEUE) | BIT(ACTIONS) | BIT(SLEEPERS),
+    /* One workload shows that a plain mutex is the same whichever condvar goes unused. */
+    MUTEX_ONCE = EVERY_WORKLOAD & ~(BIT(HEAP) | BIT(ACTORS)),
+    WITH_PREDICATES = BIT(SLOTS) | BIT(QUEUE) | BIT(SLEEPERS) | CONTENDED,
     WITH_CONDVARS = BIT(KEYED) | BIT(THRESHOLD) | BIT(QUEUE),
 };
 
 /* clang-format off */
 const struct implementation implementations[IMPLS] = {
     [BROADCAST] = {{"broadcast", "one pthread condvar, broadcast under the lock"},
-        &broadcast_monitor, &broadcast_queue, .workloads = EVERY_WORKLOAD},
+        &broadcast_monitor, &broadcast_queue, .workloads = MUTEX_ONCE},
     [PTHREAD] = {{"pthread", "hand-tuned: a condvar per condition, signalled after the unlock"},
         &pthread_monitor, &pthread_queue, .workloads = EVERY_WORKLOAD},
     [MOCKUP] = {{"mockup", "the paper's mock-up: a list of per-thread condvars"},
-        &mockup_monitor, &mockup_queue, .workloads = WITH_PREDICATES & ~BIT(ACTIONS)},
+        &mockup_monitor, &mockup_queue, .workloads = WITH_PREDICATES & ~CONTENDED},
     [NSYNC] = {{"nsync", "nsync_mu_wait"},
         IF_NSYNC(&nsync_monitor), IF_NSYNC(&nsync_queue),
         WITH_PREDICATES, .hides_wakeups = true, .package = "libnsync-dev"},
@@ -101,7 +113,7 @@ const struct implementation implementations[IMPLS] = {
         NULL, IF_MOODYCAMEL(&moodycamel_queue),
         BIT(QUEUE), .hides_wakeups = true, .package = "libconcurrentqueue-dev"},
     [DCE_COND] = {{"dce-cond", "one dce_cond_t on a pthread mutex"},
-        &dce_cond_monitor, &dce_cond_queue, .workloads = EVERY_WORKLOAD},
+        &dce_cond_monitor, &dce_cond_queue, .workloads = MUTEX_ONCE},
     [DCE] = {{"dce", "rcv_t or rcv_queue_t in DCE mode"},
         &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_DCE},
     [RCV] = {{"rcv", "rcv_t or rcv_queue_t in RCV mode"},
@@ -110,6 +122,8 @@ const struct implementation implementations[IMPLS] = {
         &rcv_monitor, &rcv_queue, BIT(SLOTS), .flags = RCV_MODE_DCE | RCV_MANUAL_SIGNAL},
     [RCV_MANUAL] = {{"rcv-manual", "RCV mode with RCV_MANUAL_SIGNAL"},
         &rcv_monitor, &rcv_queue, BIT(SLOTS), .flags = RCV_MODE_RCV | RCV_MANUAL_SIGNAL},
+    [POST] = {{"post", "rcv_post, which does not wait for the action"},
+        &post_monitor, NULL, CONTENDED, .flags = RCV_MODE_RCV},
 };
 /* clang-format on */
 
@@ -125,7 +139,7 @@ unsigned impls_for(enum workload_id workload)
 struct case_name name_case(struct bench_case c)
 {
     const struct workload *workload = &workloads[c.workload];
-    char threads[24], size[24] = "";
+    char threads[24], size[24] = "", work[24] = "";
     if (c.workload == QUEUE)
         snprintf(threads, sizeof threads, "%u+%u", c.threads, c.threads);
     else
@@ -135,10 +149,12 @@ struct case_name name_case(struct bench_case c)
         snprintf(size, sizeof size, ", capacity %u", c.size);
     else if (workload->sizing == LINES)
         snprintf(size, sizeof size, ", %u line%s", c.size, c.size == 1 ? "" : "s");
+    if (c.work_ns)
+        snprintf(work, sizeof work, ", %u ns", c.work_ns);
 
     struct case_name name;
     const bool normal = c.condition == NORMAL;
-    snprintf(name.text, sizeof name.text, "%s, %s%s%s%s", workload->label.name, threads, size,
-             normal ? "" : ", ", normal ? "" : conditions[c.condition].name);
+    snprintf(name.text, sizeof name.text, "%s, %s%s%s%s%s", workload->label.name, threads, size,
+             work, normal ? "" : ", ", normal ? "" : conditions[c.condition].name);
     return name;
 }

@@ -4,7 +4,7 @@
 
 #include "impl/interface.h"
 
-enum workload_id { SLOTS, KEYED, THRESHOLD, QUEUE, ACTIONS, SLEEPERS, WORKLOADS };
+enum workload_id { SLOTS, KEYED, THRESHOLD, QUEUE, ACTIONS, SLEEPERS, HEAP, ACTORS, WORKLOADS };
 enum condition_id { NORMAL, PINNED, BUSY, CONDITIONS };
 enum impl_id {
     BROADCAST,
@@ -21,11 +21,15 @@ enum impl_id {
     RCV,
     DCE_MANUAL,
     RCV_MANUAL,
+    POST,
     IMPLS
 };
 #define PEERS (BIT(DCE_COND) - 1)
 #define MAIN_IMPLS (BIT(BROADCAST) | BIT(PTHREAD) | BIT(DCE) | BIT(RCV))
+#define POSTS BIT(POST)
 #define EVERY_IMPL (BIT(IMPLS) - 1)
+/* The workloads in which nobody waits on a condition. Their local work can be chosen. */
+#define CONTENDED (BIT(ACTIONS) | BIT(HEAP) | BIT(ACTORS))
 
 /* What a case's `size` stands for. */
 enum sizing { UNSIZED, CAPACITY, LINES, SIZINGS };
@@ -35,6 +39,8 @@ struct bench_case {
     unsigned threads;
     unsigned size;
     enum condition_id condition;
+    unsigned work_ns;     /* of local work after each call; 0 for the workload's fixed amount */
+    unsigned work_rounds; /* that work in rounds of the generator; the plan fills it in */
 };
 
 struct label {
@@ -52,7 +58,7 @@ struct workload {
 struct implementation {
     struct label label;
     const struct monitor_ops *monitor;
-    const struct queue_ops *queue; /* NULL if the library was absent at build time */
+    const struct queue_ops *queue; /* both are NULL if the library was absent at build time */
     unsigned workloads;
     unsigned flags;      /* for `create` */
     bool hides_wakeups;  /* futile ones cannot be counted from outside */
@@ -67,7 +73,7 @@ extern const struct label conditions[CONDITIONS];
 unsigned impls_for(enum workload_id workload);
 
 struct case_name {
-    char text[80];
+    char text[96];
 };
 struct case_name name_case(struct bench_case c);
 

@@ -53,6 +53,12 @@ static void write_number(FILE *file, double value)
         fprintf(file, value >= 1000 ? ",%.0f" : ",%.4g", value);
 }
 
+/* 0 stands for none. */
+static void write_amount(FILE *file, unsigned amount)
+{
+    write_number(file, amount ? (double)amount : NAN);
+}
+
 static void write_case(FILE *file, struct bench_case what, enum impl_id impl)
 {
     const struct workload *workload = &workloads[what.workload];
@@ -67,7 +73,7 @@ void csv_results_header(FILE *file)
     fputs(CASE_COLUMNS ",runs,window_ms", file);
     for (size_t i = 0; i < FIGURES; i++)
         fprintf(file, ",%s", figure_columns[i]);
-    fputc('\n', file);
+    fputs(",work_ns,work_rounds\n", file);
 }
 
 void csv_results(FILE *file, const struct job *job, unsigned runs, uint64_t window_ns)
@@ -79,13 +85,16 @@ void csv_results(FILE *file, const struct job *job, unsigned runs, uint64_t wind
         fprintf(file, ",%u,%" PRIu64, runs, window_ns / MILLISECOND);
         for (size_t i = 0; i < FIGURES; i++)
             write_number(file, job->summaries[impl].figures[i]);
+        write_amount(file, job->what.work_ns);
+        write_amount(file, job->what.work_rounds);
         fputc('\n', file);
     }
 }
 
 void csv_verdicts(FILE *file, struct verdicts verdicts)
 {
-    fputs("target," CASE_COLUMNS ",figure,baseline,value,relation,bound,outcome,line_move_ns\n",
+    fputs("target," CASE_COLUMNS
+          ",figure,baseline,value,relation,bound,outcome,line_move_ns,work_ns\n",
           file);
     for (size_t i = 0; i < verdicts.count; i++) {
         const struct verdict *verdict = &verdicts.items[i];
@@ -96,6 +105,7 @@ void csv_verdicts(FILE *file, struct verdicts verdicts)
         fprintf(file, ",%s,%g,%s", relation_signs[verdict->relation], verdict->bound,
                 outcome_names[verdict->outcome]);
         write_number(file, verdict->line_move_ns);
+        write_amount(file, verdict->what.work_ns);
         fputc('\n', file);
     }
 }

@@ -12,6 +12,7 @@ enum {
     MOST_THREADS = 30000,
     MOST_CAPACITY = 1 << 24,
     MOST_LINES = 1 << 16,
+    MOST_WORK_NS = 1000 * 1000,
     MOST_DURATION_MS = 3600 * 1000,
     DEFAULT_RUNS = 7,
     DEFAULT_DURATION_MS = 80,
@@ -26,12 +27,14 @@ static const char usage[] =
     "\n"
     "  --demo              a small table of pthreads, DCE and RCV, in a few seconds\n"
     "  --targets           only what the speed targets need, each marked met or\n"
-    "                      missed; the next six options then choose among targets\n"
+    "                      missed; the next seven options choose among targets\n"
     "  --workload LIST     the workloads to run\n"
     "  --impl LIST         the implementations to run\n"
     "  --threads LIST      consumers, waiters or threads; N means N+N for the queue\n"
     "  --capacity LIST     the queue's capacity (1,16,1024)\n"
     "  --lines LIST        the cache lines that an action updates (1,32)\n"
+    "  --local-work LIST   nanoseconds of local work after each call, for heap and\n"
+    "                      actors (40,80,160,800) and for actions (a fixed loop)\n"
     "  --condition LIST    where to run (normal)\n"
     "  --runs N            interleaved runs of each implementation (7)\n"
     "  --duration MS       the timed window of a run, in milliseconds (80)\n"
@@ -133,6 +136,9 @@ static void apply(struct options *options, const struct option *option, char *va
     case 'l':
         parse_numbers(&options->sizes[LINES], option->name, value, MOST_LINES);
         break;
+    case 'k':
+        parse_numbers(&options->work_ns, option->name, value, MOST_WORK_NS);
+        break;
     case 'r':
         options->runs = parse_number(option->name, value, MOST_RUNS);
         break;
@@ -165,7 +171,7 @@ static bool chooses(const struct options *options)
     return options->workloads || options->impls || options->conditions || options->threads.count;
 }
 
-/* A size implies its workload. */
+/* A size implies its workload, and local work those that take it. */
 static void settle_workloads(struct options *options)
 {
     unsigned implied = 0;
@@ -174,7 +180,9 @@ static void settle_workloads(struct options *options)
     if (options->sizes[LINES].count)
         implied |= BIT(ACTIONS);
     if (!options->workloads)
-        options->workloads = implied;
+        options->workloads = !implied && options->work_ns.count ? CONTENDED : implied;
+    if (options->work_ns.count && !(options->workloads & CONTENDED))
+        fail(EXIT_USAGE, "--local-work is for the actions, heap and actors workloads");
     if (implied & ~options->workloads & BIT(QUEUE))
         fail(EXIT_USAGE, "--capacity is for the queue workload");
     if (implied & ~options->workloads)
@@ -191,6 +199,7 @@ struct options parse_options(int argc, char **argv)
         {"threads", required_argument, NULL, 't'},
         {"capacity", required_argument, NULL, 'q'},
         {"lines", required_argument, NULL, 'l'},
+        {"local-work", required_argument, NULL, 'k'},
         {"condition", required_argument, NULL, 'c'},
         {"runs", required_argument, NULL, 'r'},
         {"duration", required_argument, NULL, 'd'},

@@ -13,7 +13,7 @@ struct numbers {
 struct options {
     enum { SUITE, TARGETS, DEMO } task;
     unsigned workloads, impls, conditions;
-    struct numbers threads, sizes[SIZINGS];
+    struct numbers threads, work_ns, sizes[SIZINGS];
     unsigned runs, duration_ms;
     bool csv;
     const char *out; /* a folder, or NULL */

@@ -2,12 +2,15 @@
 
 #include <math.h>
 
+#include "local_work.h"
 #include "process.h"
+
+enum { FIXED_WORK_ROUNDS = 8 };
 
 static int compare(struct bench_case a, struct bench_case b)
 {
-    const unsigned left[] = {a.condition, a.workload, a.threads, a.size};
-    const unsigned right[] = {b.condition, b.workload, b.threads, b.size};
+    const unsigned left[] = {a.condition, a.workload, a.threads, a.size, a.work_ns};
+    const unsigned right[] = {b.condition, b.workload, b.threads, b.size, b.work_ns};
     for (size_t i = 0; i < LENGTH(left); i++)
         if (left[i] != right[i])
             return left[i] < right[i] ? -1 : 1;
@@ -29,7 +32,7 @@ void plan_add(struct plan *plan, struct bench_case what, unsigned impls)
 {
     impls &= impls_for(what.workload);
     for (unsigned i = 0; i < IMPLS; i++)
-        if (!implementations[i].queue)
+        if (!implementations[i].monitor && !implementations[i].queue)
             plan->absent |= impls & BIT(i);
     impls &= ~plan->absent;
     if (!impls)
@@ -41,6 +44,8 @@ void plan_add(struct plan *plan, struct bench_case what, unsigned impls)
         if (!jobs)
             fail(EXIT_FAILURE, "no memory for the plan");
         memmove(&jobs[at + 1], &jobs[at], (plan->count++ - at) * sizeof *jobs);
+        if (BIT(what.workload) & CONTENDED)
+            what.work_rounds = what.work_ns ? rounds_lasting(what.work_ns) : FIXED_WORK_ROUNDS;
         jobs[at] = (struct job){.what = what};
         plan->jobs = jobs;
     }
@@ -73,6 +78,10 @@ static struct numbers default_threads(enum workload_id workload)
         return NUMBERS(1, 4, 32, cores / 4, half, cores > 2 ? cores : 0);
     case ACTIONS:
         return NUMBERS(1, 2, 4, 8, 16, 32, 64, half, cores, 2 * cores);
+    case HEAP:
+        return NUMBERS(1, 2, 8, cores);
+    case ACTORS:
+        return NUMBERS(2, 8, cores);
     default:
         return NUMBERS(1, 8);
     }
@@ -85,6 +94,23 @@ static struct numbers default_sizes(enum sizing sizing)
                               : NUMBERS(0);
 }
 
+static struct numbers work_amounts(const struct options *options, enum workload_id workload)
+{
+    if (BIT(workload) & CONTENDED && options->work_ns.count)
+        return options->work_ns;
+    return workload == HEAP || workload == ACTORS ? NUMBERS(40, 80, 160, 800) : NUMBERS(0);
+}
+
+/* Where nobody waits on a condition, the full suite leaves out what would repeat other rows. */
+static unsigned contenders_in_full_suite(struct bench_case what)
+{
+    const unsigned same_mutex = BIT(BROADCAST) | BIT(DCE_COND);
+    if (what.workload == ACTIONS) /* the targets bring posts, with more amounts of local work */
+        return EVERY_IMPL & ~POSTS & ~(what.threads == 8 ? 0 : same_mutex);
+    const bool every_amount = what.workload == HEAP && what.threads > 1;
+    return every_amount || what.work_ns == 40 || what.work_ns == 160 ? EVERY_IMPL & ~BIT(DCE) : 0;
+}
+
 /* The cases that take longest are cut down, unless the user asks for them. */
 static unsigned impls_to_run(const struct options *options, struct bench_case what)
 {
@@ -92,6 +118,8 @@ static unsigned impls_to_run(const struct options *options, struct bench_case wh
         return options->impls;
     if (options->threads.count)
         return EVERY_IMPL;
+    if (BIT(what.workload) & CONTENDED && judges_targets(options))
+        return contenders_in_full_suite(what);
     if (what.workload == QUEUE && what.threads == 32 && what.size != 16)
         return options->sizes[CAPACITY].count ? EVERY_IMPL : 0;
     return what.threads >= 10000 ? MAIN_IMPLS : EVERY_IMPL;
@@ -105,11 +133,15 @@ static void plan_workload(struct plan *plan, const struct options *options,
         options->threads.count ? options->threads : default_threads(workload);
     const struct numbers sizes =
         options->sizes[sizing].count ? options->sizes[sizing] : default_sizes(sizing);
+    const struct numbers work = work_amounts(options, workload);
     for (size_t t = 0; t < threads.count; t++) {
         for (size_t s = 0; s < sizes.count && threads.values[t]; s++) {
-            const struct bench_case what = {workload, threads.values[t], sizes.values[s],
-                                            condition};
-            plan_add(plan, what, impls_to_run(options, what));
+            struct bench_case what = {workload, threads.values[t], sizes.values[s],
+                                      .condition = condition};
+            for (size_t w = 0; w < work.count; w++) {
+                what.work_ns = work.values[w];
+                plan_add(plan, what, impls_to_run(options, what));
+            }
         }
     }
 }
@@ -127,8 +159,9 @@ void plan_suite(struct plan *plan, const struct options *options)
 void plan_demo(struct plan *plan)
 {
     static const struct bench_case cases[] = {
-        {SLOTS, 79, 0, NORMAL}, {KEYED, 79, 0, NORMAL},  {QUEUE, 4, 1, NORMAL},
-        {QUEUE, 4, 16, NORMAL}, {ACTIONS, 8, 1, NORMAL},
+        {SLOTS, 79, 0, .condition = NORMAL},  {KEYED, 79, 0, .condition = NORMAL},
+        {QUEUE, 4, 1, .condition = NORMAL},   {QUEUE, 4, 16, .condition = NORMAL},
+        {ACTIONS, 8, 1, .condition = NORMAL},
     };
     for (size_t i = 0; i < LENGTH(cases); i++)
         plan_add(plan, cases[i], MAIN_IMPLS);

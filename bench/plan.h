@@ -12,7 +12,7 @@ struct job {
 };
 
 struct plan {
-    struct job *jobs; /* sorted by condition, workload, threads and size */
+    struct job *jobs; /* sorted by condition, workload, threads, size and local work */
     size_t count;
     unsigned absent; /* the implementations that were wanted but are not built in */
 };

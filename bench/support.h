@@ -21,6 +21,7 @@ typedef _Atomic uint64_t shared_u64;
 #endif
 
 #define CACHE_LINE 64
+#define INLINE static inline __attribute__((always_inline))
 #define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 #define BIT(index) (1U << (index))
 #define MILLISECOND UINT64_C(1000000)

@@ -104,7 +104,7 @@ void print_verdicts(struct verdicts verdicts)
         char ratio[80];
         snprintf(ratio, sizeof ratio, "%s%s%s", implementations[verdict->impl].label.name,
                  *verdict->baseline ? " / " : "", verdict->baseline);
-        printf("  %-37s %-21s %7s %2s %-4g  %s\n", name_case(verdict->what).text, ratio,
+        printf("  %-38s %-21s %7s %2s %-4g  %s\n", name_case(verdict->what).text, ratio,
                format(verdict->value, PLAIN).chars, relation_signs[verdict->relation],
                verdict->bound, outcome_names[verdict->outcome]);
         counts[verdict->outcome]++;

@@ -3,9 +3,10 @@
 #include <math.h>
 #include <stdio.h>
 
-enum { MOST_COUNTS = 7, MOST_SIZES = 3 };
+enum { MOST_COUNTS = 7, MOST_SIZES = 3, MOST_AMOUNTS = 4 };
 
-/* Holds for every combination of its thread counts, sizes, conditions and implementations. */
+/* Holds for every combination of its thread counts, sizes, amounts of local work, conditions and
+ * implementations. */
 struct target {
     const char *name;
     enum workload_id workload;
@@ -17,6 +18,7 @@ struct target {
     unsigned against;         /* divide by the best of these implementations, */
     unsigned against_threads; /* or by the same one at this count, or by nothing */
     bool hostile;             /* pinned and busy, in place of normal */
+    unsigned work_ns[MOST_AMOUNTS];
 };
 
 #define MODES (BIT(DCE) | BIT(RCV))
@@ -29,12 +31,14 @@ struct target {
 
 /* clang-format off */
 #define CROWDS {2, 4, 8, 16, 32, 64}
+#define EVERY_AMOUNT .work_ns = {40, 80, 160, 800}
 static const struct target targets[] = {
     {"paper's result", SLOTS, {39}, {0}, MODES, SPEED(3, BIT(BROADCAST))},
     {"paper's result", SLOTS, {79}, {0}, MODES, SPEED(4, BIT(BROADCAST))},
     {"no futile wake-ups", SLOTS, {1, 39, 79}, {0}, OURS, FUTILE_PER_OP, AT_MOST, .bound = 0},
 
     {"keys keep up", KEYED, {1000}, {0}, MODES, SPEED(1, BIT(PTHREAD))},
+    {"near a condvar each", KEYED, {1000}, {0}, BIT(DCE), SPEED(0.9, BIT(PTHREAD))},
     {"flat evaluations", KEYED, {100, 1000, 10000}, {0}, MODES,
         EVALUATIONS_PER_OP, AT_MOST, 2, .against_threads = 10},
     {"flat evaluations", THRESHOLD, {100, 1000, 10000}, {0}, MODES,
@@ -58,6 +62,11 @@ static const struct target targets[] = {
     {"beats the best peer", QUEUE, {32}, {16}, BIT(RCV), SPEED(3, PEERS)},
     {"beats the best peer", ACTIONS, CROWDS, {1, 32}, BIT(RCV), SPEED(1, LOCKS)},
     {"cheap when alone", ACTIONS, {1}, {1, 32}, BIT(RCV), SPEED(0.95, BIT(PTHREAD))},
+
+    {"posts are cheap", ACTIONS, {1}, {1, 32}, BIT(POST), SPEED(0.85, BIT(RCV))},
+    {"posts are cheap", HEAP, {1}, {0}, BIT(POST), SPEED(0.85, BIT(RCV)), .work_ns = {40}},
+    {"posts keep up", ACTIONS, {2, 8}, {1}, BIT(POST), SPEED(0.95, LOCKS), EVERY_AMOUNT},
+    {"posts keep up", HEAP, {2, 8}, {0}, BIT(POST), SPEED(0.95, LOCKS), EVERY_AMOUNT},
 
     {"short of cores", KEYED, {1, 79}, {0}, BIT(RCV), SPEED(1, BIT(PTHREAD)), .hostile = true},
     {"short of cores", THRESHOLD, {100}, {0}, BIT(RCV), SPEED(1, BIT(PTHREAD)), .hostile = true},
@@ -85,11 +94,16 @@ struct claim {
     enum impl_id impl;
 };
 
-enum { COMBINATIONS = CONDITIONS * MOST_COUNTS * MOST_SIZES * IMPLS };
+enum { COMBINATIONS = CONDITIONS * MOST_COUNTS * MOST_SIZES * MOST_AMOUNTS * IMPLS };
 
 static bool allows(unsigned set, unsigned index)
 {
     return !set || set & BIT(index);
+}
+
+static bool lists(const struct numbers *list, unsigned value)
+{
+    return !list->count || has_number(list, value);
 }
 
 static bool is_chosen(const struct claim *claim, const struct options *options)
@@ -98,8 +112,8 @@ static bool is_chosen(const struct claim *claim, const struct options *options)
     const struct numbers *sizes = &options->sizes[workloads[what->workload].sizing];
     return allows(options->workloads, what->workload) && allows(options->impls, claim->impl) &&
            allows(options->conditions, what->condition) &&
-           (!options->threads.count || has_number(&options->threads, what->threads)) &&
-           (!sizes->count || has_number(sizes, what->size));
+           lists(&options->threads, what->threads) && lists(sizes, what->size) &&
+           (!(BIT(what->workload) & CONTENDED) || lists(&options->work_ns, what->work_ns));
 }
 
 /* Counts through every target's combinations, from `*cursor` to the next that is chosen. */
@@ -109,14 +123,16 @@ static bool next_claim(struct claim *claim, size_t *cursor, const struct options
         size_t rest = (*cursor)++;
         const struct target *target = claim->target = &targets[rest / COMBINATIONS];
         claim->impl = (enum impl_id)(rest % IMPLS);
-        const size_t size = (rest /= IMPLS) % MOST_SIZES;
+        const size_t work = (rest /= IMPLS) % MOST_AMOUNTS;
+        const size_t size = (rest /= MOST_AMOUNTS) % MOST_SIZES;
         const size_t threads = (rest /= MOST_SIZES) % MOST_COUNTS;
         const enum condition_id condition = (enum condition_id)(rest / MOST_COUNTS % CONDITIONS);
-        claim->what = (struct bench_case){target->workload, target->threads[threads],
-                                          target->sizes[size], condition};
+        claim->what =
+            (struct bench_case){target->workload, target->threads[threads], target->sizes[size],
+                                condition, .work_ns = target->work_ns[work]};
         if (target->impls & BIT(claim->impl) && claim->what.threads &&
-            (size == 0 || claim->what.size) && target->hostile == (condition != NORMAL) &&
-            is_chosen(claim, options))
+            (size == 0 || claim->what.size) && (work == 0 || claim->what.work_ns) &&
+            target->hostile == (condition != NORMAL) && is_chosen(claim, options))
             return true;
     }
     return false;

@@ -1,7 +1,6 @@
 #include "thread_group.h"
 
 #include <errno.h>
-#include <inttypes.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -143,7 +142,9 @@ static uint64_t operations_of(const struct member *members, size_t count)
 
 uint64_t group_operations(const struct thread_group *group)
 {
-    return operations_of(group->members, group->run.waiters ? group->run.waiters : group->size);
+    const struct script *script = script_of(group);
+    return script->completed ? script->completed(&group->run)
+                             : operations_of(group->members, group->run.waiters);
 }
 
 void group_stop(struct thread_group *group)
@@ -151,14 +152,12 @@ void group_stop(struct thread_group *group)
     struct run *run = &group->run;
     poke(&run->stopping, 1);
     await_count(&group->driving, 0);
-    while (group_operations(group) < operations_of(group->members + run->waiters, run->drivers))
+    /* Drivers without waiters have flushed their posts, so a shortfall is for the totals' check. */
+    const uint64_t sent = operations_of(group->members + run->waiters, run->drivers);
+    while (run->waiters && group_operations(group) < sent)
         sleep_ns(POLL_NS);
     await_quiet();
 }
-
-struct totals {
-    uint64_t operations, checksum;
-};
 
 static struct totals join(const struct member *members, size_t count)
 {
@@ -174,12 +173,7 @@ static struct totals join(const struct member *members, size_t count)
 static void finish_waiters(struct thread_group *group, struct totals sent)
 {
     script_of(group)->close(&group->run);
-    const struct totals received = join(group->members, group->run.waiters);
-    if (received.operations != sent.operations)
-        fail(EXIT_FAILURE, "%" PRIu64 " items were sent and %" PRIu64 " received", sent.operations,
-             received.operations);
-    if (received.checksum != sent.checksum)
-        fail(EXIT_FAILURE, "the items received are not those sent");
+    check_totals(sent, join(group->members, group->run.waiters));
 }
 
 void group_finish(struct thread_group *group, struct latencies *latencies, uint64_t weight)
@@ -190,7 +184,7 @@ void group_finish(struct thread_group *group, struct latencies *latencies, uint6
     const struct totals sent = join(group->members + run->waiters, run->drivers);
     if (run->waiters)
         finish_waiters(group, sent);
-    script_of(group)->tear_down(run, sent.operations);
+    script_of(group)->tear_down(run, sent);
 
     for (size_t i = 0; i < (size_t)HISTOGRAMS * LATENCY_BUCKETS; i++) {
         const uint64_t samples = peek(&group->histograms[i]);

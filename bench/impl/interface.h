@@ -30,12 +30,29 @@ struct ticket {
 };
 
 struct line {
-    alignas(CACHE_LINE) uint64_t updates;
+    alignas(CACHE_LINE) shared_u64 updates;
 };
 
 struct lines {
     struct line *first;
     size_t count;
+};
+
+enum { HEAP_ENTRIES = 4096, STAGES = 4, ACTORS_PER_STAGE = 2 };
+
+struct binary_heap {
+    shared_u64 requeues;
+    uint64_t keys[HEAP_ENTRIES]; /* the least first */
+};
+
+/* An implementation allocates it together with its lock. */
+struct actor {
+    shared_u64 messages;
+    uint64_t checksum;
+};
+
+struct pipeline {
+    struct actor *actors[STAGES][ACTORS_PER_STAGE];
 };
 
 /* `index` numbers the waiter that an operation is by or for, below `waiters`. */
@@ -49,6 +66,13 @@ struct monitor_ops {
     void (*advance)(void *self, uint64_t *sequence, size_t index, uint64_t to);
     void (*await)(void *self, struct ticket *ticket, size_t index);
     void (*update)(void *self, struct lines *lines);
+    void (*requeue)(void *self, struct binary_heap *heap, uint64_t increment);
+    struct actor *(*create_actor)(unsigned flags);
+    void (*destroy_actor)(struct actor *actor);
+    void (*send)(const struct pipeline *pipeline, uint64_t item); /* through every stage */
+    /* These return when the caller's posts have run. NULL where every call waits for its action. */
+    void (*flush)(void *self);
+    void (*flush_actor)(struct actor *actor);
 };
 
 /* `index` numbers the producer or the consumer, below `pairs`. */
@@ -68,7 +92,7 @@ extern __thread struct tally tally __attribute__((tls_model("local-exec")));
 
 extern const struct monitor_ops broadcast_monitor, pthread_monitor, mockup_monitor,
     dce_cond_monitor, rcv_monitor, nsync_monitor, nsync_cv_monitor, abseil_monitor,
-    abseil_cv_monitor;
+    abseil_cv_monitor, post_monitor;
 extern const struct queue_ops broadcast_queue, pthread_queue, mockup_queue, dce_cond_queue,
     rcv_queue, nsync_queue, nsync_cv_queue, abseil_queue, abseil_cv_queue, tbb_queue,
     moodycamel_queue;

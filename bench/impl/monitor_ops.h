@@ -61,13 +61,6 @@ static inline void note_sequence(void *arg)
     ticket->seen = *ticket->sequence;
 }
 
-static inline void touch_lines(void *arg)
-{
-    const struct lines lines = *(const struct lines *)arg;
-    for (size_t i = 0; i < lines.count; i++)
-        lines.first[i].updates++;
-}
-
 static inline void *op_create(size_t waiters, unsigned flags)
 {
     struct monitor *m = (struct monitor *)allocate(1, sizeof *m);
@@ -147,8 +140,44 @@ static inline void op_update(void *self, struct lines *lines)
     perform((struct monitor *)self, step_running(touch_lines, lines, BY_PREDICATE));
 }
 
+static inline void op_requeue(void *self, struct binary_heap *heap, uint64_t increment)
+{
+    struct requeue request = {heap, increment};
+    perform((struct monitor *)self, step_running(requeue_least, &request, BY_PREDICATE));
+}
+
+/* The state shares a cache line with the lock. */
+struct locked_actor {
+    struct actor actor;
+    struct monitor monitor;
+};
+
+static inline struct actor *op_create_actor(unsigned flags)
+{
+    struct locked_actor *locked = (struct locked_actor *)allocate(1, sizeof *locked);
+    monitor_init(&locked->monitor, 0, flags);
+    return &locked->actor;
+}
+
+static inline void op_destroy_actor(struct actor *actor)
+{
+    monitor_destroy(&((struct locked_actor *)actor)->monitor);
+    free(actor);
+}
+
+/* The sender carries its message along, so it needs no mailbox and holds one lock at a time. */
+static inline void op_send(const struct pipeline *pipeline, uint64_t item)
+{
+    struct message message = {pipeline, item, 0};
+    while (message.stage < STAGES) {
+        struct locked_actor *locked = (struct locked_actor *)recipient(&message);
+        perform(&locked->monitor, step_running(receive, &message, BY_PREDICATE));
+    }
+}
+
 #define MONITOR_OPS                                                                                \
     {                                                                                              \
         op_create, op_destroy, op_fill, op_take, op_fill_keyed, op_take_keyed, op_close_slots,     \
-            op_advance, op_await, op_update                                                        \
+            op_advance, op_await, op_update, op_requeue, op_create_actor, op_destroy_actor,        \
+            op_send, NULL, NULL                                                                    \
     }

@@ -13,9 +13,7 @@
 #ifndef RCV_BENCH_IMPL_STEP_H
 #define RCV_BENCH_IMPL_STEP_H
 
-#include "impl/interface.h"
-
-#define INLINE static inline __attribute__((always_inline))
+#include "impl/actions.h"
 
 /* A library with another type of predicate defines these first, and so needs no trampoline. */
 #ifndef PRED_RESULT

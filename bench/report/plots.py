@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
-from results import BATCH_COLUMNS, Row, case_name, distinct, select
+from results import BATCH_COLUMNS, POSTS, Row, case_name, distinct, select
 
 # Colour, dash and point. rcv's own are strong and solid; a library's second form is dashed.
 STYLES = {
@@ -24,6 +24,8 @@ STYLES = {
     "rcv": ("#d5401a", 1, 7),
     "dce-manual": ("#0060b0", 2, 4),
     "rcv-manual": ("#d5401a", 2, 6),
+    "post": ("#f08c00", 1, 9),
+    "served": ("#8b0000", 1, 11),
 }
 OTHER_STYLE = ("#000000", 4, 1)
 LABELS = {
@@ -52,7 +54,7 @@ def colour_of(impl: str) -> str:
 
 def style(impl: str) -> str:
     colour, dash, point = STYLES.get(impl, OTHER_STYLE)
-    width = 2.4 if impl in ("dce", "rcv") else 1.3
+    width = 2.4 if impl in ("dce", "rcv", *POSTS) else 1.3
     return f"lc rgb '{colour}' dt {dash} pt {point} lw {width} ps 0.8"
 
 
@@ -62,8 +64,8 @@ def plot(series: list[tuple[str, list[str]]]) -> str:
     return "\n".join([command, *(line for _, data in series for line in [*data, "e"])])
 
 
-def curves(rows: list[Row], column: str, title: str, x_label: str) -> str:
-    """One figure against the thread count. Throughput has bars from its slowest to fastest run."""
+def curves(rows: list[Row], column: str, title: str, x_label: str, x: str = "threads") -> str:
+    """One figure against the column `x`. Throughput has bars from its slowest to fastest run."""
     linear = column in LINEAR
     rows = [row for row in rows if row[column] and (linear or float(row[column]) > 0)]
     if not rows:
@@ -71,14 +73,14 @@ def curves(rows: list[Row], column: str, title: str, x_label: str) -> str:
     series = []
     for impl in distinct(row["impl"] for row in rows):
         own = select(rows, impl=impl)
-        points = [f"{row['threads']} {row[column]}" for row in own]
+        points = [f"{row[x]} {row[column]}" for row in own]
         series.append((f"with linespoints {style(impl)} title '{impl}'", points))
         if column == "ops_per_s":
-            bars = [f"{r['threads']} {r['ops_per_s_min']} {r['ops_per_s_max']}" for r in own]
+            bars = [f"{r[x]} {r['ops_per_s_min']} {r['ops_per_s_max']}" for r in own]
             how = f"using 1:2:(0):($3-$2) with vectors nohead lc rgb '{colour_of(impl)}' notitle"
             series.append((how, bars))
 
-    counts = sorted({int(row["threads"]) for row in rows})
+    counts = sorted({int(row[x]) for row in rows})
     ticks = [n for n, after in zip(counts, counts[1:]) if after > 1.4 * n] + counts[-1:]
     values = [float(row[column]) for row in rows]
     top = max(values) or 1
@@ -129,8 +131,8 @@ set arrow from 1, graph 0 to 1, graph 1 nohead front; set bmargin 6
 {plot(series)}"""
 
 
-def batch_sizes(rows: list[Row]) -> str:
-    own = select(rows, impl="rcv")
+def batch_sizes(rows: list[Row], impl: str, whose: str) -> str:
+    own = select(rows, impl=impl)
     if not any(row["mean_batch"] for row in own):
         return ""
     shades = ["fde3c8", "fdbb84", "fc8d59", "e34a33", "b30000", "7a0177", "3f007d", "000000"]
@@ -146,10 +148,24 @@ def batch_sizes(rows: list[Row]) -> str:
         starts = ends
     means = [f"101 {i} {float(r['mean_batch']):.1f}" for i, r in enumerate(own) if r["mean_batch"]]
     series.append(("with labels left notitle", means))
-    return f"""set title 'Batch sizes in RCV mode, and their mean'; set xlabel '% of batches'
+    return f"""set title 'Batch sizes {whose}, and their mean'; set xlabel '% of batches'
 {case_axis(own)}; set xrange [0:114]; set xtics 0, 25, 100; set bmargin 6
 set key below horizontal maxcolumns 4 samplen 1 Left reverse
 {plot(series)}"""
+
+
+def against_local_work(rows: list[Row]) -> list[str]:
+    """A panel for each case that was run with several amounts of local work."""
+    cases: dict[str, list[Row]] = {}
+    for row in rows:
+        if row["work_ns"]:
+            cases.setdefault(case_name({**row, "work_ns": ""}), []).append(row)
+    return [
+        curves(own, "ops_per_s", name, "local work, ns", x="work_ns")
+        for name, own in cases.items()
+        if len(distinct(row["work_ns"] for row in own)) > 1
+        and any(row["impl"] in POSTS for row in own)
+    ]
 
 
 def figures(rows: list[Row]) -> list[Figure]:
@@ -168,12 +184,12 @@ def figures(rows: list[Row]) -> list[Figure]:
             ("lines", "actions, cache lines: {}", "threads"),
         ]:
             for value in sorted({row[size] for row in normal if row[size]}, key=int):
-                chosen = select(normal, **{size: value})
+                chosen = select(normal, work_ns="", **{size: value})
                 panels.append(curves(chosen, column, title.format(value), x_label))
         return panels
 
-    def height(cases: list[Row]) -> int:
-        return 150 + 17 * len(select(cases, impl="rcv"))
+    def height(cases: list[Row], impl: str = "rcv") -> int:
+        return 150 + 17 * len(select(cases, impl=impl))
 
     return [
         Figure(
@@ -189,7 +205,7 @@ def figures(rows: list[Row]) -> list[Figure]:
             "modes",
             "DCE against RCV",
             "A batch is the actions that one lock holder runs for other threads in one go.",
-            [ratios(modes, "dce", "RCV mode / DCE mode"), batch_sizes(modes)],
+            [ratios(modes, "dce", "RCV mode / DCE mode"), batch_sizes(modes, "rcv", "in RCV mode")],
             height=height(modes),
         ),
         Figure(
@@ -199,6 +215,19 @@ def figures(rows: list[Row]) -> list[Figure]:
             beside_peers("ops_per_s"),
         ),
         Figure("tails", "Tail latency", "Lower is better.", beside_peers("p999_ns")),
+        Figure(
+            "posts",
+            "Posts beside the locks",
+            "Each panel names its workload and its callers. A server is one thread more.",
+            against_local_work(normal),
+        ),
+        Figure(
+            "batches",
+            "Batches of posts",
+            "A case without a bar had no action run for another thread.",
+            [batch_sizes(normal, impl, f"of {impl}") for impl in POSTS],
+            height=max(height(normal, impl) for impl in POSTS),
+        ),
         Figure(
             "scaling",
             "Scaling with waiters",

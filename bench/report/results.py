@@ -10,6 +10,9 @@ Row = Dict[str, str]
 
 CASE_COLUMNS = ["workload", "threads", "capacity", "lines", "condition", "impl"]
 BATCH_COLUMNS = [f"batches_{2**i}" for i in range(8)]
+# Files from release 1.0 lack these.
+OPTIONAL_COLUMNS = ["line_move_ns", "ops_per_s_near", "ops_per_s_far", "work_ns"]
+POSTS = ("post", "served")
 
 
 def read_rows(path: Path, last_column: str) -> list[Row]:
@@ -20,7 +23,7 @@ def read_rows(path: Path, last_column: str) -> list[Row]:
         rows = list(reader)
     if any(None in row.values() for row in rows):
         raise ValueError(f"{path} has an incomplete line")
-    return rows
+    return [{**dict.fromkeys(OPTIONAL_COLUMNS, ""), **row} for row in rows]
 
 
 def select(rows: list[Row], **wanted: str) -> list[Row]:
@@ -38,6 +41,8 @@ def case_name(row: Row) -> str:
         parts.append(f"capacity {row['capacity']}")
     if row["lines"]:
         parts.append(row["lines"] + (" line" if row["lines"] == "1" else " lines"))
+    if row["work_ns"]:
+        parts.append(f"{row['work_ns']} ns")
     if row["condition"] != "normal":
         parts.append(row["condition"])
     return ", ".join(parts)

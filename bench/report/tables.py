@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from typing import Callable, NamedTuple
 
-from results import Row, case_name, distinct, select, shown, shown_time
+from results import POSTS, Row, case_name, distinct, select, shown, shown_time
 
 DETAILS: list[tuple[str, str, Callable[[str], str]]] = [
     ("ops/s", "ops_per_s", shown),
@@ -13,6 +13,7 @@ DETAILS: list[tuple[str, str, Callable[[str], str]]] = [
     ("max", "ops_per_s_max", shown),
     ("futile/op", "futile_per_op", shown),
     ("evals/op", "evaluations_per_op", shown),
+    ("delegated/op", "delegated_per_op", shown),
     ("batch", "mean_batch", shown),
     ("CPU/op", "cpu_ns_per_op", shown_time),
     ("switches/op", "switches_per_op", shown),
@@ -24,6 +25,9 @@ DETAILS: list[tuple[str, str, Callable[[str], str]]] = [
     ("most", "most_share", shown),
     ("heap B/waiter", "heap_per_waiter", shown),
     ("resident B/waiter", "resident_per_waiter", shown),
+    ("line move", "line_move_ns", shown_time),
+    ("ops/s near", "ops_per_s_near", shown),
+    ("ops/s far", "ops_per_s_far", shown),
 ]
 
 
@@ -67,6 +71,17 @@ def overview(rows: list[Row], title: str, column: str, best: Callable[..., float
         marks = ["**" if cell and float(cell) == winner else "" for cell in cells]
         lines.append([case, *(mark + show(cell) + mark for cell, mark in zip(cells, marks))])
     return Table(title, ["case", *impls], lines, 1)
+
+
+def delegation(rows: list[Row]) -> Table:
+    columns = ["delegated_per_op", "mean_batch"]
+    lines = [
+        [case_name(row), row["impl"], *(shown(row[column]) for column in columns)]
+        for row in rows
+        if row["impl"] in POSTS
+    ]
+    header = ["case", "implementation", "delegated/op", "mean batch"]
+    return Table("Posts: actions run for another thread", header, lines, 2)
 
 
 def overviews(rows: list[Row]) -> list[Table]:

@@ -51,9 +51,35 @@ check_workloads() {
     ran keyed,3,,,normal "$@" nsync-cv abseil-cv
     ran threshold,3,,,normal "$@" nsync-cv abseil-cv
     ran queue,3,2,,normal "$@" mockup nsync nsync-cv abseil abseil-cv tbb moodycamel
-    ran actions,3,,2,normal "$@" nsync abseil
+    ran actions,3,,2,normal "$@" nsync abseil post
     ran sleepers,3,,,normal "$@" mockup nsync abseil
     ! grep -q "$(printf '\033')" "$out" || fail "progress went to a file"
+}
+
+check_local_work() {
+    expect 0 '^workload,' briefly --threads 3 --local-work 40,800 --format csv
+    set -- pthread nsync abseil dce rcv post
+    ran actions,3,,32,normal "$@"
+    ran heap,3,,,normal "$@"
+    ran actors,3,,,normal "$@"
+    awk -F, 'NF > 1 && $1 != "workload" {
+            if ($42 in rounds && rounds[$42] != $43) unequal = 1
+            rounds[$42] = $43
+        }
+        END { exit unequal || !(rounds[40] >= 1 && rounds[800] >= rounds[40]) }' "$out" ||
+        fail "an amount of local work has no one loop count"
+    expect 0 '^actions,1,,1,normal,post,.*,,8$' briefly --lines 1 --threads 1 --format csv
+    expect 0 '^heap, 2 threads, 80 ns$' briefly --workload heap --threads 2 --impl post
+}
+
+check_post_targets() {
+    expect 0 '^target,' briefly --targets --impl post --threads 2 --local-work 80 --format csv
+    verdict='normal,post,ops_per_s,(pthread|nsync|abseil).*,>=,0.95,.*,80$'
+    printed "^posts keep up,actions,2,,1,$verdict"
+    printed "^posts keep up,heap,2,,,$verdict"
+    [ "$(grep -c '^posts' "$out")" -eq 2 ] || fail "the options did not narrow the targets"
+    expect 0 '^posts are cheap,heap,1,,,normal,post,ops_per_s,rcv,[^,]*,>=,0.85,.*,40$' \
+        briefly --targets --impl post --threads 1 --format csv
 }
 
 check_conditions() {
@@ -118,6 +144,10 @@ slots|unexpected argument 'slots'
 --format xml|--format takes table or csv
 --workload slots --capacity 4|--capacity is for the queue workload
 --workload queue --lines 4|--lines is for the actions workload
+--workload slots --local-work 40|--local-work is for the actions, heap and actors
+--local-work 0|--local-work takes a whole number
+--workload actors --impl mockup|no chosen implementation runs
+--demo --local-work 40|--demo chooses its own
 --workload slots --impl tbb|no chosen implementation runs
 --targets --threads 7|no target matches
 --demo --targets|only one of
@@ -133,10 +163,11 @@ check_columns() {
 evaluations_per_op,cpu_ns_per_op,switches_per_op,p50_ns,p99_ns,p999_ns,latency_samples,\
 jain_index,least_share,most_share,heap_per_waiter,resident_per_waiter,delegated_per_op,\
 mean_batch,batches_1,batches_2,batches_4,batches_8,batches_16,batches_32,batches_64,batches_128,\
-line_move_ns,line_move_ns_min,line_move_ns_max,near_runs,far_runs,ops_per_s_near,ops_per_s_far$" \
+line_move_ns,line_move_ns_min,line_move_ns_max,near_runs,far_runs,ops_per_s_near,ops_per_s_far,\
+work_ns,work_rounds$" \
         cat "$work/results.csv"
-    awk -F, 'NF != 41 { exit 1 }' "$out" || fail "a line has too few or too many fields"
-    expect 0 "^target,$case,figure,baseline,value,relation,bound,outcome,line_move_ns$" \
+    awk -F, 'NF != 43 { exit 1 }' "$out" || fail "a line has too few or too many fields"
+    expect 0 "^target,$case,figure,baseline,value,relation,bound,outcome,line_move_ns,work_ns$" \
         cat "$work/targets.csv"
 }
 
@@ -149,6 +180,11 @@ check_report() {
     expect 0 'src="paper.svg"' cat "$work/report.html"
     expect 0 '^\| slots, 2 \|' cat "$work/tables.md"
     expect 0 'Futile wake-ups' cat "$work/paper.svg"
+    expect 0 'report.html' "$report" "$(dirname "$bench")/.." "$work" \
+        --runs 1 --duration 2 --workload heap --threads 2 --local-work 40,160 --impl pthread,post
+    expect 0 '^\| heap, 2, 160 ns \|' cat "$work/tables.md"
+    printed '^\| heap, 2, 40 ns \| post \|'
+    expect 0 'heap, 2' cat "$work/posts.svg"
 }
 
 check_totals() {
@@ -156,6 +192,11 @@ check_totals() {
     expect 1 'actions left 0 updates' "$@" --lines 1
     expect 1 'not those sent' "$@" --capacity 4
     printed 'queue, 2\+2, capacity 4, rcv: the run failed'
+    expect 1 'were sent and 0 received' "$@" --workload heap
+    set -- env LD_PRELOAD="$faulty" "$bench" --runs 1 --duration 20 --threads 1 --impl post
+    expect 1 'actions left [0-9]+ updates' "$@" --lines 1
+    expect 1 'were sent and [0-9]+ received' "$@" --workload heap
+    expect 1 'were sent and [0-9]+ received' "$@" --workload actors
 }
 
 "check_$check"

@@ -1,4 +1,6 @@
 /* Preloaded over the library, to show that the workloads notice wrong totals. */
+#include <errno.h>
+#include <stddef.h>
 #include <string.h>
 
 #include <rcv/queue.h>
@@ -17,4 +19,18 @@ int rcv_queue_push(rcv_queue_t *q, const void *item)
     memcpy(&altered, item, sizeof altered);
     altered += altered != UINT64_MAX;
     return rcv_queue_push_opts(q, &altered, NULL);
+}
+
+/* Runs the action at once, but loses the second post. Only one thread may use it. */
+int rcv_post(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action, const void *data,
+             size_t size)
+{
+    (void)r, (void)pred, (void)pred_arg;
+    static uint64_t posts;
+    max_align_t copy[4];
+    if (size > sizeof copy)
+        return ENOMEM;
+    if (++posts != 2)
+        action(memcpy(copy, data, size));
+    return 0;
 }

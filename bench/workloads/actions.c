@@ -1,9 +1,7 @@
 /* Each thread adds one to every line of the shared state, then works a little on its own. */
 #include <inttypes.h>
 
-#include "workloads/script.h"
-
-enum { WORK = 8 };
+#include "workloads/contend.h"
 
 struct state {
     struct lines lines;
@@ -18,28 +16,33 @@ static void set_up(struct run *run)
     state->lines = (struct lines){state->storage, count};
 }
 
-static void update(struct worker *self)
+INLINE uint64_t update(const struct monitor_ops *ops, void *monitor, void *state, uint64_t random)
 {
-    const struct monitor_ops ops = *self->run->impl->monitor;
-    void *monitor = self->run->object;
-    struct state *state = self->run->state;
-    while (running(self)) {
-        const uint64_t began = begin_operation(self);
-        ops.update(monitor, &state->lines);
-        end_operation(self, began);
-        bump(&self->operations, 1);
-        local_work(self, WORK);
-    }
+    (void)random;
+    ops->update(monitor, &((struct state *)state)->lines);
+    return 0;
 }
 
-static void tear_down(const struct run *run, uint64_t operations)
+static void drive(struct worker *self)
+{
+    contend(self, update);
+}
+
+static uint64_t completed(const struct run *run)
+{
+    const struct state *state = run->state;
+    return peek(&state->storage[state->lines.count - 1].updates);
+}
+
+static void tear_down(const struct run *run, struct totals sent)
 {
     const struct state *state = run->state;
     for (size_t i = 0; i < state->lines.count; i++)
-        if (state->storage[i].updates != operations)
-            fail(EXIT_FAILURE, "%" PRIu64 " actions left %" PRIu64 " updates", operations,
-                 state->storage[i].updates);
-    tear_down_monitor(run, operations);
+        if (peek(&state->storage[i].updates) != sent.operations)
+            fail(EXIT_FAILURE, "%" PRIu64 " actions left %" PRIu64 " updates", sent.operations,
+                 peek(&state->storage[i].updates));
+    tear_down_monitor(run, sent);
 }
 
-const struct script actions_script = {set_up, NULL, update, NULL, tear_down, 64};
+const struct script actions_script = {
+    set_up, NULL, drive, NULL, tear_down, completed, CONTEND_SAMPLE_GAP};

@@ -41,10 +41,10 @@ static void close_queue(const struct run *run)
         run->impl->queue->push(run->object, 0, CLOSED);
 }
 
-static void tear_down(const struct run *run, uint64_t operations)
+static void tear_down(const struct run *run, struct totals sent)
 {
-    (void)operations;
+    (void)sent;
     run->impl->queue->destroy(run->object);
 }
 
-const struct script queue_script = {set_up, consume, produce, close_queue, tear_down, 8};
+const struct script queue_script = {set_up, consume, produce, close_queue, tear_down, NULL, 8};

@@ -1,5 +1,6 @@
 #include "workloads/script.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <sched.h>
 
@@ -16,11 +17,20 @@ void set_up_monitor(struct run *run, size_t waiters, size_t drivers, size_t stat
     run->object = run->impl->monitor->create(waiters, run->impl->flags);
 }
 
-void tear_down_monitor(const struct run *run, uint64_t operations)
+void tear_down_monitor(const struct run *run, struct totals sent)
 {
-    (void)operations;
+    (void)sent;
     run->impl->monitor->destroy(run->object);
     free(run->state);
+}
+
+void check_totals(struct totals sent, struct totals received)
+{
+    if (received.operations != sent.operations)
+        fail(EXIT_FAILURE, "%" PRIu64 " items were sent and %" PRIu64 " received", sent.operations,
+             received.operations);
+    if (received.checksum != sent.checksum)
+        fail(EXIT_FAILURE, "the items received are not those sent");
 }
 
 static void relax(void)

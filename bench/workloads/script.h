@@ -9,6 +9,7 @@
 #include <pthread.h>
 
 #include "catalog.h"
+#include "local_work.h"
 
 struct run {
     struct bench_case what;
@@ -33,21 +34,30 @@ struct worker {
     shared_u64 *histogram;
 };
 
+struct totals {
+    uint64_t operations, checksum;
+};
+
 struct script {
     void (*set_up)(struct run *run); /* fills in the object, the state and the thread counts */
     void (*wait)(struct worker *self);
     void (*drive)(struct worker *self);   /* while running(); called again after a pause */
     void (*close)(const struct run *run); /* every item has arrived: make the waiters return */
-    void (*tear_down)(const struct run *run, uint64_t operations);
+    void (*tear_down)(const struct run *run, struct totals sent);
+    /* Where a call may return before its action has run: how many have. Any thread may ask. */
+    uint64_t (*completed)(const struct run *run);
     unsigned least_sample_gap; /* above 1 where an operation can be as short as reading the clock */
 };
 
 extern const struct script slots_script, sleepers_script, threshold_script, queue_script,
-    actions_script;
+    actions_script, heap_script, actors_script;
 
 /* For the scripts that run on a monitor. The state starts out zeroed. */
 void set_up_monitor(struct run *run, size_t waiters, size_t drivers, size_t state_size);
-void tear_down_monitor(const struct run *run, uint64_t operations);
+void tear_down_monitor(const struct run *run, struct totals sent);
+
+/* Ends the run unless they agree. */
+void check_totals(struct totals sent, struct totals received);
 
 /* Spins briefly and then yields, since threads outnumber cores. */
 void await_value(const shared_u64 *cell, uint64_t value);
@@ -60,12 +70,10 @@ static inline bool running(const struct worker *self)
     return !peek(&self->run->stopping);
 }
 
-/* Marsaglia's xorshift, which never gives 0. */
+/* Never 0. */
 static inline uint64_t next_random(struct worker *self)
 {
-    self->random ^= self->random << 13;
-    self->random ^= self->random >> 7;
-    self->random ^= self->random << 17;
+    self->random = xorshift(self->random);
     return self->random;
 }
 

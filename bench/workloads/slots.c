@@ -70,6 +70,7 @@ static void close_slots(const struct run *run)
     run->impl->monitor->close_slots(run->object, run->state, run->waiters);
 }
 
-const struct script slots_script = {set_up, consume, produce, close_slots, tear_down_monitor, 1};
-const struct script sleepers_script = {set_up,      consume,           produce_slowly,
-                                       close_slots, tear_down_monitor, 1};
+const struct script slots_script = {set_up, consume, produce, close_slots, tear_down_monitor,
+                                    NULL,   1};
+const struct script sleepers_script = {
+    set_up, consume, produce_slowly, close_slots, tear_down_monitor, NULL, 1};

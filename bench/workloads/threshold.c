@@ -62,5 +62,5 @@ static void close_board(const struct run *run)
     run->impl->monitor->advance(run->object, &board->sequence, 0, CLOSED);
 }
 
-const struct script threshold_script = {set_up,      wait_in_turn,      advance,
-                                        close_board, tear_down_monitor, 1};
+const struct script threshold_script = {
+    set_up, wait_in_turn, advance, close_board, tear_down_monitor, NULL, 1};
