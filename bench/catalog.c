@@ -124,6 +124,8 @@ const struct implementation implementations[IMPLS] = {
         &rcv_monitor, &rcv_queue, BIT(SLOTS), .flags = RCV_MODE_RCV | RCV_MANUAL_SIGNAL},
     [POST] = {{"post", "rcv_post, which does not wait for the action"},
         &post_monitor, NULL, CONTENDED, .flags = RCV_MODE_RCV},
+    [SERVED] = {{"served", "rcv_post, with one more thread in rcv_serve"},
+        &served_monitor, NULL, BIT(ACTIONS) | BIT(HEAP), .flags = RCV_MODE_RCV},
 };
 /* clang-format on */
 

@@ -22,11 +22,12 @@ enum impl_id {
     DCE_MANUAL,
     RCV_MANUAL,
     POST,
+    SERVED,
     IMPLS
 };
 #define PEERS (BIT(DCE_COND) - 1)
 #define MAIN_IMPLS (BIT(BROADCAST) | BIT(PTHREAD) | BIT(DCE) | BIT(RCV))
-#define POSTS BIT(POST)
+#define POSTS (BIT(POST) | BIT(SERVED))
 #define EVERY_IMPL (BIT(IMPLS) - 1)
 /* The workloads in which nobody waits on a condition. Their local work can be chosen. */
 #define CONTENDED (BIT(ACTIONS) | BIT(HEAP) | BIT(ACTORS))

@@ -18,6 +18,7 @@ struct target {
     unsigned against;         /* divide by the best of these implementations, */
     unsigned against_threads; /* or by the same one at this count, or by nothing */
     bool hostile;             /* pinned and busy, in place of normal */
+    bool has_server; /* so `against` also runs with one thread more, and the better counts */
     unsigned work_ns[MOST_AMOUNTS];
 };
 
@@ -67,6 +68,10 @@ static const struct target targets[] = {
     {"posts are cheap", HEAP, {1}, {0}, BIT(POST), SPEED(0.85, BIT(RCV)), .work_ns = {40}},
     {"posts keep up", ACTIONS, {2, 8}, {1}, BIT(POST), SPEED(0.95, LOCKS), EVERY_AMOUNT},
     {"posts keep up", HEAP, {2, 8}, {0}, BIT(POST), SPEED(0.95, LOCKS), EVERY_AMOUNT},
+    {"serving pays", HEAP, {1, 8}, {0}, BIT(SERVED), SPEED(1.25, LOCKS),
+        .has_server = true, .work_ns = {40, 160}},
+    {"serving batches", HEAP, {1, 8}, {0}, BIT(SERVED), MEAN_BATCH, AT_LEAST, 16,
+        .work_ns = {40, 160}},
 
     {"short of cores", KEYED, {1, 79}, {0}, BIT(RCV), SPEED(1, BIT(PTHREAD)), .hostile = true},
     {"short of cores", THRESHOLD, {100}, {0}, BIT(RCV), SPEED(1, BIT(PTHREAD)), .hostile = true},
@@ -150,28 +155,36 @@ void plan_targets(struct plan *plan, const struct options *options)
     for (size_t cursor = 0; next_claim(&claim, &cursor, options);) {
         const struct target *target = claim.target;
         plan_add(plan, claim.what, BIT(claim.impl) | target->against);
+        if (target->has_server)
+            plan_add(plan, with_threads(claim.what, claim.what.threads + 1), target->against);
         if (target->against_threads)
             plan_add(plan, with_threads(claim.what, target->against_threads), BIT(claim.impl));
     }
 }
 
 /* "Best" is by the target's own figure: the highest throughput, the lowest latency. */
-static double best_peer(struct verdict *verdict, const struct plan *plan, unsigned peers)
+static double best_peer(struct verdict *verdict, const struct plan *plan,
+                        const struct target *target)
 {
+    const struct bench_case own = verdict->what;
+    const bool some_absent = target->against & impls_for(own.workload) & plan->absent;
     double best = NAN;
-    enum impl_id winner = IMPLS;
-    for (enum impl_id peer = BROADCAST; peer < IMPLS; peer++) {
-        const double value = plan_figure(plan, verdict->what, peer, verdict->figure);
-        if (peers & BIT(peer) && !isnan(value) &&
-            (isnan(best) || (verdict->relation == AT_MOST ? value < best : value > best))) {
-            best = value;
-            winner = peer;
+    for (unsigned threads = own.threads; threads <= own.threads + target->has_server; threads++) {
+        char count[16] = "";
+        if (threads != own.threads)
+            snprintf(count, sizeof count, " at %u", threads);
+        for (enum impl_id peer = BROADCAST; peer < IMPLS; peer++) {
+            const double value =
+                plan_figure(plan, with_threads(own, threads), peer, verdict->figure);
+            if (target->against & BIT(peer) && !isnan(value) &&
+                (isnan(best) || (verdict->relation == AT_MOST ? value < best : value > best))) {
+                best = value;
+                snprintf(verdict->baseline, sizeof verdict->baseline, "%s%s%s",
+                         implementations[peer].label.name, count,
+                         some_absent ? " (peers absent)" : "");
+            }
         }
     }
-    if (winner != IMPLS)
-        snprintf(verdict->baseline, sizeof verdict->baseline, "%s%s",
-                 implementations[winner].label.name,
-                 peers & impls_for(verdict->what.workload) & plan->absent ? " (peers absent)" : "");
     return best;
 }
 
@@ -199,7 +212,7 @@ static struct verdict judge(const struct claim *claim, const struct plan *plan)
         .line_move_ns = plan_figure(plan, claim->what, claim->impl, LINE_MOVE),
     };
     if (target->against) {
-        verdict.value /= best_peer(&verdict, plan, target->against);
+        verdict.value /= best_peer(&verdict, plan, target);
     } else if (target->against_threads) {
         const struct bench_case smaller = with_threads(claim->what, target->against_threads);
         verdict.value /= plan_figure(plan, smaller, claim->impl, target->figure);

@@ -92,7 +92,7 @@ extern __thread struct tally tally __attribute__((tls_model("local-exec")));
 
 extern const struct monitor_ops broadcast_monitor, pthread_monitor, mockup_monitor,
     dce_cond_monitor, rcv_monitor, nsync_monitor, nsync_cv_monitor, abseil_monitor,
-    abseil_cv_monitor, post_monitor;
+    abseil_cv_monitor, post_monitor, served_monitor;
 extern const struct queue_ops broadcast_queue, pthread_queue, mockup_queue, dce_cond_queue,
     rcv_queue, nsync_queue, nsync_cv_queue, abseil_queue, abseil_cv_queue, tbb_queue,
     moodycamel_queue;

@@ -1,4 +1,7 @@
 /* Every action is handed to rcv_post, and the caller goes on without waiting for it. */
+#include <errno.h>
+#include <pthread.h>
+
 #include <rcv/rcv.h>
 
 #include "impl/actions.h"
@@ -82,6 +85,49 @@ static void flush_actor(struct actor *actor)
 {
     flush(object_of(actor));
 }
+
+/* The object comes first, so that the operations above work on it. */
+struct served {
+    rcv_t object;
+    alignas(CACHE_LINE) rcv_cancel_t stop;
+    pthread_t server;
+};
+
+static void *serve(void *arg)
+{
+    struct served *served = arg;
+    const rcv_opts_t opts = {.cancel = &served->stop};
+    const int outcome = rcv_serve(&served->object, &opts);
+    if (outcome != ECANCELED)
+        fail(EXIT_FAILURE, "rcv_serve ended before its token fired: %s", strerror(outcome));
+    return NULL;
+}
+
+static void *create_served(size_t waiters, unsigned flags)
+{
+    (void)waiters;
+    struct served *served = allocate(1, sizeof *served);
+    must(rcv_init(&served->object, flags), "rcv_init");
+    must(pthread_create(&served->server, NULL, serve, served), "cannot start the server");
+    return served;
+}
+
+static void destroy_served(void *self)
+{
+    struct served *served = self;
+    rcv_cancel_fire(&served->stop);
+    must(pthread_join(served->server, NULL), "pthread_join");
+    must(rcv_cancel_destroy(&served->stop), "rcv_cancel_destroy");
+    destroy(served);
+}
+
+const struct monitor_ops served_monitor = {
+    .create = create_served,
+    .destroy = destroy_served,
+    .update = update,
+    .requeue = requeue,
+    .flush = flush,
+};
 
 const struct monitor_ops post_monitor = {
     .create = create,

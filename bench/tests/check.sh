@@ -51,7 +51,7 @@ check_workloads() {
     ran keyed,3,,,normal "$@" nsync-cv abseil-cv
     ran threshold,3,,,normal "$@" nsync-cv abseil-cv
     ran queue,3,2,,normal "$@" mockup nsync nsync-cv abseil abseil-cv tbb moodycamel
-    ran actions,3,,2,normal "$@" nsync abseil post
+    ran actions,3,,2,normal "$@" nsync abseil post served
     ran sleepers,3,,,normal "$@" mockup nsync abseil
     ! grep -q "$(printf '\033')" "$out" || fail "progress went to a file"
 }
@@ -59,8 +59,8 @@ check_workloads() {
 check_local_work() {
     expect 0 '^workload,' briefly --threads 3 --local-work 40,800 --format csv
     set -- pthread nsync abseil dce rcv post
-    ran actions,3,,32,normal "$@"
-    ran heap,3,,,normal "$@"
+    ran actions,3,,32,normal "$@" served
+    ran heap,3,,,normal "$@" served
     ran actors,3,,,normal "$@"
     awk -F, 'NF > 1 && $1 != "workload" {
             if ($42 in rounds && rounds[$42] != $43) unequal = 1
@@ -80,6 +80,21 @@ check_post_targets() {
     [ "$(grep -c '^posts' "$out")" -eq 2 ] || fail "the options did not narrow the targets"
     expect 0 '^posts are cheap,heap,1,,,normal,post,ops_per_s,rcv,[^,]*,>=,0.85,.*,40$' \
         briefly --targets --impl post --threads 1 --format csv
+}
+
+check_served_targets() {
+    expect 0 '^serving batches,heap,1,,,normal,served,mean_batch,,[^,]*,>=,16,' \
+        briefly --targets --impl served --threads 1 --local-work 160 --format csv --out "$work"
+    expect 0 '^heap,2,,,normal,pthread,' cat "$work/results.csv"
+    # The baseline must be the best lock at either thread count.
+    awk -F, '$1 == "heap" && $6 == "served" { own = $9 }
+        $1 == "heap" && $6 != "served" && $9 > best { best = $9 }
+        $1 == "serving pays" { value = $10 }
+        END {
+            if (!best || !own) exit
+            error = value / (own / best) - 1
+            exit error > 0.002 || error < -0.002
+        }' "$work/results.csv" "$work/targets.csv" || fail "the verdict is not the ratio"
 }
 
 check_conditions() {
