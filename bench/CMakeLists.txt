@@ -4,12 +4,12 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
 endif()
 
 add_executable(rcv-bench
-    catalog.c csv.c latency.c line_probe.c local_work.c main.c options.c plan.c process.c series.c
-    summary.c support.c table.c targets.c thread_group.c trial.c usage.c
-    impl/binary_heap.c impl/broadcast.c impl/dce_cond.c impl/mockup.c impl/post.c impl/pthread.c
-    impl/rcv.c
-    workloads/actions.c workloads/actors.c workloads/heap.c workloads/queue.c workloads/script.c
-    workloads/slots.c workloads/threshold.c)
+    catalog.c csv.c latency.c line_probe.c local_work.c main.c options.c plan.c preload.c process.c
+    series.c summary.c support.c table.c targets.c thread_group.c trial.c usage.c verdicts.c
+    impl/binary_heap.c impl/broadcast.c impl/dce_cond.c impl/gates.c impl/mockup.c impl/post.c
+    impl/pthread.c impl/rcv.c
+    workloads/actions.c workloads/actors.c workloads/heap.c workloads/pools.c workloads/queue.c
+    workloads/release.c workloads/reply.c workloads/script.c workloads/slots.c workloads/threshold.c)
 set_target_properties(rcv-bench PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF CXX_STANDARD 17)
 target_include_directories(rcv-bench PRIVATE .)
 # NDEBUG in every build type, so that no peer is timed with its assertions.
@@ -20,7 +20,14 @@ endif()
 target_compile_options(rcv-bench PRIVATE
     -Wall -Wextra -Wpedantic -Wconversion -Wcast-qual $<$<BOOL:${RCV_WERROR}>:-Werror>
     "$<$<COMPILE_LANGUAGE:C>:-Wshadow;-Wstrict-prototypes;-Wmissing-prototypes>")
-target_link_libraries(rcv-bench PRIVATE rcv::rcv $<TARGET_NAME_IF_EXISTS:rcv::jemalloc> m)
+target_link_libraries(rcv-bench PRIVATE rcv::rcv $<TARGET_NAME_IF_EXISTS:rcv::jemalloc> m
+                      ${CMAKE_DL_LIBS})
+
+if(TARGET rcv_preload)
+  add_dependencies(rcv-bench rcv_preload)
+  target_compile_definitions(rcv-bench PRIVATE HAVE_PRELOAD)
+  set_property(TARGET rcv-bench APPEND PROPERTY BUILD_RPATH $<TARGET_FILE_DIR:rcv_preload>)
+endif()
 
 include(CheckSymbolExists)
 check_symbol_exists(mallinfo2 malloc.h RCV_BENCH_HAS_MALLINFO2)

@@ -47,6 +47,41 @@ const struct workload workloads[WORKLOADS] = {
                 "thread",
                 UNSIZED,
                 true},
+    [FORK_JOIN] = {{"forkjoin", "a pool that gets a task for each worker, and is joined"},
+                   &fork_join_script,
+                   "worker",
+                   UNSIZED,
+                   false},
+    [TASK] = {{"task", "a pool that gets one task at a time, whose result is awaited"},
+              &task_script,
+              "worker",
+              UNSIZED,
+              false},
+    [REPLY] = {{"reply", "request and reply between a client and its server"},
+               &reply_script,
+               "pair",
+               UNSIZED,
+               false},
+    [JOBS] = {{"jobs", "workers on one predicate, with a broadcast for each job"},
+              &jobs_script,
+              "worker",
+              UNSIZED,
+              false},
+    [RELEASE] = {{"release", "waiters that one broadcast releases"},
+                 &release_script,
+                 "waiter",
+                 UNSIZED,
+                 false},
+    [CLOSE] = {{"close", "waiters that closing a queue releases"},
+               &release_script,
+               "waiter",
+               UNSIZED,
+               false},
+    [TOKEN] = {{"token", "waiters that firing a token releases"},
+               &release_script,
+               "waiter",
+               UNSIZED,
+               false},
 };
 
 const struct label conditions[CONDITIONS] = {
@@ -75,6 +110,11 @@ const struct label conditions[CONDITIONS] = {
 #else
 #define IF_MOODYCAMEL(ops) NULL
 #endif
+#ifdef HAVE_PRELOAD
+#define IF_PRELOAD(ops) (ops)
+#else
+#define IF_PRELOAD(ops) NULL
+#endif
 
 /* A library with both forms uses predicates where rcv does, and condvars where rcv has keys or
  * thresholds. Either may be the better one for a queue. */
@@ -89,9 +129,9 @@ enum {
 /* clang-format off */
 const struct implementation implementations[IMPLS] = {
     [BROADCAST] = {{"broadcast", "one pthread condvar, broadcast under the lock"},
-        &broadcast_monitor, &broadcast_queue, .workloads = MUTEX_ONCE},
+        &broadcast_monitor, &broadcast_queue, .workloads = MUTEX_ONCE & ~SHAPES},
     [PTHREAD] = {{"pthread", "hand-tuned: a condvar per condition, signalled after the unlock"},
-        &pthread_monitor, &pthread_queue, .workloads = EVERY_WORKLOAD},
+        &pthread_monitor, &pthread_queue, .workloads = EVERY_WORKLOAD, .trays = &pthread_trays},
     [MOCKUP] = {{"mockup", "the paper's mock-up: a list of per-thread condvars"},
         &mockup_monitor, &mockup_queue, .workloads = WITH_PREDICATES & ~CONTENDED},
     [NSYNC] = {{"nsync", "nsync_mu_wait"},
@@ -113,11 +153,11 @@ const struct implementation implementations[IMPLS] = {
         NULL, IF_MOODYCAMEL(&moodycamel_queue),
         BIT(QUEUE), .hides_wakeups = true, .package = "libconcurrentqueue-dev"},
     [DCE_COND] = {{"dce-cond", "one dce_cond_t on a pthread mutex"},
-        &dce_cond_monitor, &dce_cond_queue, .workloads = MUTEX_ONCE},
+        &dce_cond_monitor, &dce_cond_queue, .workloads = MUTEX_ONCE, .trays = &dce_cond_trays},
     [DCE] = {{"dce", "rcv_t or rcv_queue_t in DCE mode"},
-        &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_DCE},
+        &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_DCE, .trays = &rcv_trays},
     [RCV] = {{"rcv", "rcv_t or rcv_queue_t in RCV mode"},
-        &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_RCV},
+        &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_RCV, .trays = &rcv_trays},
     [DCE_MANUAL] = {{"dce-manual", "DCE mode with RCV_MANUAL_SIGNAL"},
         &rcv_monitor, &rcv_queue, BIT(SLOTS), .flags = RCV_MODE_DCE | RCV_MANUAL_SIGNAL},
     [RCV_MANUAL] = {{"rcv-manual", "RCV mode with RCV_MANUAL_SIGNAL"},
@@ -126,6 +166,9 @@ const struct implementation implementations[IMPLS] = {
         &post_monitor, NULL, CONTENDED, .flags = RCV_MODE_RCV},
     [SERVED] = {{"served", "rcv_post, with one more thread in rcv_serve"},
         &served_monitor, NULL, BIT(ACTIONS) | BIT(HEAP), .flags = RCV_MODE_RCV},
+    [PRELOAD] = {{"preload", "the code of pthread, with librcv-preload.so preloaded"},
+        IF_PRELOAD(&pthread_monitor), IF_PRELOAD(&pthread_queue),
+        EVERY_WORKLOAD & ~CONTENDED, .package = "librcv-preload.so", .trays = &pthread_trays},
 };
 /* clang-format on */
 
@@ -136,6 +179,11 @@ unsigned impls_for(enum workload_id workload)
         if (implementations[i].workloads & BIT(workload))
             set |= BIT(i);
     return set;
+}
+
+bool is_brief(struct bench_case c)
+{
+    return BIT(c.workload) & SHAPES;
 }
 
 struct case_name name_case(struct bench_case c)

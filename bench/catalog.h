@@ -4,7 +4,24 @@
 
 #include "impl/interface.h"
 
-enum workload_id { SLOTS, KEYED, THRESHOLD, QUEUE, ACTIONS, SLEEPERS, HEAP, ACTORS, WORKLOADS };
+enum workload_id {
+    SLOTS,
+    KEYED,
+    THRESHOLD,
+    QUEUE,
+    ACTIONS,
+    SLEEPERS,
+    HEAP,
+    ACTORS,
+    FORK_JOIN,
+    TASK,
+    REPLY,
+    JOBS,
+    RELEASE,
+    CLOSE,
+    TOKEN,
+    WORKLOADS
+};
 enum condition_id { NORMAL, PINNED, BUSY, CONDITIONS };
 enum impl_id {
     BROADCAST,
@@ -23,6 +40,7 @@ enum impl_id {
     RCV_MANUAL,
     POST,
     SERVED,
+    PRELOAD,
     IMPLS
 };
 #define PEERS (BIT(DCE_COND) - 1)
@@ -31,6 +49,10 @@ enum impl_id {
 #define EVERY_IMPL (BIT(IMPLS) - 1)
 /* The workloads in which nobody waits on a condition. Their local work can be chosen. */
 #define CONTENDED (BIT(ACTIONS) | BIT(HEAP) | BIT(ACTORS))
+#define RELEASES (BIT(RELEASE) | BIT(CLOSE) | BIT(TOKEN))
+/* The shapes of real programs, which are compared with the same shape on glibc. */
+#define SHAPES (BIT(FORK_JOIN) | BIT(TASK) | BIT(REPLY) | BIT(JOBS) | RELEASES)
+#define WITH_LOCAL_WORK (CONTENDED | BIT(FORK_JOIN) | BIT(JOBS))
 
 /* What a case's `size` stands for. */
 enum sizing { UNSIZED, CAPACITY, LINES, SIZINGS };
@@ -61,9 +83,10 @@ struct implementation {
     const struct monitor_ops *monitor;
     const struct queue_ops *queue; /* both are NULL if the library was absent at build time */
     unsigned workloads;
-    unsigned flags;      /* for `create` */
-    bool hides_wakeups;  /* futile ones cannot be counted from outside */
-    const char *package; /* Debian's */
+    unsigned flags;               /* for `create` */
+    bool hides_wakeups;           /* futile ones cannot be counted from outside */
+    const char *package;          /* Debian's */
+    const struct tray_ops *trays; /* for the shapes */
 };
 
 extern const struct workload workloads[WORKLOADS];
@@ -72,6 +95,9 @@ extern const struct label conditions[CONDITIONS];
 
 /* Those that have a form for the workload, built or not. */
 unsigned impls_for(enum workload_id workload);
+
+/* The cases that are too many for the full suite to give each the usual time. */
+bool is_brief(struct bench_case c);
 
 struct case_name {
     char text[96];

@@ -39,8 +39,10 @@ const char *const figure_columns[FIGURES] = {
     [FAR_RUNS] = "far_runs",
     [THROUGHPUT_NEAR] = "ops_per_s_near",
     [THROUGHPUT_FAR] = "ops_per_s_far",
+    [SIGNALER_CPU_PER_OP] = "signaler_cpu_ns_per_op",
 };
 const char *const relation_signs[] = {[AT_LEAST] = ">=", [AT_MOST] = "<=", [ABOVE] = ">"};
+const char *const distance_names[DISTANCES] = {"", "near", "far"};
 const char *const outcome_names[OUTCOMES] = {"met", "missed", "unmeasured"};
 
 #define CASE_COLUMNS "workload,threads,capacity,lines,condition,impl"
@@ -68,25 +70,30 @@ static void write_case(FILE *file, struct bench_case what, enum impl_id impl)
     fprintf(file, ",%s,%s", conditions[what.condition].name, implementations[impl].label.name);
 }
 
+/* Columns are added at the end, so the figures from this one on follow the local work. */
+enum { LATER_FIGURES = SIGNALER_CPU_PER_OP };
+
 void csv_results_header(FILE *file)
 {
     fputs(CASE_COLUMNS ",runs,window_ms", file);
-    for (size_t i = 0; i < FIGURES; i++)
+    for (size_t i = 0; i < LATER_FIGURES; i++)
         fprintf(file, ",%s", figure_columns[i]);
-    fputs(",work_ns,work_rounds\n", file);
+    fprintf(file, ",work_ns,work_rounds,%s\n", figure_columns[SIGNALER_CPU_PER_OP]);
 }
 
-void csv_results(FILE *file, const struct job *job, unsigned runs, uint64_t window_ns)
+void csv_results(FILE *file, const struct job *job, uint64_t window_ns)
 {
     for (enum impl_id impl = BROADCAST; impl < IMPLS; impl++) {
         if (!(job->impls & BIT(impl)))
             continue;
         write_case(file, job->what, impl);
-        fprintf(file, ",%u,%" PRIu64, runs, window_ns / MILLISECOND);
-        for (size_t i = 0; i < FIGURES; i++)
-            write_number(file, job->summaries[impl].figures[i]);
+        const struct summary *summary = &job->summaries[impl][ANY_DISTANCE];
+        fprintf(file, ",%zu,%" PRIu64, summary->runs, window_ns / MILLISECOND);
+        for (size_t i = 0; i < LATER_FIGURES; i++)
+            write_number(file, summary->figures[i]);
         write_amount(file, job->what.work_ns);
         write_amount(file, job->what.work_rounds);
+        write_number(file, summary->figures[SIGNALER_CPU_PER_OP]);
         fputc('\n', file);
     }
 }
@@ -94,7 +101,7 @@ void csv_results(FILE *file, const struct job *job, unsigned runs, uint64_t wind
 void csv_verdicts(FILE *file, struct verdicts verdicts)
 {
     fputs("target," CASE_COLUMNS
-          ",figure,baseline,value,relation,bound,outcome,line_move_ns,work_ns\n",
+          ",figure,baseline,value,relation,bound,outcome,line_move_ns,work_ns,group,distance\n",
           file);
     for (size_t i = 0; i < verdicts.count; i++) {
         const struct verdict *verdict = &verdicts.items[i];
@@ -102,10 +109,11 @@ void csv_verdicts(FILE *file, struct verdicts verdicts)
         write_case(file, verdict->what, verdict->impl);
         fprintf(file, ",%s,%s", figure_columns[verdict->figure], verdict->baseline);
         write_number(file, verdict->value);
-        fprintf(file, ",%s,%g,%s", relation_signs[verdict->relation], verdict->bound,
+        fprintf(file, ",%s,%.4g,%s", relation_signs[verdict->relation], verdict->bound,
                 outcome_names[verdict->outcome]);
         write_number(file, verdict->line_move_ns);
         write_amount(file, verdict->what.work_ns);
+        fprintf(file, ",%s,%s", verdict->group, distance_names[verdict->distance]);
         fputc('\n', file);
     }
 }

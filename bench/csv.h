@@ -4,14 +4,15 @@
 
 #include <stdio.h>
 
-#include "targets.h"
+#include "verdicts.h"
 
 extern const char *const figure_columns[FIGURES];
 extern const char *const relation_signs[];
+extern const char *const distance_names[DISTANCES];
 extern const char *const outcome_names[OUTCOMES];
 
 void csv_results_header(FILE *file);
-void csv_results(FILE *file, const struct job *job, unsigned runs, uint64_t window_ns);
+void csv_results(FILE *file, const struct job *job, uint64_t window_ns);
 void csv_verdicts(FILE *file, struct verdicts verdicts);
 
 #endif

@@ -20,6 +20,11 @@ struct session {
     bool shows_progress;
 };
 
+static unsigned runs_of(const struct options *options, const struct job *job)
+{
+    return is_brief(job->what) ? options->brief_runs : options->runs;
+}
+
 static void make_plan(struct session *session)
 {
     const struct options *options = &session->options;
@@ -39,7 +44,8 @@ static void make_plan(struct session *session)
                              ? "no target matches the options"
                              : "no chosen implementation runs a chosen workload");
     for (size_t i = 0; i < session->plan.count; i++)
-        session->trials += (size_t)__builtin_popcount(session->plan.jobs[i].impls) * options->runs;
+        session->trials += (size_t)__builtin_popcount(session->plan.jobs[i].impls) *
+                           runs_of(options, &session->plan.jobs[i]);
 }
 
 /* Longer where a short window would show the scheduler's turns, or too few operations. */
@@ -49,7 +55,9 @@ static uint64_t window_ns(const struct options *options, struct bench_case what)
     const unsigned threads = what.workload == QUEUE ? 2 * what.threads : what.threads;
     const bool crowded = workloads[what.workload].competitive && threads > CROWD * cores;
     const bool slow = what.workload == SLEEPERS || what.condition == BUSY;
-    return options->duration_ms * MILLISECOND * (crowded ? 3 : slow ? 2 : 1);
+    const bool halved = is_brief(what) && !(BIT(what.workload) & RELEASES);
+    const uint64_t window_ms = (uint64_t)options->duration_ms * (crowded ? 3 : slow ? 2 : 1);
+    return (halved ? (window_ms + 1) / 2 : window_ms) * MILLISECOND;
 }
 
 /* The demo does not show the figure, and on one core no line moves. */
@@ -61,7 +69,7 @@ static double line_move_ns(const struct options *options, struct bench_case what
 /* Each round starts with another implementation, so that none always follows the same one. */
 static void measure(struct session *session, struct job *job, uint64_t window)
 {
-    const unsigned runs = session->options.runs;
+    const unsigned runs = runs_of(&session->options, job);
     enum impl_id order[IMPLS];
     size_t count = 0;
     for (enum impl_id impl = BROADCAST; impl < IMPLS; impl++)
@@ -86,7 +94,8 @@ static void measure(struct session *session, struct job *job, uint64_t window)
     if (session->shows_progress)
         fputs("\033[K", stderr);
     for (size_t i = 0; i < count; i++)
-        job->summaries[order[i]] = summarize(&trials[i * runs], runs);
+        for (enum distance distance = ANY_DISTANCE; distance < DISTANCES; distance++)
+            job->summaries[order[i]][distance] = summarize(&trials[i * runs], runs, distance);
     free(trials);
 }
 
@@ -124,11 +133,11 @@ static void run_plan(struct session *session)
         const uint64_t window = window_ns(options, job->what);
         measure(session, job, window);
         if (prints_csv)
-            csv_results(stdout, job, options->runs, window);
+            csv_results(stdout, job, window);
         else if (!options->csv && options->task != DEMO)
             print_job(job);
         if (session->results)
-            csv_results(session->results, job, options->runs, window);
+            csv_results(session->results, job, window);
         flush(stdout);
         flush(session->results);
     }
@@ -156,6 +165,7 @@ static void conclude(const struct session *session)
 
 int main(int argc, char **argv)
 {
+    resume_preloaded_trial();
     static struct session session;
     session.options = parse_options(argc, argv);
     session.shows_progress = isatty(STDERR_FILENO);

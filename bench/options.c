@@ -6,7 +6,7 @@
 
 #include <rcv/common.h>
 
-#include "summary.h"
+#include "targets.h"
 
 enum {
     MOST_THREADS = 30000,
@@ -15,6 +15,7 @@ enum {
     MOST_WORK_NS = 1000 * 1000,
     MOST_DURATION_MS = 3600 * 1000,
     DEFAULT_RUNS = 7,
+    BRIEF_RUNS = 5,
     DEFAULT_DURATION_MS = 80,
     DEMO_RUNS = 3,
     DEMO_DURATION_MS = 70,
@@ -27,16 +28,18 @@ static const char usage[] =
     "\n"
     "  --demo              a small table of pthreads, DCE and RCV, in a few seconds\n"
     "  --targets           only what the speed targets need, each marked met or\n"
-    "                      missed; the next seven options choose among targets\n"
+    "                      missed; the options down to --condition choose among them\n"
+    "  --group LIST        the groups of targets to run; implies --targets\n"
     "  --workload LIST     the workloads to run\n"
     "  --impl LIST         the implementations to run\n"
     "  --threads LIST      consumers, waiters or threads; N means N+N for the queue\n"
     "  --capacity LIST     the queue's capacity (1,16,1024)\n"
     "  --lines LIST        the cache lines that an action updates (1,32)\n"
     "  --local-work LIST   nanoseconds of local work after each call, for heap and\n"
-    "                      actors (40,80,160,800) and for actions (a fixed loop)\n"
+    "                      actors (40,80,160,800) and for actions (a fixed loop);\n"
+    "                      the length of a task in forkjoin and jobs\n"
     "  --condition LIST    where to run (normal)\n"
-    "  --runs N            interleaved runs of each implementation (7)\n"
+    "  --runs N            interleaved runs of each implementation (7 or 5)\n"
     "  --duration MS       the timed window of a run, in milliseconds (80)\n"
     "  --format table|csv  what to print (table)\n"
     "  --out FOLDER        also write results.csv and targets.csv there\n"
@@ -66,6 +69,12 @@ static const struct label *condition_at(unsigned index)
     return &conditions[index];
 }
 
+static const struct label *group_at(unsigned index)
+{
+    return &target_groups[index].label;
+}
+
+static const struct names group_names = {"group", TARGET_GROUPS, group_at};
 static const struct names workload_names = {"workload", WORKLOADS, workload_at};
 static const struct names impl_names = {"implementation", IMPLS, impl_at};
 static const struct names condition_names = {"condition", CONDITIONS, condition_at};
@@ -118,6 +127,9 @@ static void apply(struct options *options, const struct option *option, char *va
             fail(EXIT_USAGE, "give only one of --demo and --targets");
         options->task = option->val == 'D' ? DEMO : TARGETS;
         break;
+    case 'g':
+        options->groups |= parse_names(value, &group_names);
+        break;
     case 'w':
         options->workloads |= parse_names(value, &workload_names);
         break;
@@ -162,13 +174,15 @@ static void apply(struct options *options, const struct option *option, char *va
         print_names(&workload_names);
         print_names(&impl_names);
         print_names(&condition_names);
+        print_names(&group_names);
         exit(EXIT_SUCCESS);
     }
 }
 
 static bool chooses(const struct options *options)
 {
-    return options->workloads || options->impls || options->conditions || options->threads.count;
+    return options->groups || options->workloads || options->impls || options->conditions ||
+           options->threads.count;
 }
 
 /* A size implies its workload, and local work those that take it. */
@@ -181,8 +195,9 @@ static void settle_workloads(struct options *options)
         implied |= BIT(ACTIONS);
     if (!options->workloads)
         options->workloads = !implied && options->work_ns.count ? CONTENDED : implied;
-    if (options->work_ns.count && !(options->workloads & CONTENDED))
-        fail(EXIT_USAGE, "--local-work is for the actions, heap and actors workloads");
+    if (options->work_ns.count && !(options->workloads & WITH_LOCAL_WORK))
+        fail(EXIT_USAGE, "--local-work is for the actions, heap and actors workloads, and for "
+                         "forkjoin and jobs");
     if (implied & ~options->workloads & BIT(QUEUE))
         fail(EXIT_USAGE, "--capacity is for the queue workload");
     if (implied & ~options->workloads)
@@ -194,6 +209,7 @@ struct options parse_options(int argc, char **argv)
     static const struct option known[] = {
         {"demo", no_argument, NULL, 'D'},
         {"targets", no_argument, NULL, 'T'},
+        {"group", required_argument, NULL, 'g'},
         {"workload", required_argument, NULL, 'w'},
         {"impl", required_argument, NULL, 'i'},
         {"threads", required_argument, NULL, 't'},
@@ -229,6 +245,9 @@ struct options parse_options(int argc, char **argv)
     const bool demo = options.task == DEMO;
     if (demo && chooses(&options))
         fail(EXIT_USAGE, "--demo chooses its own cases and implementations");
+    if (options.groups)
+        options.task = TARGETS;
+    options.brief_runs = options.runs ? options.runs : BRIEF_RUNS;
     if (!options.runs)
         options.runs = demo ? DEMO_RUNS : DEFAULT_RUNS;
     if (!options.duration_ms)

@@ -12,9 +12,9 @@ struct numbers {
 /* An empty set or list means that the user did not choose. */
 struct options {
     enum { SUITE, TARGETS, DEMO } task;
-    unsigned workloads, impls, conditions;
+    unsigned workloads, impls, conditions, groups;
     struct numbers threads, work_ns, sizes[SIZINGS];
-    unsigned runs, duration_ms;
+    unsigned runs, brief_runs, duration_ms; /* see is_brief() */
     bool csv;
     const char *out; /* a folder, or NULL */
 };

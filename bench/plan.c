@@ -1,7 +1,5 @@
 #include "plan.h"
 
-#include <math.h>
-
 #include "local_work.h"
 #include "process.h"
 
@@ -44,21 +42,23 @@ void plan_add(struct plan *plan, struct bench_case what, unsigned impls)
         if (!jobs)
             fail(EXIT_FAILURE, "no memory for the plan");
         memmove(&jobs[at + 1], &jobs[at], (plan->count++ - at) * sizeof *jobs);
-        if (BIT(what.workload) & CONTENDED)
-            what.work_rounds = what.work_ns ? rounds_lasting(what.work_ns) : FIXED_WORK_ROUNDS;
+        if (what.work_ns)
+            what.work_rounds = rounds_lasting(what.work_ns);
+        else if (BIT(what.workload) & CONTENDED)
+            what.work_rounds = FIXED_WORK_ROUNDS;
         jobs[at] = (struct job){.what = what};
         plan->jobs = jobs;
     }
     plan->jobs[at].impls |= impls;
 }
 
-double plan_figure(const struct plan *plan, struct bench_case what, enum impl_id impl,
-                   enum figure figure)
+const struct summary *plan_summary(const struct plan *plan, struct bench_case what,
+                                   enum impl_id impl, enum distance distance)
 {
     size_t at;
     if (!find(plan, what, &at) || !(plan->jobs[at].impls & BIT(impl)))
-        return NAN;
-    return plan->jobs[at].summaries[impl].figures[figure];
+        return NULL;
+    return &plan->jobs[at].summaries[impl][distance];
 }
 
 #define NUMBERS(...) ((struct numbers){{__VA_ARGS__}, LENGTH(((unsigned[]){__VA_ARGS__}))})
@@ -82,6 +82,18 @@ static struct numbers default_threads(enum workload_id workload)
         return NUMBERS(1, 2, 8, cores);
     case ACTORS:
         return NUMBERS(2, 8, cores);
+    case FORK_JOIN:
+        return NUMBERS(4, 32);
+    case TASK:
+        return NUMBERS(8);
+    case REPLY:
+        return NUMBERS(1);
+    case JOBS:
+        return NUMBERS(32);
+    case RELEASE:
+    case CLOSE:
+    case TOKEN:
+        return NUMBERS(1000);
     default:
         return NUMBERS(1, 8);
     }
@@ -96,8 +108,12 @@ static struct numbers default_sizes(enum sizing sizing)
 
 static struct numbers work_amounts(const struct options *options, enum workload_id workload)
 {
-    if (BIT(workload) & CONTENDED && options->work_ns.count)
+    if (BIT(workload) & WITH_LOCAL_WORK && options->work_ns.count)
         return options->work_ns;
+    if (workload == FORK_JOIN)
+        return NUMBERS(2000, 100000);
+    if (workload == JOBS)
+        return NUMBERS(20000);
     return workload == HEAP || workload == ACTORS ? NUMBERS(40, 80, 160, 800) : NUMBERS(0);
 }
 
@@ -118,11 +134,13 @@ static unsigned impls_to_run(const struct options *options, struct bench_case wh
         return options->impls;
     if (options->threads.count)
         return EVERY_IMPL;
+    if (is_brief(what)) /* the targets bring them into the full suite */
+        return judges_targets(options) ? 0 : EVERY_IMPL;
     if (BIT(what.workload) & CONTENDED && judges_targets(options))
         return contenders_in_full_suite(what);
     if (what.workload == QUEUE && what.threads == 32 && what.size != 16)
         return options->sizes[CAPACITY].count ? EVERY_IMPL : 0;
-    return what.threads >= 10000 ? MAIN_IMPLS : EVERY_IMPL;
+    return what.threads >= 10000 ? MAIN_IMPLS : EVERY_IMPL & ~BIT(PRELOAD);
 }
 
 static void plan_workload(struct plan *plan, const struct options *options,

@@ -8,7 +8,7 @@
 struct job {
     struct bench_case what;
     unsigned impls;
-    struct summary summaries[IMPLS];
+    struct summary summaries[IMPLS][DISTANCES];
 };
 
 struct plan {
@@ -25,8 +25,8 @@ void plan_suite(struct plan *plan, const struct options *options);
 
 void plan_demo(struct plan *plan);
 
-/* NaN if the plan does not have it. */
-double plan_figure(const struct plan *plan, struct bench_case what, enum impl_id impl,
-                   enum figure figure);
+/* NULL if the plan does not have it. */
+const struct summary *plan_summary(const struct plan *plan, struct bench_case what,
+                                   enum impl_id impl, enum distance distance);
 
 #endif

@@ -9,6 +9,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "preload.h"
+
 enum { BUSY_PROCESSES = 2, PATIENCE_SECONDS = 60, PATIENCE_WINDOWS = 10 };
 
 static cpu_set_t affinity(void)
@@ -79,12 +81,43 @@ static void check_status(int status, struct bench_case what, enum impl_id impl)
          reason);
 }
 
+/* What the two processes share. It is a file, so that it outlasts an exec. */
+struct assignment {
+    struct bench_case what;
+    enum impl_id impl;
+    uint64_t window_ns;
+    unsigned seed;
+    struct trial result;
+};
+
+static struct assignment *map_assignment(int file)
+{
+    void *shared =
+        mmap(NULL, sizeof(struct assignment), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    must(shared == MAP_FAILED ? errno : 0, "mmap");
+    return shared;
+}
+
+static _Noreturn void carry_out(struct assignment *shared)
+{
+    trial_run(&shared->result, shared->what, shared->impl, shared->window_ns, shared->seed);
+    exit(EXIT_SUCCESS);
+}
+
+void resume_preloaded_trial(void)
+{
+    const int file = preloaded_descriptor();
+    if (file >= 0)
+        carry_out(map_assignment(file));
+}
+
 void trial_run_apart(struct trial *trial, struct bench_case what, enum impl_id impl,
                      uint64_t window_ns, unsigned seed)
 {
-    struct trial *shared =
-        mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    must(shared == MAP_FAILED ? errno : 0, "mmap");
+    const int file = memfd_create("trial", 0);
+    must(file < 0 || ftruncate(file, sizeof(struct assignment)) ? errno : 0, "memfd_create");
+    struct assignment *shared = map_assignment(file);
+    *shared = (struct assignment){what, impl, window_ns, .seed = seed};
     signal(SIGCHLD, SIG_DFL); /* if it came to us ignored, there would be no status to wait for */
 
     pid_t busy[BUSY_PROCESSES];
@@ -97,8 +130,9 @@ void trial_run_apart(struct trial *trial, struct bench_case what, enum impl_id i
         alarm(PATIENCE_SECONDS + (unsigned)(PATIENCE_WINDOWS * window_ns / SECOND));
         if (what.condition == PINNED)
             pin_thread(LAST_CORE); /* the first tends to take the interrupts */
-        trial_run(shared, what, impl, window_ns, seed);
-        exit(EXIT_SUCCESS);
+        if (impl == PRELOAD)
+            restart_preloaded(file);
+        carry_out(shared);
     }
     const int status = reap(child);
 
@@ -107,6 +141,7 @@ void trial_run_apart(struct trial *trial, struct bench_case what, enum impl_id i
         reap(busy[i]);
     }
     check_status(status, what, impl);
-    *trial = *shared;
+    *trial = shared->result;
+    close(file);
     munmap(shared, sizeof *shared);
 }

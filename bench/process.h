@@ -16,4 +16,7 @@ void pin_thread(enum core_choice choice);
 void trial_run_apart(struct trial *trial, struct bench_case what, enum impl_id impl,
                      uint64_t window_ns, unsigned seed);
 
+/* Returns at once, unless this process was started for one trial under the preload. */
+void resume_preloaded_trial(void);
+
 #endif

@@ -16,11 +16,13 @@ static double ratio(double part, double whole)
 static void take_medians(double *figures, const struct trial *trials, size_t runs)
 {
     struct series speed = {0}, cpu = {0}, switches = {0}, jain = {0}, heap = {0}, resident = {0};
+    struct series signaler = {0};
     for (const struct trial *trial = trials; trial < trials + runs; trial++) {
         const double *counts = trial->counts;
         series_insert(&speed, trial->throughput);
         series_insert(&cpu, ratio(counts[CPU_NS], counts[OPERATIONS]));
         series_insert(&switches, ratio(counts[CONTEXT_SWITCHES], counts[OPERATIONS]));
+        series_insert(&signaler, ratio(counts[SIGNALER_CPU_NS], counts[OPERATIONS]));
         series_insert(&jain, trial->fairness.jain);
         series_insert(&heap, trial->heap_per_waiter);
         series_insert(&resident, trial->resident_per_waiter);
@@ -28,6 +30,7 @@ static void take_medians(double *figures, const struct trial *trials, size_t run
     figures[THROUGHPUT] = series_median(&speed);
     figures[CPU_PER_OP] = series_median(&cpu);
     figures[SWITCHES_PER_OP] = series_median(&switches);
+    figures[SIGNALER_CPU_PER_OP] = series_median(&signaler);
     figures[JAIN_INDEX] = series_median(&jain);
     figures[HEAP_PER_WAITER] = series_median(&heap);
     figures[RESIDENT_PER_WAITER] = series_median(&resident);
@@ -61,17 +64,22 @@ static void pool(double *figures, const struct trial *trials, size_t runs)
 }
 
 /* A run whose two probes disagree, or lack a result, is neither near nor far. */
+static enum distance distance_of(const struct trial *trial)
+{
+    const double before = trial->line_move_before_ns, after = trial->line_move_after_ns;
+    if (before < FAR_LINE_MOVE_NS && after < FAR_LINE_MOVE_NS)
+        return NEAR;
+    return before >= FAR_LINE_MOVE_NS && after >= FAR_LINE_MOVE_NS ? FAR : ANY_DISTANCE;
+}
+
 static void split_by_distance(double *figures, const struct trial *trials, size_t runs)
 {
     struct series moves = {0}, near = {0}, far = {0};
     for (const struct trial *trial = trials; trial < trials + runs; trial++) {
-        const double before = trial->line_move_before_ns, after = trial->line_move_after_ns;
-        series_insert(&moves, before);
-        series_insert(&moves, after);
-        if (before < FAR_LINE_MOVE_NS && after < FAR_LINE_MOVE_NS)
-            series_insert(&near, trial->throughput);
-        if (before >= FAR_LINE_MOVE_NS && after >= FAR_LINE_MOVE_NS)
-            series_insert(&far, trial->throughput);
+        series_insert(&moves, trial->line_move_before_ns);
+        series_insert(&moves, trial->line_move_after_ns);
+        if (distance_of(trial) != ANY_DISTANCE)
+            series_insert(distance_of(trial) == NEAR ? &near : &far, trial->throughput);
     }
     figures[LINE_MOVE] = series_median(&moves);
     figures[LINE_MOVE_MIN] = series_least(&moves);
@@ -82,11 +90,16 @@ static void split_by_distance(double *figures, const struct trial *trials, size_
     figures[THROUGHPUT_FAR] = series_median(&far);
 }
 
-struct summary summarize(const struct trial *trials, size_t runs)
+struct summary summarize(const struct trial *trials, size_t runs, enum distance distance)
 {
-    struct summary summary;
-    take_medians(summary.figures, trials, runs);
-    pool(summary.figures, trials, runs);
-    split_by_distance(summary.figures, trials, runs);
+    struct summary summary = {0};
+    struct trial *chosen = allocate(runs, sizeof *chosen);
+    for (size_t i = 0; i < runs; i++)
+        if (distance == ANY_DISTANCE || distance == distance_of(&trials[i]))
+            chosen[summary.runs++] = trials[i];
+    take_medians(summary.figures, chosen, summary.runs);
+    pool(summary.figures, chosen, summary.runs);
+    split_by_distance(summary.figures, chosen, summary.runs);
+    free(chosen);
     return summary;
 }

@@ -32,15 +32,20 @@ enum figure {
     FAR_RUNS,
     THROUGHPUT_NEAR,
     THROUGHPUT_FAR,
+    SIGNALER_CPU_PER_OP,
     FIGURES
 };
 
+enum distance { ANY_DISTANCE, NEAR, FAR, DISTANCES };
+
 struct summary {
+    size_t runs;
     double figures[FIGURES]; /* NaN for what was not measured */
 };
 
 enum { MOST_RUNS = 99 };
 
-struct summary summarize(const struct trial *trials, size_t runs);
+/* Of the runs at that distance alone. */
+struct summary summarize(const struct trial *trials, size_t runs, enum distance distance);
 
 #endif

@@ -43,13 +43,13 @@ static const struct column {
     {"p99.9", LATENCY_P999, NANOSECONDS}, {"jain", JAIN_INDEX, PLAIN},
     {"least", LEAST_SHARE, PLAIN},        {"most", MOST_SHARE, PLAIN},
     {"heap", HEAP_PER_WAITER, PLAIN},     {"rss", RESIDENT_PER_WAITER, PLAIN},
-    {"move", LINE_MOVE, NANOSECONDS},
+    {"move", LINE_MOVE, NANOSECONDS},     {"signal", SIGNALER_CPU_PER_OP, NANOSECONDS},
 };
 
 static bool is_measured(const struct job *job, enum figure figure)
 {
     for (size_t impl = 0; impl < IMPLS; impl++)
-        if (job->impls & BIT(impl) && !isnan(job->summaries[impl].figures[figure]))
+        if (job->impls & BIT(impl) && !isnan(job->summaries[impl][ANY_DISTANCE].figures[figure]))
             return true;
     return false;
 }
@@ -87,10 +87,11 @@ void print_job(const struct job *job)
     print_row(job, "", NULL);
     for (size_t impl = 0; impl < IMPLS; impl++)
         if (job->impls & BIT(impl))
-            print_row(job, implementations[impl].label.name, &job->summaries[impl]);
+            print_row(job, implementations[impl].label.name, &job->summaries[impl][ANY_DISTANCE]);
     for (size_t impl = 0; impl < IMPLS; impl++)
         if (job->impls & BIT(impl))
-            print_batches(implementations[impl].label.name, job->summaries[impl].figures);
+            print_batches(implementations[impl].label.name,
+                          job->summaries[impl][ANY_DISTANCE].figures);
     putchar('\n');
 }
 
@@ -104,9 +105,9 @@ void print_verdicts(struct verdicts verdicts)
         char ratio[80];
         snprintf(ratio, sizeof ratio, "%s%s%s", implementations[verdict->impl].label.name,
                  *verdict->baseline ? " / " : "", verdict->baseline);
-        printf("  %-38s %-21s %7s %2s %-4g  %s\n", name_case(verdict->what).text, ratio,
-               format(verdict->value, PLAIN).chars, relation_signs[verdict->relation],
-               verdict->bound, outcome_names[verdict->outcome]);
+        printf("  %-44s %-4s %-21s %7s %2s %-4.3g  %s\n", name_case(verdict->what).text,
+               distance_names[verdict->distance], ratio, format(verdict->value, PLAIN).chars,
+               relation_signs[verdict->relation], verdict->bound, outcome_names[verdict->outcome]);
         counts[verdict->outcome]++;
     }
     printf("\n%zu met, %zu missed, %zu unmeasured\n", counts[MET], counts[MISSED],
@@ -118,7 +119,8 @@ static void print_demo_row(const char *name, const struct job *job, enum figure 
     printf("%-28s", name);
     for (size_t impl = 0; impl < IMPLS; impl++)
         if (MAIN_IMPLS & BIT(impl))
-            printf(" %11s", format(job->summaries[impl].figures[figure], PLAIN).chars);
+            printf(" %11s",
+                   format(job->summaries[impl][ANY_DISTANCE].figures[figure], PLAIN).chars);
     putchar('\n');
 }
 

@@ -2,7 +2,7 @@
 #ifndef RCV_BENCH_TABLE_H
 #define RCV_BENCH_TABLE_H
 
-#include "targets.h"
+#include "verdicts.h"
 
 void print_job(const struct job *job);
 void print_verdicts(struct verdicts verdicts);

@@ -1,34 +1,38 @@
-/* The project's speed targets: which cases they need, and whether the figures meet them. */
+/* The project's speed targets, in groups that each take two minutes at most on two cores. */
 #ifndef RCV_BENCH_TARGETS_H
 #define RCV_BENCH_TARGETS_H
 
-#include "plan.h"
+#include "summary.h"
 
 enum relation { AT_LEAST, AT_MOST, ABOVE };
-enum outcome { MET, MISSED, UNMEASURED, OUTCOMES };
+enum { MOST_COUNTS = 7, MOST_SIZES = 3, MOST_AMOUNTS = 4 };
 
-struct verdict {
-    const char *target;
-    struct bench_case what;
-    enum impl_id impl;
+/* Holds for every combination of its thread counts, sizes, amounts of local work, conditions and
+ * implementations. */
+struct target {
+    const char *name;
+    enum workload_id workload;
+    unsigned threads[MOST_COUNTS], sizes[MOST_SIZES];
+    unsigned impls;
     enum figure figure;
-    char baseline[48]; /* what the figure was divided by, if anything */
-    double value;
     enum relation relation;
     double bound;
-    enum outcome outcome;
-    double line_move_ns; /* around the runs of `impl` */
+    unsigned against;         /* divide by the best of these implementations, */
+    unsigned against_threads; /* or by the same one at this count, or by nothing */
+    unsigned conditions;      /* none stands for normal alone */
+    bool has_server;    /* so `against` also runs with one thread more, and the better counts */
+    bool by_distance;   /* near and far runs get a verdict each */
+    bool speed_excuses; /* the bound rises to the ratio of throughputs */
+    unsigned work_ns[MOST_AMOUNTS];
 };
 
-struct verdicts {
-    struct verdict *items;
+struct target_group {
+    struct label label;
+    const struct target *targets;
     size_t count;
 };
 
-/* Adds the cases of the targets that the options choose, with every baseline that they need. */
-void plan_targets(struct plan *plan, const struct options *options);
-
-/* One verdict for each of those targets. The caller frees `items`. */
-struct verdicts judge_targets(const struct plan *plan, const struct options *options);
+enum { TARGET_GROUPS = 9 };
+extern const struct target_group target_groups[TARGET_GROUPS];
 
 #endif

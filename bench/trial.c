@@ -25,7 +25,7 @@ static void read_library(double counts[COUNTS], enum impl_id impl, enum workload
     for (size_t i = 0; i < RCV_BATCH_BUCKETS; i++)
         counts[BATCHES_BY_SIZE + i] = (double)stats.batch_sizes[i];
 
-    if (!(BIT(impl) & PEERS))
+    if (!(BIT(impl) & PEERS) && impl != PRELOAD)
         counts[FUTILE_WAKEUPS] = (double)stats.futile_wakeups;
     if (implementations[impl].hides_wakeups)
         counts[FUTILE_WAKEUPS] = NAN;
@@ -44,9 +44,12 @@ static void count_costs(double counts[COUNTS], const struct thread_group *group,
     for (size_t i = 0; i < group->size; i++) {
         const struct member *member = &group->members[i];
         counts[CPU_NS] -= (double)peek(&member->worker.idle_cpu_ns);
+        counts[SIGNALER_CPU_NS] += (double)peek(&member->worker.signaler_cpu_ns);
         counts[EVALUATIONS] += (double)peek(&member->tally->evaluations);
         counts[FUTILE_WAKEUPS] += (double)peek(&member->tally->futile_wakeups);
     }
+    if (!(BIT(group->run.what.workload) & RELEASES))
+        counts[SIGNALER_CPU_NS] = NAN;
     read_library(counts, impl, group->run.what.workload);
 }
 

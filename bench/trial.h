@@ -11,6 +11,7 @@
 enum count {
     OPERATIONS,
     CPU_NS,
+    SIGNALER_CPU_NS,
     CONTEXT_SWITCHES,
     FUTILE_WAKEUPS,
     EVALUATIONS,

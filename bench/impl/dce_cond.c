@@ -33,7 +33,7 @@ INLINE void perform(struct monitor *m, struct step step)
 
     if (step.audience == NOBODY)
         pthread_mutex_unlock(&m->mutex);
-    else if (step.audience == EVERY_WAITER)
+    else if (step.audience == ALL_ON_CONDITION || step.audience == EVERY_WAITER)
         dce_broadcast_unlock(&m->cond, &m->mutex);
     else if (step.lookup == BY_PREDICATE)
         dce_signal_unlock(&m->cond, &m->mutex);
@@ -43,6 +43,8 @@ INLINE void perform(struct monitor *m, struct step step)
 
 #include "impl/monitor_ops.h"
 #include "impl/ring_ops.h"
+#include "impl/tray_ops.h"
 
 const struct monitor_ops dce_cond_monitor = MONITOR_OPS;
 const struct queue_ops dce_cond_queue = RING_OPS;
+const struct tray_ops dce_cond_trays = {TRAY_OPS, .by_token = &dce_token_gate};

@@ -83,6 +83,29 @@ struct queue_ops {
     uint64_t (*pop)(void *self, size_t index);
 };
 
+/* Tasks that are known by their numbers, from 1 on. A monitor's lock protects it. */
+struct tray {
+    uint64_t offered, claimed;
+    size_t condition; /* its own among the monitor's */
+};
+
+/* Threads wait at a gate until another opens it, which happens once. */
+struct gate_ops {
+    void *(*create)(unsigned flags);
+    void (*destroy)(void *self);
+    void (*wait)(void *self);
+    void (*open)(void *self);
+};
+
+/* `self` comes from the same implementation's monitor_ops. */
+struct tray_ops {
+    void (*offer_one)(void *self, struct tray *tray);
+    /* With a broadcast. After a count of CLOSED, every claim returns CLOSED. */
+    void (*offer_to_all)(void *self, struct tray *tray, uint64_t count);
+    uint64_t (*claim)(void *self, struct tray *tray);
+    const struct gate_ops *by_close, *by_token; /* NULL where one would write a broadcast */
+};
+
 /* Each thread counts for itself, so counting moves no cache line. */
 struct tally {
     shared_u64 evaluations;
@@ -93,6 +116,8 @@ extern __thread struct tally tally __attribute__((tls_model("local-exec")));
 extern const struct monitor_ops broadcast_monitor, pthread_monitor, mockup_monitor,
     dce_cond_monitor, rcv_monitor, nsync_monitor, nsync_cv_monitor, abseil_monitor,
     abseil_cv_monitor, post_monitor, served_monitor;
+extern const struct tray_ops pthread_trays, dce_cond_trays, rcv_trays;
+extern const struct gate_ops rcv_close_gate, rcv_token_gate, dce_token_gate;
 extern const struct queue_ops broadcast_queue, pthread_queue, mockup_queue, dce_cond_queue,
     rcv_queue, nsync_queue, nsync_cv_queue, abseil_queue, abseil_cv_queue, tbb_queue,
     moodycamel_queue;

@@ -35,6 +35,8 @@ INLINE void tell(struct monitor *m, struct step step)
 {
     if (step.audience == ONE_WAITER)
         COND_SIGNAL(&m->conditions[step.enables].cond);
+    if (step.audience == ALL_ON_CONDITION)
+        COND_BROADCAST(&m->conditions[step.enables].cond);
     for (size_t i = 0; step.audience == EVERY_WAITER && i < m->count; i++)
         COND_SIGNAL(&m->conditions[i].cond); /* only where each condition has one waiter */
 }

@@ -11,11 +11,14 @@ typedef pthread_cond_t cond_type;
 #define COND_INIT(cond) pthread_cond_init(cond, NULL)
 #define COND_WAIT pthread_cond_wait
 #define COND_SIGNAL pthread_cond_signal
+#define COND_BROADCAST pthread_cond_broadcast
 #define SIGNAL_UNDER_LOCK false
 #include "impl/per_condition.h"
 
 #include "impl/monitor_ops.h"
 #include "impl/ring_ops.h"
+#include "impl/tray_ops.h"
 
 const struct monitor_ops pthread_monitor = MONITOR_OPS;
 const struct queue_ops pthread_queue = RING_OPS;
+const struct tray_ops pthread_trays = {TRAY_OPS};

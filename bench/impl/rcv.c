@@ -27,7 +27,7 @@ INLINE void run_and_signal(rcv_t *r, struct step step)
     step.action(step.action_arg);
     if (step.lookup == BY_THRESHOLD)
         rcv_advance(r, step.sequence);
-    else if (step.audience == EVERY_WAITER)
+    else if (step.audience != ONE_WAITER)
         rcv_broadcast(r);
     else if (step.lookup == BY_KEY)
         rcv_signal_key(r, step_key(step.enables));
@@ -39,7 +39,7 @@ INLINE void run_and_signal(rcv_t *r, struct step step)
 INLINE void perform(struct monitor *m, struct step step)
 {
     rcv_t *r = &m->object;
-    if (step.audience == EVERY_WAITER ||
+    if (step.audience == ALL_ON_CONDITION || step.audience == EVERY_WAITER ||
         (step.audience == ONE_WAITER && (step.lookup != BY_PREDICATE || m->manual))) {
         run_and_signal(r, step);
     } else if (step.lookup == BY_PREDICATE) {
@@ -56,6 +56,7 @@ INLINE void perform(struct monitor *m, struct step step)
 }
 
 #include "impl/monitor_ops.h"
+#include "impl/tray_ops.h"
 
 static void *queue_create(size_t capacity, size_t pairs, unsigned flags)
 {
@@ -85,4 +86,6 @@ static uint64_t queue_pop(void *self, size_t index)
 }
 
 const struct monitor_ops rcv_monitor = MONITOR_OPS;
+const struct tray_ops rcv_trays = {TRAY_OPS, .by_close = &rcv_close_gate,
+                                   .by_token = &rcv_token_gate};
 const struct queue_ops rcv_queue = {queue_create, queue_destroy, queue_push, queue_pop};

@@ -23,7 +23,7 @@
 
 /* How a library that has a choice should find the waiter. */
 enum lookup { BY_PREDICATE, BY_KEY, BY_THRESHOLD };
-enum audience { NOBODY, ONE_WAITER, EVERY_WAITER };
+enum audience { NOBODY, ONE_WAITER, ALL_ON_CONDITION, EVERY_WAITER };
 
 struct step {
     PRED_RESULT (*pred)(PRED_ARG arg); /* NULL if the step does not wait */
@@ -32,7 +32,7 @@ struct step {
     void (*action)(void *arg);
     void *action_arg;
     enum audience audience; /* whom the action can make ready */
-    size_t enables;         /* the number of that one waiter's condition */
+    size_t enables;         /* the number of their condition, unless it is every waiter */
     enum lookup lookup;
     uint64_t sequence; /* BY_THRESHOLD: the number awaited, or advanced to */
 };

@@ -60,6 +60,7 @@ using cond_type = absl::CondVar;
 #define COND_INIT(cond) new (cond) absl::CondVar
 #define COND_WAIT(cond, mutex) (cond)->Wait(mutex)
 #define COND_SIGNAL(cond) (cond)->Signal()
+#define COND_BROADCAST(cond) (cond)->SignalAll()
 #define SIGNAL_UNDER_LOCK true // which moves the waiter to the mutex's queue
 #include "impl/per_condition.h"
 

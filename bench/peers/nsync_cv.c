@@ -11,6 +11,7 @@ typedef nsync_cv cond_type;
 #define COND_INIT nsync_cv_init
 #define COND_WAIT nsync_cv_wait
 #define COND_SIGNAL nsync_cv_signal
+#define COND_BROADCAST nsync_cv_broadcast
 #define SIGNAL_UNDER_LOCK false /* under it, the queue switches threads three times as often */
 #include "impl/per_condition.h"
 

@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
-from results import BATCH_COLUMNS, POSTS, Row, case_name, distinct, select
+from results import BATCH_COLUMNS, POSTS, SHAPES, Row, case_name, distinct, select
 
 # Colour, dash and point. rcv's own are strong and solid; a library's second form is dashed.
 STYLES = {
@@ -26,6 +26,7 @@ STYLES = {
     "rcv-manual": ("#d5401a", 2, 6),
     "post": ("#f08c00", 1, 9),
     "served": ("#8b0000", 1, 11),
+    "preload": ("#2e8b57", 1, 15),
 }
 OTHER_STYLE = ("#000000", 4, 1)
 LABELS = {
@@ -105,6 +106,14 @@ def case_axis(rows: list[Row]) -> str:
     return f"set ytics ({ticks}) scale 0; set yrange [{len(rows) - 0.4}:-0.6]; set grid noytics"
 
 
+def ratio_axis(values: list[float], margin: float) -> str:
+    step = 1 if max(*values, 1) < 32 * min(*values, 1) else 2
+    ticks = [f"'{'1/' if e < 0 else ''}{2 ** abs(e)}' {2.0**e}" for e in range(-12, 13, step)]
+    return f"""set logscale x 2; set xrange [{min(*values, 0.6) / 1.2}:{max(*values, 1.5) * margin}]
+set xtics ({', '.join(ticks)})
+set arrow from 1, graph 0 to 1, graph 1 nohead front"""
+
+
 def ratios(rows: list[Row], baseline: str, title: str) -> str:
     """RCV mode's throughput over that of `baseline`, a bar for each case."""
     base = {case_name(row): float(row["ops_per_s"]) for row in select(rows, impl=baseline)}
@@ -122,12 +131,31 @@ def ratios(rows: list[Row], baseline: str, title: str) -> str:
         ("using 1:2:3:4:5:6:7 with boxxyerror fill solid noborder lc rgb variable", bars),
         ("with labels left offset 0.4,0", labels),
     ]
-    step = 1 if max(*values, 1) < 32 * min(*values, 1) else 2
-    ticks = [f"'{'1/' if e < 0 else ''}{2 ** abs(e)}' {2.0**e}" for e in range(-12, 13, step)]
     return f"""set title '{title}'; set xlabel 'ratio of throughputs'; {case_axis(own)}; unset key
-set logscale x 2; set xrange [{min(*values, 0.6) / 1.2}:{max(*values, 1.5) * 1.7}]
-set xtics ({', '.join(ticks)})
-set arrow from 1, graph 0 to 1, graph 1 nohead front; set bmargin 6
+{ratio_axis(values, 1.7)}; set bmargin 6
+{plot(series)}"""
+
+
+def beside_glibc(rows: list[Row], column: str, title: str, bound: float) -> str:
+    """A line for each case, with a point for each implementation's figure over glibc's."""
+    cases = [row for row in select(rows, impl="pthread") if float(row[column] or 0)]
+    base = {case_name(row): (i, float(row[column])) for i, row in enumerate(cases)}
+    series, values = [], [bound, 1.0]
+    for offset, impl in enumerate(("dce-cond", "dce", "rcv", "preload")):
+        points = []
+        for row in select(rows, impl=impl):
+            if case_name(row) in base and float(row[column] or 0):
+                line, theirs = base[case_name(row)]
+                values.append(float(row[column]) / theirs)
+                points.append(f"{values[-1]} {line + 0.14 * (offset - 1.5)}")
+        if points:
+            series.append((f"with points {style(impl)} title '{impl}'", points))
+    if not series:
+        return ""
+    return f"""set title '{title}'; {case_axis(cases)}; set grid ytics; set bmargin 5
+{ratio_axis(values, 1.2)}
+set arrow from {bound}, graph 0 to {bound}, graph 1 nohead dt 2
+set key below horizontal samplen 1 Left reverse
 {plot(series)}"""
 
 
@@ -169,6 +197,8 @@ def against_local_work(rows: list[Row]) -> list[str]:
 
 
 def figures(rows: list[Row]) -> list[Figure]:
+    shapes = [row for row in rows if row["workload"] in SHAPES]
+    rows = [row for row in rows if row["workload"] not in SHAPES]
     normal = select(rows, condition="normal")
     slots = select(normal, workload="slots")
     classic = ("broadcast", "mockup", "dce-cond", "dce", "rcv")
@@ -244,6 +274,18 @@ def figures(rows: list[Row]) -> list[Figure]:
             "Pinned to one core, and beside two busy processes.",
             [ratios(cases, "pthread", "RCV mode / hand-tuned pthreads") for cases in hostile],
             height=max(map(height, hostile)),
+        ),
+        Figure(
+            "shapes",
+            "The shapes of real programs beside glibc",
+            "Each figure is divided by that of the same shape on glibc. Dashes mark the target.",
+            [
+                beside_glibc(shapes, "ops_per_s", "Throughput (higher is better)", 0.9),
+                beside_glibc(shapes, "cpu_ns_per_op", "CPU per operation", 1.25),
+                beside_glibc(shapes, "p99_ns", "p99 latency", 2),
+                beside_glibc(shapes, "signaler_cpu_ns_per_op", "CPU of the signaler", 1.25),
+            ],
+            height=height(shapes, "pthread"),
         ),
     ]
 

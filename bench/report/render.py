@@ -38,7 +38,7 @@ def render(folder: Path) -> None:
     targets, machine = folder / "targets.csv", folder / "machine.txt"
     verdicts = read_rows(targets, "outcome") if targets.exists() and targets.stat().st_size else []
     about = tables.machine_table(machine.read_text() if machine.exists() else "Machine: unknown")
-    summary = [tables.targets_table(verdicts), *tables.overviews(rows), tables.delegation(rows)]
+    summary = [*tables.targets_tables(verdicts), *tables.overviews(rows), tables.delegation(rows)]
     summary = [table for table in summary if table.rows]
     details = tables.details(rows)
 

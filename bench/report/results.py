@@ -11,7 +11,16 @@ Row = Dict[str, str]
 CASE_COLUMNS = ["workload", "threads", "capacity", "lines", "condition", "impl"]
 BATCH_COLUMNS = [f"batches_{2**i}" for i in range(8)]
 # Files from release 1.0 lack these.
-OPTIONAL_COLUMNS = ["line_move_ns", "ops_per_s_near", "ops_per_s_far", "work_ns"]
+OPTIONAL_COLUMNS = [
+    "line_move_ns",
+    "ops_per_s_near",
+    "ops_per_s_far",
+    "work_ns",
+    "signaler_cpu_ns_per_op",
+    "group",
+    "distance",
+]
+SHAPES = ("forkjoin", "task", "reply", "jobs", "release", "close", "token")
 POSTS = ("post", "served")
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from typing import Callable, NamedTuple
 
-from results import POSTS, Row, case_name, distinct, select, shown, shown_time
+from results import POSTS, SHAPES, Row, case_name, distinct, select, shown, shown_time
 
 DETAILS: list[tuple[str, str, Callable[[str], str]]] = [
     ("ops/s", "ops_per_s", shown),
@@ -28,6 +28,7 @@ DETAILS: list[tuple[str, str, Callable[[str], str]]] = [
     ("line move", "line_move_ns", shown_time),
     ("ops/s near", "ops_per_s_near", shown),
     ("ops/s far", "ops_per_s_far", shown),
+    ("signaler CPU/op", "signaler_cpu_ns_per_op", shown_time),
 ]
 
 
@@ -43,11 +44,12 @@ def machine_table(description: str) -> Table:
     return Table("The machine", ["item", "value"], pairs, 2)
 
 
-def targets_table(verdicts: list[Row]) -> Table:
+def targets_table(verdicts: list[Row], group: str) -> Table:
     rows = [
         [
             row["target"],
             case_name(row),
+            row["distance"] or "all",
             " / ".join(filter(None, [row["impl"], row["baseline"]])),
             shown(row["value"]),
             f"{row['relation']} {row['bound']}".replace(">=", "≥").replace("<=", "≤"),
@@ -55,8 +57,14 @@ def targets_table(verdicts: list[Row]) -> Table:
         ]
         for row in verdicts
     ]
-    title = f"Targets: {len(select(verdicts, outcome='met'))} of {len(verdicts)} met"
-    return Table(title, ["target", "case", "of", "measured", "wanted", "outcome"], rows, 3)
+    title = ", ".join(filter(None, ["Targets", group]))
+    title += f": {len(select(verdicts, outcome='met'))} of {len(verdicts)} met"
+    return Table(title, ["target", "case", "runs", "of", "measured", "wanted", "outcome"], rows, 4)
+
+
+def targets_tables(verdicts: list[Row]) -> list[Table]:
+    groups = distinct(row["group"] for row in verdicts)
+    return [targets_table(select(verdicts, group=group), group) for group in groups]
 
 
 def overview(rows: list[Row], title: str, column: str, best: Callable[..., float]) -> Table:
@@ -84,8 +92,19 @@ def delegation(rows: list[Row]) -> Table:
     return Table("Posts: actions run for another thread", header, lines, 2)
 
 
+def shape_overviews(rows: list[Row]) -> list[Table]:
+    signalled = [row for row in rows if row["signaler_cpu_ns_per_op"]]
+    return [
+        overview(rows, "Shapes: operations per second", "ops_per_s", max),
+        overview(rows, "Shapes: CPU time per operation", "cpu_ns_per_op", min),
+        overview(rows, "Shapes: p99 latency", "p99_ns", min),
+        overview(signalled, "The signaler's CPU time per waiter", "signaler_cpu_ns_per_op", min),
+    ]
+
+
 def overviews(rows: list[Row]) -> list[Table]:
-    tables = []
+    tables = shape_overviews([row for row in rows if row["workload"] in SHAPES])
+    rows = [row for row in rows if row["workload"] not in SHAPES]
     normal = select(rows, condition="normal")
     for workload in distinct(row["workload"] for row in normal):
         own = select(normal, workload=workload)

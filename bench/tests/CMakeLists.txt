@@ -4,7 +4,7 @@ if(CMAKE_CROSSCOMPILING)
 endif()
 
 set(checks workloads local_work conditions targets post_targets served_targets options columns
-           probe)
+           probe shapes shape_targets distances)
 set(faulty)
 # Under a sanitizer the demo's hundreds of threads are slow to start, and nothing can be preloaded.
 if(NOT RCV_SANITIZE)
@@ -12,6 +12,10 @@ if(NOT RCV_SANITIZE)
   add_library(rcv_bench_faulty MODULE faulty.c)
   target_link_libraries(rcv_bench_faulty PRIVATE rcv::rcv)
   set(faulty $<TARGET_FILE:rcv_bench_faulty>)
+endif()
+
+if(TARGET rcv_preload)
+  list(APPEND checks preload)
 endif()
 
 foreach(check ${checks})

@@ -68,17 +68,17 @@ check_local_work() {
         }
         END { exit unequal || !(rounds[40] >= 1 && rounds[800] >= rounds[40]) }' "$out" ||
         fail "an amount of local work has no one loop count"
-    expect 0 '^actions,1,,1,normal,post,.*,,8$' briefly --lines 1 --threads 1 --format csv
+    expect 0 '^actions,1,,1,normal,post,.*,,8,' briefly --lines 1 --threads 1 --format csv
     expect 0 '^heap, 2 threads, 80 ns$' briefly --workload heap --threads 2 --impl post
 }
 
 check_post_targets() {
     expect 0 '^target,' briefly --targets --impl post --threads 2 --local-work 80 --format csv
-    verdict='normal,post,ops_per_s,(pthread|nsync|abseil).*,>=,0.95,.*,80$'
+    verdict='normal,post,ops_per_s,(pthread|nsync|abseil).*,>=,0.95,.*,80,posts,'
     printed "^posts keep up,actions,2,,1,$verdict"
     printed "^posts keep up,heap,2,,,$verdict"
     [ "$(grep -c '^posts' "$out")" -eq 2 ] || fail "the options did not narrow the targets"
-    expect 0 '^posts are cheap,heap,1,,,normal,post,ops_per_s,rcv,[^,]*,>=,0.85,.*,40$' \
+    expect 0 '^posts are cheap,heap,1,,,normal,post,ops_per_s,rcv,[^,]*,>=,0.85,.*,40,posts,' \
         briefly --targets --impl post --threads 1 --format csv
 }
 
@@ -95,6 +95,55 @@ check_served_targets() {
             error = value / (own / best) - 1
             exit error > 0.002 || error < -0.002
         }' "$work/results.csv" "$work/targets.csv" || fail "the verdict is not the ratio"
+}
+
+check_shapes() {
+    expect 0 '^workload,' briefly --threads 3 --local-work 2000 --condition normal,pinned \
+        --workload forkjoin,task,reply,jobs,release,close,token --format csv
+    for shape in forkjoin task reply jobs release close token; do
+        ran "$shape,3,,,normal" pthread dce-cond dce rcv preload
+        ran "$shape,3,,,pinned" pthread dce-cond dce rcv preload
+    done
+    awk -F, 'NF > 1 && $1 != "workload" && $14 != "" &&
+        ($1 ~ /release|close|token/) != ($44 != "") { exit 1 }' "$out" ||
+        fail "the signaler's CPU time is not where waiters are released"
+}
+
+# The loader's own log shows which runs had the library.
+check_preload() {
+    set -- env LD_DEBUG=libs "$bench" --runs 1 --duration 1 --workload reply --impl
+    expect 0 'calling init: .*librcv-preload.so' "$@" preload
+    expect 0 '^  pthread ' "$@" pthread
+    ! grep -q librcv-preload "$out" || fail "glibc's run had the preload"
+    : >"$work/librcv-preload.so"
+    expect 1 'was not preloaded' env LD_LIBRARY_PATH="$work" "$@" preload
+}
+
+check_shape_targets() {
+    expect 0 '^target,' briefly --group shapes --workload jobs --impl dce-cond \
+        --condition normal --duration 10 --format csv --out "$work"
+    printed '^broadcast to workers,jobs,32,,,normal,dce-cond,ops_per_s,pthread,[^,]*,>=,1,'
+    printed "^glibc's latency,jobs,32,,,normal,dce-cond,p99_ns,.*,<=,2,.*,20000,shapes,"
+    awk -F, '$6 == "pthread" { base = $9 } $6 == "dce-cond" { own = $9 }
+        $1 ~ /CPU$/ { bound = $12 }
+        END {
+            if (!base || !own) exit
+            error = bound / (own / base > 1.25 ? own / base : 1.25) - 1
+            exit error > 0.003 || error < -0.003
+        }' "$work/results.csv" "$work/targets.csv" || fail "speed does not excuse CPU time"
+    expect 2 'no target matches' "$bench" --group release --workload jobs
+}
+
+# Whatever the probes find, the verdicts must be for the distances at which both had two runs.
+check_distances() {
+    briefly --runs 4 --group shapes --workload reply --impl rcv --condition normal \
+        --out "$work" >"$out"
+    awk -F, '$1 == "reply" { near += $38 >= 2; far += $39 >= 2 }
+        $1 ~ /throughput$/ { got = got "[" $17 "]" }
+        END {
+            wanted = (near == 2 ? "[near]" : "") (far == 2 ? "[far]" : "")
+            exit got != (wanted == "" ? "[]" : wanted)
+        }' "$work/results.csv" "$work/targets.csv" || fail "the verdicts are for other distances"
 }
 
 check_conditions() {
@@ -165,6 +214,8 @@ slots|unexpected argument 'slots'
 --demo --local-work 40|--demo chooses its own
 --workload slots --impl tbb|no chosen implementation runs
 --targets --threads 7|no target matches
+--group all|unknown group 'all'
+--demo --group leads|--demo chooses its own
 --demo --targets|only one of
 --demo --threads 4|--demo chooses its own
 END
@@ -179,10 +230,11 @@ evaluations_per_op,cpu_ns_per_op,switches_per_op,p50_ns,p99_ns,p999_ns,latency_s
 jain_index,least_share,most_share,heap_per_waiter,resident_per_waiter,delegated_per_op,\
 mean_batch,batches_1,batches_2,batches_4,batches_8,batches_16,batches_32,batches_64,batches_128,\
 line_move_ns,line_move_ns_min,line_move_ns_max,near_runs,far_runs,ops_per_s_near,ops_per_s_far,\
-work_ns,work_rounds$" \
+work_ns,work_rounds,signaler_cpu_ns_per_op$" \
         cat "$work/results.csv"
-    awk -F, 'NF != 43 { exit 1 }' "$out" || fail "a line has too few or too many fields"
-    expect 0 "^target,$case,figure,baseline,value,relation,bound,outcome,line_move_ns,work_ns$" \
+    awk -F, 'NF != 44 { exit 1 }' "$out" || fail "a line has too few or too many fields"
+    expect 0 "^target,$case,figure,baseline,value,relation,bound,outcome,line_move_ns,work_ns,\
+group,distance$" \
         cat "$work/targets.csv"
 }
 
@@ -200,6 +252,10 @@ check_report() {
     expect 0 '^\| heap, 2, 160 ns \|' cat "$work/tables.md"
     printed '^\| heap, 2, 40 ns \| post \|'
     expect 0 'heap, 2' cat "$work/posts.svg"
+    expect 0 'report.html' "$report" "$(dirname "$bench")/.." "$work" \
+        --runs 1 --duration 10 --workload token --threads 3 --impl pthread,rcv
+    expect 0 "signaler's CPU time" cat "$work/tables.md"
+    expect 0 'token, 3' cat "$work/shapes.svg"
 }
 
 check_totals() {

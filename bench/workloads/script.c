@@ -1,5 +1,6 @@
 #include "workloads/script.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <sched.h>
@@ -50,6 +51,12 @@ void await_value(const shared_u64 *cell, uint64_t value)
         else
             sched_yield();
     }
+}
+
+void await_semaphore(sem_t *semaphore)
+{
+    while (sem_wait(semaphore) != 0)
+        must(errno == EINTR ? 0 : errno, "sem_wait");
 }
 
 /* Geometric, so that every operation has the same chance. Fixed gaps could keep step with a batch

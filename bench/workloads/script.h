@@ -7,6 +7,7 @@
 #define RCV_BENCH_WORKLOADS_SCRIPT_H
 
 #include <pthread.h>
+#include <semaphore.h>
 
 #include "catalog.h"
 #include "local_work.h"
@@ -25,6 +26,7 @@ struct run {
 struct worker {
     alignas(CACHE_LINE) shared_u64 operations;
     shared_u64 idle_cpu_ns; /* spent on pacing the workload, and not the implementation's cost */
+    shared_u64 signaler_cpu_ns; /* spent in the calls that release every waiter */
     uint64_t checksum;
     uint64_t random;
     uint64_t until_sample;
@@ -50,7 +52,8 @@ struct script {
 };
 
 extern const struct script slots_script, sleepers_script, threshold_script, queue_script,
-    actions_script, heap_script, actors_script;
+    actions_script, heap_script, actors_script, fork_join_script, task_script, reply_script,
+    jobs_script, release_script;
 
 /* For the scripts that run on a monitor. The state starts out zeroed. */
 void set_up_monitor(struct run *run, size_t waiters, size_t drivers, size_t state_size);
@@ -61,6 +64,8 @@ void check_totals(struct totals sent, struct totals received);
 
 /* Spins briefly and then yields, since threads outnumber cores. */
 void await_value(const shared_u64 *cell, uint64_t value);
+
+void await_semaphore(sem_t *semaphore);
 
 uint64_t start_sample(struct worker *self);
 void record_sample(struct worker *self, uint64_t began_ns);
@@ -110,6 +115,12 @@ static inline void count_item(struct worker *self, uint64_t item)
 {
     self->checksum += item;
     bump(&self->operations, 1);
+}
+
+/* For the only sender of items that are numbered from 1 on. */
+static inline void count_next_number(struct worker *self)
+{
+    count_item(self, peek(&self->operations) + 1);
 }
 
 #endif
