@@ -82,6 +82,16 @@ const struct workload workloads[WORKLOADS] = {
                "waiter",
                UNSIZED,
                false},
+    [FAN_OUT] = {{"fanout", "a bounded queue from one producer to a pool of consumers"},
+                 &queue_script,
+                 "consumer",
+                 CAPACITY,
+                 true},
+    [ECHO] = {{"echo", "request and reply through a queue each way"},
+              &echo_script,
+              "pair",
+              CAPACITY,
+              false},
 };
 
 const struct label conditions[CONDITIONS] = {
@@ -110,6 +120,11 @@ const struct label conditions[CONDITIONS] = {
 #else
 #define IF_MOODYCAMEL(ops) NULL
 #endif
+#ifdef HAVE_CROSSBEAM
+#define IF_CROSSBEAM(ops) (ops)
+#else
+#define IF_CROSSBEAM(ops) NULL
+#endif
 #ifdef HAVE_PRELOAD
 #define IF_PRELOAD(ops) (ops)
 #else
@@ -122,8 +137,8 @@ enum {
     EVERY_WORKLOAD = BIT(WORKLOADS) - 1,
     /* One workload shows that a plain mutex is the same whichever condvar goes unused. */
     MUTEX_ONCE = EVERY_WORKLOAD & ~(BIT(HEAP) | BIT(ACTORS)),
-    WITH_PREDICATES = BIT(SLOTS) | BIT(QUEUE) | BIT(SLEEPERS) | CONTENDED,
-    WITH_CONDVARS = BIT(KEYED) | BIT(THRESHOLD) | BIT(QUEUE),
+    WITH_PREDICATES = BIT(SLOTS) | QUEUES | BIT(SLEEPERS) | CONTENDED,
+    WITH_CONDVARS = BIT(KEYED) | BIT(THRESHOLD) | QUEUES,
 };
 
 /* clang-format off */
@@ -148,10 +163,13 @@ const struct implementation implementations[IMPLS] = {
         WITH_CONDVARS, .package = "libabsl-dev"},
     [TBB] = {{"tbb", "oneTBB's concurrent_bounded_queue"},
         NULL, IF_TBB(&tbb_queue),
-        BIT(QUEUE), .hides_wakeups = true, .package = "libtbb-dev"},
+        QUEUES, .hides_wakeups = true, .package = "libtbb-dev"},
     [MOODYCAMEL] = {{"moodycamel", "BlockingConcurrentQueue, bounded by a semaphore"},
         NULL, IF_MOODYCAMEL(&moodycamel_queue),
-        BIT(QUEUE), .hides_wakeups = true, .package = "libconcurrentqueue-dev"},
+        QUEUES, .hides_wakeups = true, .package = "libconcurrentqueue-dev"},
+    [CROSSBEAM] = {{"crossbeam", "crossbeam-channel's bounded channel, in Rust"},
+        NULL, IF_CROSSBEAM(&crossbeam_queue),
+        QUEUES, .hides_wakeups = true, .package = "cargo and librust-crossbeam-channel-dev"},
     [DCE_COND] = {{"dce-cond", "one dce_cond_t on a pthread mutex"},
         &dce_cond_monitor, &dce_cond_queue, .workloads = MUTEX_ONCE, .trays = &dce_cond_trays},
     [DCE] = {{"dce", "rcv_t or rcv_queue_t in DCE mode"},
@@ -183,20 +201,27 @@ unsigned impls_for(enum workload_id workload)
 
 bool is_brief(struct bench_case c)
 {
-    return BIT(c.workload) & SHAPES;
+    if (c.workload == QUEUE)
+        return c.work_ns || c.wide;
+    return BIT(c.workload) & (SHAPES | QUEUES);
+}
+
+unsigned item_bytes(struct bench_case c)
+{
+    return !(BIT(c.workload) & QUEUES) ? 0 : c.wide ? WIDE_BYTES : NARROW_BYTES;
 }
 
 struct case_name name_case(struct bench_case c)
 {
     const struct workload *workload = &workloads[c.workload];
-    char threads[24], size[24] = "", work[24] = "";
+    char threads[24], size[32] = "", work[24] = "";
     if (c.workload == QUEUE)
         snprintf(threads, sizeof threads, "%u+%u", c.threads, c.threads);
     else
         snprintf(threads, sizeof threads, "%u %s%s", c.threads, workload->threads_are,
                  c.threads == 1 ? "" : "s");
     if (workload->sizing == CAPACITY)
-        snprintf(size, sizeof size, ", capacity %u", c.size);
+        snprintf(size, sizeof size, ", capacity %u%s", c.size, c.wide ? ", 256 B" : "");
     else if (workload->sizing == LINES)
         snprintf(size, sizeof size, ", %u line%s", c.size, c.size == 1 ? "" : "s");
     if (c.work_ns)

@@ -20,6 +20,8 @@ enum workload_id {
     RELEASE,
     CLOSE,
     TOKEN,
+    FAN_OUT,
+    ECHO,
     WORKLOADS
 };
 enum condition_id { NORMAL, PINNED, BUSY, CONDITIONS };
@@ -33,6 +35,7 @@ enum impl_id {
     ABSEIL_CV,
     TBB,
     MOODYCAMEL,
+    CROSSBEAM,
     DCE_COND, /* the first of rcv's own */
     DCE,
     RCV,
@@ -52,7 +55,8 @@ enum impl_id {
 #define RELEASES (BIT(RELEASE) | BIT(CLOSE) | BIT(TOKEN))
 /* The shapes of real programs, which are compared with the same shape on glibc. */
 #define SHAPES (BIT(FORK_JOIN) | BIT(TASK) | BIT(REPLY) | BIT(JOBS) | RELEASES)
-#define WITH_LOCAL_WORK (CONTENDED | BIT(FORK_JOIN) | BIT(JOBS))
+#define QUEUES (BIT(QUEUE) | BIT(FAN_OUT) | BIT(ECHO))
+#define WITH_LOCAL_WORK (CONTENDED | QUEUES | BIT(FORK_JOIN) | BIT(JOBS))
 
 /* What a case's `size` stands for. */
 enum sizing { UNSIZED, CAPACITY, LINES, SIZINGS };
@@ -64,6 +68,7 @@ struct bench_case {
     enum condition_id condition;
     unsigned work_ns;     /* of local work after each call; 0 for the workload's fixed amount */
     unsigned work_rounds; /* that work in rounds of the generator; the plan fills it in */
+    bool wide;            /* a queue's items have WIDE_BYTES */
 };
 
 struct label {
@@ -81,7 +86,7 @@ struct workload {
 struct implementation {
     struct label label;
     const struct monitor_ops *monitor;
-    const struct queue_ops *queue; /* both are NULL if the library was absent at build time */
+    const struct queue_forms *queue; /* both are NULL if the library was absent at build time */
     unsigned workloads;
     unsigned flags;               /* for `create` */
     bool hides_wakeups;           /* futile ones cannot be counted from outside */
@@ -98,6 +103,9 @@ unsigned impls_for(enum workload_id workload);
 
 /* The cases that are too many for the full suite to give each the usual time. */
 bool is_brief(struct bench_case c);
+
+/* 0 where there is no queue. */
+unsigned item_bytes(struct bench_case c);
 
 struct case_name {
     char text[96];

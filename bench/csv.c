@@ -78,7 +78,7 @@ void csv_results_header(FILE *file)
     fputs(CASE_COLUMNS ",runs,window_ms", file);
     for (size_t i = 0; i < LATER_FIGURES; i++)
         fprintf(file, ",%s", figure_columns[i]);
-    fprintf(file, ",work_ns,work_rounds,%s\n", figure_columns[SIGNALER_CPU_PER_OP]);
+    fprintf(file, ",work_ns,work_rounds,%s,item_bytes\n", figure_columns[SIGNALER_CPU_PER_OP]);
 }
 
 void csv_results(FILE *file, const struct job *job, uint64_t window_ns)
@@ -94,19 +94,22 @@ void csv_results(FILE *file, const struct job *job, uint64_t window_ns)
         write_amount(file, job->what.work_ns);
         write_amount(file, job->what.work_rounds);
         write_number(file, summary->figures[SIGNALER_CPU_PER_OP]);
+        write_amount(file, item_bytes(job->what));
         fputc('\n', file);
     }
 }
 
 void csv_verdicts(FILE *file, struct verdicts verdicts)
 {
-    fputs("target," CASE_COLUMNS
-          ",figure,baseline,value,relation,bound,outcome,line_move_ns,work_ns,group,distance\n",
-          file);
+    fputs("target," CASE_COLUMNS ",figure,baseline,value,relation,bound,outcome", file);
+    fputs(",line_move_ns,work_ns,group,distance,item_bytes\n", file);
     for (size_t i = 0; i < verdicts.count; i++) {
         const struct verdict *verdict = &verdicts.items[i];
         fprintf(file, "%s,", verdict->target);
-        write_case(file, verdict->what, verdict->impl);
+        if (verdict->is_mean)
+            fprintf(file, ",,,,,%s", implementations[verdict->impl].label.name);
+        else
+            write_case(file, verdict->what, verdict->impl);
         fprintf(file, ",%s,%s", figure_columns[verdict->figure], verdict->baseline);
         write_number(file, verdict->value);
         fprintf(file, ",%s,%.4g,%s", relation_signs[verdict->relation], verdict->bound,
@@ -114,6 +117,7 @@ void csv_verdicts(FILE *file, struct verdicts verdicts)
         write_number(file, verdict->line_move_ns);
         write_amount(file, verdict->what.work_ns);
         fprintf(file, ",%s,%s", verdict->group, distance_names[verdict->distance]);
+        write_amount(file, item_bytes(verdict->what));
         fputc('\n', file);
     }
 }

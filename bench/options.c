@@ -34,10 +34,12 @@ static const char usage[] =
     "  --impl LIST         the implementations to run\n"
     "  --threads LIST      consumers, waiters or threads; N means N+N for the queue\n"
     "  --capacity LIST     the queue's capacity (1,16,1024)\n"
+    "  --item-bytes LIST   the size of a queue's items: 8 or 256 (8)\n"
     "  --lines LIST        the cache lines that an action updates (1,32)\n"
     "  --local-work LIST   nanoseconds of local work after each call, for heap and\n"
     "                      actors (40,80,160,800) and for actions (a fixed loop);\n"
-    "                      the length of a task in forkjoin and jobs\n"
+    "                      also for the queues (none), and as the length of a task\n"
+    "                      in forkjoin and jobs\n"
     "  --condition LIST    where to run (normal)\n"
     "  --runs N            interleaved runs of each implementation (7 or 5)\n"
     "  --duration MS       the timed window of a run, in milliseconds (80)\n"
@@ -145,6 +147,13 @@ static void apply(struct options *options, const struct option *option, char *va
     case 'q':
         parse_numbers(&options->sizes[CAPACITY], option->name, value, MOST_CAPACITY);
         break;
+    case 'b':
+        parse_numbers(&options->item_bytes, option->name, value, MOST_CAPACITY);
+        for (size_t i = 0; i < options->item_bytes.count; i++)
+            if (options->item_bytes.values[i] != NARROW_BYTES &&
+                options->item_bytes.values[i] != WIDE_BYTES)
+                fail(EXIT_USAGE, "--item-bytes takes 8 or 256");
+        break;
     case 'l':
         parse_numbers(&options->sizes[LINES], option->name, value, MOST_LINES);
         break;
@@ -189,7 +198,7 @@ static bool chooses(const struct options *options)
 static void settle_workloads(struct options *options)
 {
     unsigned implied = 0;
-    if (options->sizes[CAPACITY].count)
+    if (options->sizes[CAPACITY].count || options->item_bytes.count)
         implied |= BIT(QUEUE);
     if (options->sizes[LINES].count)
         implied |= BIT(ACTIONS);
@@ -197,10 +206,11 @@ static void settle_workloads(struct options *options)
         options->workloads = !implied && options->work_ns.count ? CONTENDED : implied;
     if (options->work_ns.count && !(options->workloads & WITH_LOCAL_WORK))
         fail(EXIT_USAGE, "--local-work is for the actions, heap and actors workloads, and for "
-                         "forkjoin and jobs");
-    if (implied & ~options->workloads & BIT(QUEUE))
-        fail(EXIT_USAGE, "--capacity is for the queue workload");
-    if (implied & ~options->workloads)
+                         "the queues, forkjoin and jobs");
+    if (implied & BIT(QUEUE) && !(options->workloads & QUEUES))
+        fail(EXIT_USAGE, "--%s is for the queue workload, fanout and echo",
+             options->item_bytes.count ? "item-bytes" : "capacity");
+    if (implied & ~options->workloads & BIT(ACTIONS))
         fail(EXIT_USAGE, "--lines is for the actions workload");
 }
 
@@ -214,6 +224,7 @@ struct options parse_options(int argc, char **argv)
         {"impl", required_argument, NULL, 'i'},
         {"threads", required_argument, NULL, 't'},
         {"capacity", required_argument, NULL, 'q'},
+        {"item-bytes", required_argument, NULL, 'b'},
         {"lines", required_argument, NULL, 'l'},
         {"local-work", required_argument, NULL, 'k'},
         {"condition", required_argument, NULL, 'c'},

@@ -6,7 +6,7 @@ set(native OFF)
 if(RCV_BENCH_HAS_GLIBC AND NOT CMAKE_CROSSCOMPILING)
   set(native ON)
 endif()
-option(RCV_BENCH_PEERS "Compare with nsync, Abseil, oneTBB and moodycamel where found" ${native})
+option(RCV_BENCH_PEERS "Compare with the other libraries that are found" ${native})
 
 # A sanitizer cannot see the synchronization inside a library that was built without it.
 if(RCV_SANITIZE OR NOT RCV_BENCH_PEERS)
@@ -49,3 +49,24 @@ rcv_bench_peer(Abseil "libabsl-dev and C++" IF absl_FOUND
 rcv_bench_peer(TBB "libtbb-dev and C++" IF TBB_FOUND SOURCES peers/tbb.cpp LINK TBB::tbb)
 rcv_bench_peer(moodycamel "libconcurrentqueue-dev and C++" IF RCV_MOODYCAMEL_INCLUDE_DIR
     SOURCES peers/moodycamel.cpp INCLUDE ${RCV_MOODYCAMEL_INCLUDE_DIR})
+
+# The distribution's crates, offline, with its own toolchain before any other. Cargo gets its
+# manifest and its home in the build folder, so it writes nothing elsewhere.
+find_program(RCV_CARGO cargo HINTS /usr/bin)
+find_program(RCV_RUSTC rustc HINTS /usr/bin)
+set(RCV_CRATES_DIR /usr/share/cargo/registry CACHE PATH "Where crossbeam-channel's source is")
+file(GLOB crossbeam_source ${RCV_CRATES_DIR}/crossbeam-channel-0.5*/Cargo.toml)
+set(crate ${CMAKE_CURRENT_BINARY_DIR}/crossbeam)
+set(archive ${crate}/target/release/libcrossbeam_peer.a)
+if(RCV_CARGO AND RCV_RUSTC AND crossbeam_source)
+  configure_file(peers/crossbeam/Cargo.toml.in ${crate}/Cargo.toml @ONLY)
+  configure_file(peers/crossbeam/config.toml.in ${crate}/home/config.toml @ONLY)
+  add_custom_command(OUTPUT ${archive}
+      COMMAND ${CMAKE_COMMAND} -E rm -f Cargo.lock # it may name crates that were upgraded since
+      COMMAND ${CMAKE_COMMAND} -E env CARGO_HOME=${crate}/home RUSTC=${RCV_RUSTC}
+              ${RCV_CARGO} build --quiet --release --offline --target-dir target
+      DEPENDS peers/crossbeam/lib.rs ${crate}/Cargo.toml ${crossbeam_source}
+      WORKING_DIRECTORY ${crate} VERBATIM)
+endif()
+rcv_bench_peer(crossbeam "cargo and librust-crossbeam-channel-dev"
+    IF RCV_CARGO RCV_RUSTC crossbeam_source SOURCES ${archive} LINK ${archive})

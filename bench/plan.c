@@ -7,8 +7,8 @@ enum { FIXED_WORK_ROUNDS = 8 };
 
 static int compare(struct bench_case a, struct bench_case b)
 {
-    const unsigned left[] = {a.condition, a.workload, a.threads, a.size, a.work_ns};
-    const unsigned right[] = {b.condition, b.workload, b.threads, b.size, b.work_ns};
+    const unsigned left[] = {a.condition, a.workload, a.threads, a.size, a.work_ns, a.wide};
+    const unsigned right[] = {b.condition, b.workload, b.threads, b.size, b.work_ns, b.wide};
     for (size_t i = 0; i < LENGTH(left); i++)
         if (left[i] != right[i])
             return left[i] < right[i] ? -1 : 1;
@@ -85,8 +85,10 @@ static struct numbers default_threads(enum workload_id workload)
     case FORK_JOIN:
         return NUMBERS(4, 32);
     case TASK:
+    case FAN_OUT:
         return NUMBERS(8);
     case REPLY:
+    case ECHO:
         return NUMBERS(1);
     case JOBS:
         return NUMBERS(32);
@@ -99,8 +101,11 @@ static struct numbers default_threads(enum workload_id workload)
     }
 }
 
-static struct numbers default_sizes(enum sizing sizing)
+static struct numbers default_sizes(enum workload_id workload)
 {
+    if (workload == ECHO) /* which never has more than one item under way */
+        return NUMBERS(1);
+    const enum sizing sizing = workloads[workload].sizing;
     return sizing == CAPACITY ? NUMBERS(1, 16, 1024)
            : sizing == LINES  ? NUMBERS(1, 32)
                               : NUMBERS(0);
@@ -143,6 +148,17 @@ static unsigned impls_to_run(const struct options *options, struct bench_case wh
     return what.threads >= 10000 ? MAIN_IMPLS : EVERY_IMPL & ~BIT(PRELOAD);
 }
 
+static void plan_item_sizes(struct plan *plan, const struct options *options,
+                            struct bench_case what)
+{
+    const bool chosen = BIT(what.workload) & QUEUES && options->item_bytes.count;
+    const struct numbers bytes = chosen ? options->item_bytes : NUMBERS(NARROW_BYTES);
+    for (size_t i = 0; i < bytes.count; i++) {
+        what.wide = bytes.values[i] == WIDE_BYTES;
+        plan_add(plan, what, impls_to_run(options, what));
+    }
+}
+
 static void plan_workload(struct plan *plan, const struct options *options,
                           enum workload_id workload, enum condition_id condition)
 {
@@ -150,7 +166,7 @@ static void plan_workload(struct plan *plan, const struct options *options,
     const struct numbers threads =
         options->threads.count ? options->threads : default_threads(workload);
     const struct numbers sizes =
-        options->sizes[sizing].count ? options->sizes[sizing] : default_sizes(sizing);
+        options->sizes[sizing].count ? options->sizes[sizing] : default_sizes(workload);
     const struct numbers work = work_amounts(options, workload);
     for (size_t t = 0; t < threads.count; t++) {
         for (size_t s = 0; s < sizes.count && threads.values[t]; s++) {
@@ -158,7 +174,7 @@ static void plan_workload(struct plan *plan, const struct options *options,
                                       .condition = condition};
             for (size_t w = 0; w < work.count; w++) {
                 what.work_ns = work.values[w];
-                plan_add(plan, what, impls_to_run(options, what));
+                plan_item_sizes(plan, options, what);
             }
         }
     }

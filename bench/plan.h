@@ -12,7 +12,7 @@ struct job {
 };
 
 struct plan {
-    struct job *jobs; /* sorted by condition, workload, threads, size and local work */
+    struct job *jobs; /* sorted by condition, workload, threads, size, local work and items */
     size_t count;
     unsigned absent; /* the implementations that were wanted but are not built in */
 };

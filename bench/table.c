@@ -105,7 +105,8 @@ void print_verdicts(struct verdicts verdicts)
         char ratio[80];
         snprintf(ratio, sizeof ratio, "%s%s%s", implementations[verdict->impl].label.name,
                  *verdict->baseline ? " / " : "", verdict->baseline);
-        printf("  %-44s %-4s %-21s %7s %2s %-4.3g  %s\n", name_case(verdict->what).text,
+        printf("  %-44s %-4s %-21s %7s %2s %-4.3g  %s\n",
+               verdict->is_mean ? "geometric mean" : name_case(verdict->what).text,
                distance_names[verdict->distance], ratio, format(verdict->value, PLAIN).chars,
                relation_signs[verdict->relation], verdict->bound, outcome_names[verdict->outcome]);
         counts[verdict->outcome]++;

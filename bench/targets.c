@@ -28,6 +28,13 @@
     LIKE_GLIBC(workload, 1000, 0, OURS_AND_PRELOAD, 0), \
     {"signaler's CPU", workload, {1000}, {0}, OURS_AND_PRELOAD, SIGNALER_CPU_PER_OP, AT_MOST, \
         1.25, BESIDE_GLIBC}
+/* The arguments after the workload describe the cases. */
+#define LIKE_BEST_PEER(workload, ...) \
+    {"matches the best peer", workload, __VA_ARGS__, .impls = BIT(RCV), SPEED(0.95, PEERS), \
+        APART, .averaged = true}
+#define FAIR(workload, ...) \
+    {"every thread's share", workload, __VA_ARGS__, .impls = BIT(RCV), LEAST_SHARE, AT_LEAST, 0.1}
+#define FAST_AND_FAIR(...) LIKE_BEST_PEER(__VA_ARGS__), FAIR(__VA_ARGS__)
 
 static const struct target waiters[] = {
     {"paper's result", SLOTS, {39}, {0}, MODES, SPEED(3, BIT(BROADCAST))},
@@ -125,16 +132,30 @@ static const struct target submit[] = {
     {"submit keeps up", ACTIONS, {8, 64}, {1}, BIT(RCV), SPEED(0.95, LOCKS), EVERY_AMOUNT, APART},
 };
 
-#define GROUP(name, summary) {{#name, summary}, name, LENGTH(name)}
+static const struct target channels[] = {
+    FAST_AND_FAIR(QUEUE, {1, 4}, {1, 16, 1024}),
+    FAST_AND_FAIR(QUEUE, {32}, {16}),
+    FAST_AND_FAIR(QUEUE, {1, 4}, {1024}, .work_ns = {160, 800}),
+    FAST_AND_FAIR(QUEUE, {4}, {16}, .work_ns = {160}),
+    FAST_AND_FAIR(QUEUE, {1, 4}, {16, 1024}, .wide = true),
+    FAST_AND_FAIR(FAN_OUT, {8}, {1024}, .work_ns = {0, 800}),
+    LIKE_BEST_PEER(ECHO, {1}, {1}),
+    LIKE_BEST_PEER(ECHO, {1}, {1}, .wide = true),
+};
+static const struct target channels_mean = {
+    "leads on average", .figure = THROUGHPUT, .relation = AT_LEAST, .bound = 1.2};
+
+#define GROUP(name, summary) {#name, summary}, name, .count = LENGTH(name)
 const struct target_group target_groups[TARGET_GROUPS] = {
-    GROUP(waiters, "slots, keyed, threshold and sleepers"),
-    GROUP(locks, "actions beside the locks"),
-    GROUP(posts, "posts, with and without a server"),
-    GROUP(hostile, "keyed, threshold, queue and actions under every condition"),
-    GROUP(queue, "the queue beside its peers"),
-    GROUP(leads, "the lead on slots with 79 consumers"),
-    GROUP(shapes, "forkjoin, task, reply and jobs beside glibc"),
-    GROUP(release, "release, close and token beside glibc"),
-    GROUP(submit, "rcv_submit beside the locks, by local work"),
+    {GROUP(waiters, "slots, keyed, threshold and sleepers")},
+    {GROUP(locks, "actions beside the locks")},
+    {GROUP(posts, "posts, with and without a server")},
+    {GROUP(hostile, "keyed, threshold, queue and actions under every condition")},
+    {GROUP(queue, "the queue beside its peers")},
+    {GROUP(leads, "the lead on slots with 79 consumers")},
+    {GROUP(shapes, "forkjoin, task, reply and jobs beside glibc")},
+    {GROUP(release, "release, close and token beside glibc")},
+    {GROUP(submit, "rcv_submit beside the locks, by local work")},
+    {GROUP(channels, "queue, fanout and echo beside the best peer"), .mean = &channels_mean},
 };
 /* clang-format on */

@@ -23,6 +23,8 @@ struct target {
     bool has_server;    /* so `against` also runs with one thread more, and the better counts */
     bool by_distance;   /* near and far runs get a verdict each */
     bool speed_excuses; /* the bound rises to the ratio of throughputs */
+    bool wide;          /* a queue's items */
+    bool averaged;      /* part of its group's geometric mean */
     unsigned work_ns[MOST_AMOUNTS];
 };
 
@@ -30,9 +32,10 @@ struct target_group {
     struct label label;
     const struct target *targets;
     size_t count;
+    const struct target *mean; /* what the averaged targets reach together, or NULL */
 };
 
-enum { TARGET_GROUPS = 9 };
+enum { TARGET_GROUPS = 10 };
 extern const struct target_group target_groups[TARGET_GROUPS];
 
 #endif

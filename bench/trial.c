@@ -30,7 +30,7 @@ static void read_library(double counts[COUNTS], enum impl_id impl, enum workload
     if (implementations[impl].hides_wakeups)
         counts[FUTILE_WAKEUPS] = NAN;
     /* rcv_queue_t has predicates of its own, and the peers' queues have none. */
-    if (workload == QUEUE && implementations[impl].queue == &rcv_queue)
+    if (BIT(workload) & QUEUES && implementations[impl].queue == &rcv_queue)
         counts[EVALUATIONS] = (double)stats.evaluations;
     if (!implementations[impl].monitor)
         counts[EVALUATIONS] = NAN;

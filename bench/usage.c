@@ -24,8 +24,17 @@ double others_context_switches(void)
     return context_switches(RUSAGE_SELF) - context_switches(RUSAGE_THREAD);
 }
 
+/* Weak, since the program has jemalloc only where that is installed. */
+__attribute__((weak)) int mallctl(const char *name, void *old, size_t *old_size, void *replacement,
+                                  size_t size);
+
 double heap_bytes(void)
 {
+    uint64_t epoch = 1; /* setting it refreshes the statistics */
+    size_t allocated = 0, size = sizeof allocated;
+    if (mallctl && mallctl("epoch", NULL, NULL, &epoch, sizeof epoch) == 0 &&
+        mallctl("stats.allocated", &allocated, &size, NULL, 0) == 0)
+        return (double)allocated;
 #ifdef HAVE_MALLINFO2
     const struct mallinfo2 heap = mallinfo2();
     if (heap.arena) /* 0 when another allocator has replaced glibc's */

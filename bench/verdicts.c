@@ -33,6 +33,7 @@ static bool is_chosen(const struct claim *claim, const struct options *options)
     return allows(options->workloads, what->workload) && allows(options->impls, claim->impl) &&
            allows(options->conditions, what->condition) &&
            lists(&options->threads, what->threads) && lists(sizes, what->size) &&
+           (!item_bytes(*what) || lists(&options->item_bytes, item_bytes(*what))) &&
            (!(BIT(what->workload) & WITH_LOCAL_WORK) || lists(&options->work_ns, what->work_ns));
 }
 
@@ -64,9 +65,9 @@ static bool next_claim(struct claim *claim, size_t *cursor, const struct options
         const size_t size = (rest /= MOST_AMOUNTS) % MOST_SIZES;
         const size_t threads = (rest /= MOST_SIZES) % MOST_COUNTS;
         const enum condition_id condition = (enum condition_id)(rest / MOST_COUNTS % CONDITIONS);
-        claim->what =
-            (struct bench_case){target->workload, target->threads[threads], target->sizes[size],
-                                condition, .work_ns = target->work_ns[work]};
+        claim->what = (struct bench_case){
+            target->workload, target->threads[threads],         target->sizes[size],
+            condition,        .work_ns = target->work_ns[work], .wide = target->wide};
         if (target->impls & BIT(claim->impl) && claim->what.threads &&
             (size == 0 || claim->what.size) && (work == 0 || claim->what.work_ns) &&
             wanted & BIT(condition) && is_chosen(claim, options))
@@ -145,6 +146,7 @@ static struct verdict judge(const struct claim *claim, const struct plan *plan,
         .target = target->name,
         .group = claim->group->label.name,
         .distance = distance,
+        .averaged = target->averaged,
         .what = claim->what,
         .impl = claim->impl,
         .figure = target->figure,
@@ -194,14 +196,51 @@ static void add_verdicts(struct verdicts *verdicts, const struct claim *claim,
         verdicts->items[verdicts->count++] = judge(claim, plan, ANY_DISTANCE);
 }
 
+/* One unmeasured case leaves the mean unmeasured, since it might have been the worst. */
+static void add_mean(struct verdicts *verdicts, const struct target_group *group,
+                     enum distance distance)
+{
+    const struct target *target = group->mean;
+    struct verdict mean = {.target = target->name,
+                           .group = group->label.name,
+                           .distance = distance,
+                           .is_mean = true,
+                           .figure = target->figure,
+                           .relation = target->relation,
+                           .bound = target->bound,
+                           .line_move_ns = NAN};
+    double logarithms = 0;
+    unsigned cases = 0;
+    for (size_t i = 0; i < verdicts->count; i++) {
+        const struct verdict *part = &verdicts->items[i];
+        if (part->averaged && part->group == mean.group && part->distance == distance) {
+            logarithms += log(part->value);
+            mean.impl = part->impl;
+            cases++;
+        }
+    }
+    if (cases == 0)
+        return;
+    mean.value = exp(logarithms / cases);
+    mean.outcome = outcome_of(mean.value, mean.relation, mean.bound);
+    snprintf(mean.baseline, sizeof mean.baseline, "best peer in %u case%s", cases,
+             cases == 1 ? "" : "s");
+    verdicts->items[verdicts->count++] = mean;
+}
+
 struct verdicts judge_targets(const struct plan *plan, const struct options *options)
 {
     struct claim claim;
     size_t count = 0;
     for (size_t cursor = 0; next_claim(&claim, &cursor, options);)
         count++;
-    struct verdicts verdicts = {allocate(count * DISTANCES, sizeof *verdicts.items), 0};
+    struct verdicts verdicts = {
+        allocate((count + TARGET_GROUPS) * DISTANCES, sizeof *verdicts.items), 0};
     for (size_t cursor = 0; next_claim(&claim, &cursor, options);)
         add_verdicts(&verdicts, &claim, plan);
+    for (const struct target_group *group = target_groups; group < target_groups + TARGET_GROUPS;
+         group++)
+        for (enum distance distance = ANY_DISTANCE; group->mean && distance < DISTANCES; distance++)
+            add_mean(&verdicts, group, distance);
     return verdicts;
 }

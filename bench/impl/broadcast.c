@@ -36,4 +36,4 @@ INLINE void perform(struct monitor *m, struct step step)
 #include "impl/ring_ops.h"
 
 const struct monitor_ops broadcast_monitor = MONITOR_OPS;
-const struct queue_ops broadcast_queue = RING_OPS;
+const struct queue_forms broadcast_queue = RING_OPS;

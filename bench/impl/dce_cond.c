@@ -46,5 +46,5 @@ INLINE void perform(struct monitor *m, struct step step)
 #include "impl/tray_ops.h"
 
 const struct monitor_ops dce_cond_monitor = MONITOR_OPS;
-const struct queue_ops dce_cond_queue = RING_OPS;
+const struct queue_forms dce_cond_queue = RING_OPS;
 const struct tray_ops dce_cond_trays = {TRAY_OPS, .by_token = &dce_token_gate};

@@ -14,7 +14,7 @@ static void must_end_with(int wanted, int outcome)
 
 static void *create_queue(unsigned flags)
 {
-    return rcv_queue.create(1, 1, flags);
+    return rcv_queue.narrow.create(1, 1, flags);
 }
 
 static void destroy_queue(void *self)

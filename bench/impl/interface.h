@@ -83,6 +83,20 @@ struct queue_ops {
     uint64_t (*pop)(void *self, size_t index);
 };
 
+enum { NARROW_BYTES = 8, WIDE_BYTES = 256 };
+
+struct wide_item {
+    uint64_t words[WIDE_BYTES / sizeof(uint64_t)];
+};
+
+void pack_item(struct wide_item *wide, uint64_t item);
+uint64_t unpack_item(const struct wide_item *wide); /* ends the run if the item is torn */
+
+/* A wide queue packs each item, and carries it by value. peers/crossbeam/lib.rs has this layout. */
+struct queue_forms {
+    struct queue_ops narrow, wide;
+};
+
 /* Tasks that are known by their numbers, from 1 on. A monitor's lock protects it. */
 struct tray {
     uint64_t offered, claimed;
@@ -118,9 +132,9 @@ extern const struct monitor_ops broadcast_monitor, pthread_monitor, mockup_monit
     abseil_cv_monitor, post_monitor, served_monitor;
 extern const struct tray_ops pthread_trays, dce_cond_trays, rcv_trays;
 extern const struct gate_ops rcv_close_gate, rcv_token_gate, dce_token_gate;
-extern const struct queue_ops broadcast_queue, pthread_queue, mockup_queue, dce_cond_queue,
+extern const struct queue_forms broadcast_queue, pthread_queue, mockup_queue, dce_cond_queue,
     rcv_queue, nsync_queue, nsync_cv_queue, abseil_queue, abseil_cv_queue, tbb_queue,
-    moodycamel_queue;
+    moodycamel_queue, crossbeam_queue;
 
 #ifdef __cplusplus
 }

@@ -75,4 +75,4 @@ INLINE void perform(struct monitor *m, struct step step)
 #include "impl/ring_ops.h"
 
 const struct monitor_ops mockup_monitor = MONITOR_OPS;
-const struct queue_ops mockup_queue = RING_OPS;
+const struct queue_forms mockup_queue = RING_OPS;

@@ -20,5 +20,5 @@ typedef pthread_cond_t cond_type;
 #include "impl/tray_ops.h"
 
 const struct monitor_ops pthread_monitor = MONITOR_OPS;
-const struct queue_ops pthread_queue = RING_OPS;
+const struct queue_forms pthread_queue = RING_OPS;
 const struct tray_ops pthread_trays = {TRAY_OPS};

@@ -58,12 +58,23 @@ INLINE void perform(struct monitor *m, struct step step)
 #include "impl/monitor_ops.h"
 #include "impl/tray_ops.h"
 
+static void *queue_of(size_t capacity, size_t item_size, unsigned flags)
+{
+    rcv_queue_t *queue = NULL;
+    must(rcv_queue_create(&queue, capacity, item_size, flags), "rcv_queue_create");
+    return queue;
+}
+
 static void *queue_create(size_t capacity, size_t pairs, unsigned flags)
 {
     (void)pairs;
-    rcv_queue_t *queue = NULL;
-    must(rcv_queue_create(&queue, capacity, sizeof(uint64_t), flags), "rcv_queue_create");
-    return queue;
+    return queue_of(capacity, NARROW_BYTES, flags);
+}
+
+static void *queue_create_wide(size_t capacity, size_t pairs, unsigned flags)
+{
+    (void)pairs;
+    return queue_of(capacity, WIDE_BYTES, flags);
 }
 
 static void queue_destroy(void *self)
@@ -85,7 +96,26 @@ static uint64_t queue_pop(void *self, size_t index)
     return item;
 }
 
+static void queue_push_wide(void *self, size_t index, uint64_t item)
+{
+    (void)index;
+    struct wide_item wide;
+    pack_item(&wide, item);
+    must(rcv_queue_push(self, &wide), "rcv_queue_push");
+}
+
+static uint64_t queue_pop_wide(void *self, size_t index)
+{
+    (void)index;
+    struct wide_item wide;
+    must(rcv_queue_pop(self, &wide), "rcv_queue_pop");
+    return unpack_item(&wide);
+}
+
 const struct monitor_ops rcv_monitor = MONITOR_OPS;
 const struct tray_ops rcv_trays = {TRAY_OPS, .by_close = &rcv_close_gate,
                                    .by_token = &rcv_token_gate};
-const struct queue_ops rcv_queue = {queue_create, queue_destroy, queue_push, queue_pop};
+const struct queue_forms rcv_queue = {
+    {queue_create, queue_destroy, queue_push, queue_pop},
+    {queue_create_wide, queue_destroy, queue_push_wide, queue_pop_wide},
+};

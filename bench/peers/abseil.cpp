@@ -45,7 +45,7 @@ INLINE void perform(monitor *m, step step)
 #include "impl/monitor_ops.h"
 #include "impl/ring_ops.h"
 constexpr monitor_ops as_monitor = MONITOR_OPS;
-constexpr queue_ops as_queue = RING_OPS;
+constexpr queue_forms as_queue = RING_OPS;
 
 } // namespace with_conditions
 
@@ -67,12 +67,12 @@ using cond_type = absl::CondVar;
 #include "impl/monitor_ops.h"
 #include "impl/ring_ops.h"
 constexpr monitor_ops as_monitor = MONITOR_OPS;
-constexpr queue_ops as_queue = RING_OPS;
+constexpr queue_forms as_queue = RING_OPS;
 
 } // namespace with_condvars
 } // namespace
 
 const monitor_ops abseil_monitor = with_conditions::as_monitor;
-const queue_ops abseil_queue = with_conditions::as_queue;
+const queue_forms abseil_queue = with_conditions::as_queue;
 const monitor_ops abseil_cv_monitor = with_condvars::as_monitor;
-const queue_ops abseil_cv_queue = with_condvars::as_queue;
+const queue_forms abseil_cv_queue = with_condvars::as_queue;

@@ -36,4 +36,4 @@ INLINE void perform(struct monitor *m, struct step step)
 #include "impl/ring_ops.h"
 
 const struct monitor_ops nsync_monitor = MONITOR_OPS;
-const struct queue_ops nsync_queue = RING_OPS;
+const struct queue_forms nsync_queue = RING_OPS;

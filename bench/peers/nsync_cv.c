@@ -19,4 +19,4 @@ typedef nsync_cv cond_type;
 #include "impl/ring_ops.h"
 
 const struct monitor_ops nsync_cv_monitor = MONITOR_OPS;
-const struct queue_ops nsync_cv_queue = RING_OPS;
+const struct queue_forms nsync_cv_queue = RING_OPS;

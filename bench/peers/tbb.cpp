@@ -1,37 +1,47 @@
 // oneTBB's bounded queue.
 #include <oneapi/tbb/concurrent_queue.h>
 
-#include "impl/interface.h"
+#include "peers/item.hpp"
 
 namespace
 {
 
-using Queue = oneapi::tbb::concurrent_bounded_queue<uint64_t>;
+template <typename Item>
+using Queue = oneapi::tbb::concurrent_bounded_queue<Item>;
 
+template <typename Item>
 void *create(size_t capacity, size_t /*pairs*/, unsigned /*flags*/)
 {
-    auto *queue = new Queue;
-    queue->set_capacity(static_cast<Queue::size_type>(capacity));
+    auto *queue = new Queue<Item>;
+    queue->set_capacity(static_cast<typename Queue<Item>::size_type>(capacity));
     return queue;
 }
 
+template <typename Item>
 void destroy(void *self)
 {
-    delete static_cast<Queue *>(self);
+    delete static_cast<Queue<Item> *>(self);
 }
 
-void push(void *self, size_t /*index*/, uint64_t item)
+template <typename Item>
+void push(void *self, size_t /*index*/, uint64_t number)
 {
-    static_cast<Queue *>(self)->push(item);
+    Item item;
+    pack_item(&item, number);
+    static_cast<Queue<Item> *>(self)->push(item);
 }
 
+template <typename Item>
 uint64_t pop(void *self, size_t /*index*/)
 {
-    uint64_t item = 0;
-    static_cast<Queue *>(self)->pop(item);
-    return item;
+    Item item;
+    static_cast<Queue<Item> *>(self)->pop(item);
+    return unpack_item(&item);
 }
+
+template <typename Item>
+constexpr queue_ops ops = {create<Item>, destroy<Item>, push<Item>, pop<Item>};
 
 } // namespace
 
-const queue_ops tbb_queue = {create, destroy, push, pop};
+const queue_forms tbb_queue = {ops<uint64_t>, ops<wide_item>};

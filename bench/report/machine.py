@@ -10,7 +10,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-PEER_PACKAGES = ["libnsync-dev", "libabsl-dev", "libtbb-dev", "libconcurrentqueue-dev"]
+PEER_PACKAGES = [
+    "libnsync-dev",
+    "libabsl-dev",
+    "libtbb-dev",
+    "libconcurrentqueue-dev",
+    "librust-crossbeam-channel-dev",
+]
 
 
 def output_of(*command: str) -> str:

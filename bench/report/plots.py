@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
-from results import BATCH_COLUMNS, POSTS, SHAPES, Row, case_name, distinct, select
+from results import BATCH_COLUMNS, POSTS, RCV_FORMS, SHAPES, Row, case_name, distinct, select
 
 # Colour, dash and point. rcv's own are strong and solid; a library's second form is dashed.
 STYLES = {
@@ -19,6 +19,7 @@ STYLES = {
     "abseil-cv": ("#cc79a7", 2, 1),
     "tbb": ("#e6ab02", 1, 3),
     "moodycamel": ("#7b5ec7", 1, 14),
+    "crossbeam": ("#00868b", 1, 12),
     "dce-cond": ("#56b4e9", 1, 13),
     "dce": ("#0060b0", 1, 5),
     "rcv": ("#d5401a", 1, 7),
@@ -141,7 +142,7 @@ def beside_glibc(rows: list[Row], column: str, title: str, bound: float) -> str:
     cases = [row for row in select(rows, impl="pthread") if float(row[column] or 0)]
     base = {case_name(row): (i, float(row[column])) for i, row in enumerate(cases)}
     series, values = [], [bound, 1.0]
-    for offset, impl in enumerate(("dce-cond", "dce", "rcv", "preload")):
+    for offset, impl in enumerate(RCV_FORMS):
         points = []
         for row in select(rows, impl=impl):
             if case_name(row) in base and float(row[column] or 0):
@@ -152,10 +153,10 @@ def beside_glibc(rows: list[Row], column: str, title: str, bound: float) -> str:
             series.append((f"with points {style(impl)} title '{impl}'", points))
     if not series:
         return ""
-    return f"""set title '{title}'; {case_axis(cases)}; set grid ytics; set bmargin 5
+    return f"""set title '{title}'; {case_axis(cases)}; set grid ytics; set bmargin 6
 {ratio_axis(values, 1.2)}
 set arrow from {bound}, graph 0 to {bound}, graph 1 nohead dt 2
-set key below horizontal samplen 1 Left reverse
+set key below horizontal maxcolumns 2 samplen 1 Left reverse
 {plot(series)}"""
 
 
@@ -196,6 +197,18 @@ def against_local_work(rows: list[Row]) -> list[str]:
     ]
 
 
+def best_peers(rows: list[Row], column: str) -> list[Row]:
+    """For `ratios`: RCV mode and, under the name "peer", the fastest peer by `column`."""
+    chosen = []
+    for case in distinct(map(case_name, rows)):
+        own = [{**r, "ops_per_s": r[column]} for r in rows if case_name(r) == case]
+        peers = [row for row in own if row["impl"] not in RCV_FORMS]
+        ours = select(own, impl="rcv")
+        if peers and all(row["ops_per_s"] for row in peers + ours):
+            chosen += [*ours, {**max(peers, key=lambda r: float(r["ops_per_s"])), "impl": "peer"}]
+    return chosen
+
+
 def figures(rows: list[Row]) -> list[Figure]:
     shapes = [row for row in rows if row["workload"] in SHAPES]
     rows = [row for row in rows if row["workload"] not in SHAPES]
@@ -204,17 +217,20 @@ def figures(rows: list[Row]) -> list[Figure]:
     classic = ("broadcast", "mockup", "dce-cond", "dce", "rcv")
     paper = [row for row in slots if row["impl"] in classic and int(row["threads"]) < 1000]
     hostile = [select(rows, condition=condition) for condition in ("pinned", "busy")]
+    queues = [row for row in normal if row["capacity"]]
     paired = {case_name(row) for row in select(normal, impl="dce")}
     modes = [row for row in normal if row["workload"] != "sleepers" and case_name(row) in paired]
 
     def beside_peers(column: str) -> list[str]:
         panels = [curves(slots, column, "slots", "consumers")]
+        plain = [r for r in normal if r["workload"] in ("queue", "actions")]
+        plain = [r for r in plain if r["item_bytes"] in ("", "8")]
         for size, title, x_label in [
             ("capacity", "queue, capacity {}", "producers, and as many consumers"),
             ("lines", "actions, cache lines: {}", "threads"),
         ]:
-            for value in sorted({row[size] for row in normal if row[size]}, key=int):
-                chosen = select(normal, work_ns="", **{size: value})
+            for value in sorted({row[size] for row in plain if row[size]}, key=int):
+                chosen = select(plain, work_ns="", **{size: value})
                 panels.append(curves(chosen, column, title.format(value), x_label))
         return panels
 
@@ -243,6 +259,16 @@ def figures(rows: list[Row]) -> list[Figure]:
             "Throughput beside the peers",
             "Medians, with bars from the slowest run to the fastest. Higher is better.",
             beside_peers("ops_per_s"),
+        ),
+        Figure(
+            "channels",
+            "The queue beside the best peer",
+            "A case appears under a distance if every implementation had a run there.",
+            [
+                ratios(best_peers(queues, f"ops_per_s{suffix}"), "peer", f"RCV / best peer, {runs}")
+                for suffix, runs in [("", "all runs"), ("_near", "near"), ("_far", "far")]
+            ],
+            height=height(queues),
         ),
         Figure("tails", "Tail latency", "Lower is better.", beside_peers("p999_ns")),
         Figure(

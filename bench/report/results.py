@@ -19,8 +19,10 @@ OPTIONAL_COLUMNS = [
     "signaler_cpu_ns_per_op",
     "group",
     "distance",
+    "item_bytes",
 ]
 SHAPES = ("forkjoin", "task", "reply", "jobs", "release", "close", "token")
+RCV_FORMS = ("dce-cond", "dce", "rcv", "preload")
 POSTS = ("post", "served")
 
 
@@ -44,10 +46,15 @@ def distinct(values: Iterable[str]) -> list[str]:
 
 
 def case_name(row: Row) -> str:
+    if not row["workload"]:
+        return "geometric mean"
     threads = row["threads"]
-    parts = [row["workload"], f"{threads}+{threads}" if row["capacity"] else f"{int(threads):,}"]
+    producers = "1" if row["workload"] == "fanout" else threads
+    parts = [row["workload"], f"{producers}+{threads}" if row["capacity"] else f"{int(threads):,}"]
     if row["capacity"]:
         parts.append(f"capacity {row['capacity']}")
+    if row["item_bytes"] not in ("", "8"):
+        parts.append(f"{row['item_bytes']} B")
     if row["lines"]:
         parts.append(row["lines"] + (" line" if row["lines"] == "1" else " lines"))
     if row["work_ns"]:

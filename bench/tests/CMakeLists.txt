@@ -4,13 +4,14 @@ if(CMAKE_CROSSCOMPILING)
 endif()
 
 set(checks workloads local_work conditions targets post_targets served_targets options columns
-           probe shapes shape_targets distances)
+           probe shapes shape_targets distances queues queue_targets)
 set(faulty)
 # Under a sanitizer the demo's hundreds of threads are slow to start, and nothing can be preloaded.
 if(NOT RCV_SANITIZE)
   list(APPEND checks demo report totals)
   add_library(rcv_bench_faulty MODULE faulty.c)
-  target_link_libraries(rcv_bench_faulty PRIVATE rcv::rcv)
+  target_link_libraries(rcv_bench_faulty PRIVATE rcv::rcv ${CMAKE_DL_LIBS})
+  target_compile_definitions(rcv_bench_faulty PRIVATE _GNU_SOURCE)
   set(faulty $<TARGET_FILE:rcv_bench_faulty>)
 endif()
 

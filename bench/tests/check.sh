@@ -50,7 +50,7 @@ check_workloads() {
     ran slots,3,,,normal "$@" mockup nsync abseil dce-manual rcv-manual
     ran keyed,3,,,normal "$@" nsync-cv abseil-cv
     ran threshold,3,,,normal "$@" nsync-cv abseil-cv
-    ran queue,3,2,,normal "$@" mockup nsync nsync-cv abseil abseil-cv tbb moodycamel
+    ran queue,3,2,,normal "$@" mockup nsync nsync-cv abseil abseil-cv tbb moodycamel crossbeam
     ran actions,3,,2,normal "$@" nsync abseil post served
     ran sleepers,3,,,normal "$@" mockup nsync abseil
     ! grep -q "$(printf '\033')" "$out" || fail "progress went to a file"
@@ -146,6 +146,31 @@ check_distances() {
         }' "$work/results.csv" "$work/targets.csv" || fail "the verdicts are for other distances"
 }
 
+check_queues() {
+    expect 0 '^workload,' briefly --workload queue,fanout,echo --threads 2 --capacity 3 \
+        --item-bytes 256 --local-work 40 --format csv
+    for workload in queue fanout echo; do
+        ran "$workload,2,3,,normal" broadcast pthread mockup nsync nsync-cv abseil abseil-cv tbb \
+            moodycamel crossbeam dce-cond dce rcv
+    done
+    printed '^fanout,2,3,,normal,rcv,.*,40,[1-9][0-9]*,,256$'
+    expect 0 '^echo,1,1,,normal,rcv,.*,,,,8$' briefly --workload echo --impl rcv --format csv
+}
+
+check_queue_targets() {
+    expect 0 "^every thread's share,fanout,8,1024,,normal,rcv,least_share,,[^,]*,>=,0.1," \
+        briefly --group channels --workload fanout --duration 10 --format csv
+    printed '^leads on average,,,,,,rcv,ops_per_s,best peer in 2 cases,[^,]*,>=,1.2,'
+    awk -F, 'BEGIN { product = 1 }
+        $1 == "matches the best peer" { product *= $10 }
+        $1 == "leads on average" { mean = $10 }
+        END {
+            if (!product || product > 1e9) exit
+            error = mean / sqrt(product) - 1
+            exit error > 0.002 || error < -0.002
+        }' "$out" || fail "the mean is not that of the cases"
+}
+
 check_conditions() {
     expect 0 '^workload,' briefly --workload keyed --threads 2 --impl pthread,rcv \
         --condition pinned,busy --format csv
@@ -214,6 +239,8 @@ slots|unexpected argument 'slots'
 --demo --local-work 40|--demo chooses its own
 --workload slots --impl tbb|no chosen implementation runs
 --targets --threads 7|no target matches
+--item-bytes 64|--item-bytes takes 8 or 256
+--workload slots --item-bytes 8|--item-bytes is for the queue workload
 --group all|unknown group 'all'
 --demo --group leads|--demo chooses its own
 --demo --targets|only one of
@@ -230,11 +257,11 @@ evaluations_per_op,cpu_ns_per_op,switches_per_op,p50_ns,p99_ns,p999_ns,latency_s
 jain_index,least_share,most_share,heap_per_waiter,resident_per_waiter,delegated_per_op,\
 mean_batch,batches_1,batches_2,batches_4,batches_8,batches_16,batches_32,batches_64,batches_128,\
 line_move_ns,line_move_ns_min,line_move_ns_max,near_runs,far_runs,ops_per_s_near,ops_per_s_far,\
-work_ns,work_rounds,signaler_cpu_ns_per_op$" \
+work_ns,work_rounds,signaler_cpu_ns_per_op,item_bytes$" \
         cat "$work/results.csv"
-    awk -F, 'NF != 44 { exit 1 }' "$out" || fail "a line has too few or too many fields"
+    awk -F, 'NF != 45 { exit 1 }' "$out" || fail "a line has too few or too many fields"
     expect 0 "^target,$case,figure,baseline,value,relation,bound,outcome,line_move_ns,work_ns,\
-group,distance$" \
+group,distance,item_bytes$" \
         cat "$work/targets.csv"
 }
 
@@ -256,6 +283,10 @@ check_report() {
         --runs 1 --duration 10 --workload token --threads 3 --impl pthread,rcv
     expect 0 "signaler's CPU time" cat "$work/tables.md"
     expect 0 'token, 3' cat "$work/shapes.svg"
+    expect 0 'report.html' "$report" "$(dirname "$bench")/.." "$work" \
+        --runs 1 --duration 10 --group channels --workload echo --item-bytes 256
+    expect 0 '^\| leads on average \| geometric mean \|' cat "$work/tables.md"
+    printed '^\| echo, 1\+1, capacity 1, 256 B \|'
 }
 
 check_totals() {
@@ -263,6 +294,9 @@ check_totals() {
     expect 1 'actions left 0 updates' "$@" --lines 1
     expect 1 'not those sent' "$@" --capacity 4
     printed 'queue, 2\+2, capacity 4, rcv: the run failed'
+    expect 1 'not those sent' "$@" --workload fanout
+    expect 1 'a reply is not its request' "$@" --workload echo
+    expect 1 'an item arrived torn' "$@" --item-bytes 256
     expect 1 'were sent and 0 received' "$@" --workload heap
     set -- env LD_PRELOAD="$faulty" "$bench" --runs 1 --duration 20 --threads 1 --impl post
     expect 1 'actions left [0-9]+ updates' "$@" --lines 1

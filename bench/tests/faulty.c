@@ -1,4 +1,5 @@
 /* Preloaded over the library, to show that the workloads notice wrong totals. */
+#include <dlfcn.h>
 #include <errno.h>
 #include <stddef.h>
 #include <string.h>
@@ -10,6 +11,15 @@ int rcv_submit(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
 {
     (void)r, (void)pred, (void)pred_arg, (void)action, (void)action_arg;
     return 0;
+}
+
+/* Carries the first word of each item alone. */
+int rcv_queue_create(rcv_queue_t **q, size_t capacity, size_t item_size, unsigned flags)
+{
+    (void)item_size;
+    int (*create)(rcv_queue_t **, size_t, size_t, unsigned);
+    *(void **)&create = dlsym(RTLD_NEXT, "rcv_queue_create");
+    return create ? create(q, capacity, sizeof(uint64_t), flags) : ENOSYS;
 }
 
 /* Alters every item but the one that ends a consumer. */

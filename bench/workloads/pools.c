@@ -9,7 +9,7 @@ struct pool {
     struct tray tasks, results;
     alignas(CACHE_LINE) shared_u64 unfinished; /* of a fork's tasks */
     uint64_t forked_ns;
-    alignas(CACHE_LINE) sem_t result;
+    sem_t result;
 };
 
 static void set_up(struct run *run)

@@ -53,7 +53,7 @@ struct script {
 
 extern const struct script slots_script, sleepers_script, threshold_script, queue_script,
     actions_script, heap_script, actors_script, fork_join_script, task_script, reply_script,
-    jobs_script, release_script;
+    jobs_script, release_script, echo_script;
 
 /* For the scripts that run on a monitor. The state starts out zeroed. */
 void set_up_monitor(struct run *run, size_t waiters, size_t drivers, size_t state_size);
@@ -69,6 +69,11 @@ void await_semaphore(sem_t *semaphore);
 
 uint64_t start_sample(struct worker *self);
 void record_sample(struct worker *self, uint64_t began_ns);
+
+static inline const struct queue_ops *queue_ops_of(const struct run *run)
+{
+    return run->what.wide ? &run->impl->queue->wide : &run->impl->queue->narrow;
+}
 
 static inline bool running(const struct worker *self)
 {
