@@ -11,7 +11,8 @@ static bool take(struct rcv_object *r, bool borrows, uint64_t after_post)
     if (!(rcv_lock_word(&r->lock) & RCV_VACANT))
         return false;
     const struct rcv_mailbox *box = rcv_object_mailbox(r);
-    if (box->server && box->server != rcv_self()->id && !rcv_mailbox_reached(box, after_post))
+    if (rcv_mailbox_attended(box) && box->server != rcv_self()->id &&
+        !rcv_mailbox_reached(box, after_post))
         return false;
     rcv_lock_occupy(&r->lock, borrows);
     return true;
@@ -81,6 +82,11 @@ static bool take_and_catch_up(struct rcv_object *r, bool borrows, uint64_t after
 bool rcv_acquire_now(struct rcv_object *r, bool borrows)
 {
     return take_and_catch_up(r, borrows, own_latest(r));
+}
+
+bool rcv_acquire_vacant(struct rcv_object *r)
+{
+    return take(r, false, 0);
 }
 
 static int stand_in_line(struct rcv_object *r, struct locker *me, const rcv_opts_t *opts)
@@ -182,7 +188,7 @@ RCV_INLINE int lock_if_free(struct rcv_object *object, bool waits)
 {
     if (!object)
         return EINVAL;
-    if (!rcv_lock_begin(&object->lock, waits, false))
+    if (!rcv_lock_begin(&object->lock, waits, !waits))
         return rcv_lock_role(&object->lock) ? EDEADLK : EBUSY;
     rcv_lock_set_role(&object->lock, RCV_HOLDING);
     return 0;

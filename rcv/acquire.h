@@ -1,6 +1,6 @@
-/* Getting the lock when it is not free. A call `borrows` it if it has a deadline or a token and
- * unlocks before it returns: such a call never becomes the owner of another's backlog. Whoever gets
- * the lock here finds its own earlier posts run. */
+/* Getting the lock when it is not free. A call `borrows` it if it is rcv_trylock, or has a deadline
+ * or a token and unlocks before it returns: it never becomes the owner of another's backlog.
+ * Whoever gets the lock here finds its own earlier posts run. */
 #ifndef RCV_RCV_ACQUIRE_H
 #define RCV_RCV_ACQUIRE_H
 
@@ -10,12 +10,16 @@
  * is still taken, and it should use the inbox or the line. */
 bool rcv_acquire_compete(struct rcv_object *r, bool borrows);
 
-/* The next four enter and return with the guard. */
+/* The next five enter and return with the guard. */
 
 /* Takes the lock if it is free or vacant. */
 bool rcv_acquire_now(struct rcv_object *r, bool borrows);
 
-/* Or else waits in line. Returns 0 with the lock, or an error from `opts` without it. */
+/* For the server: takes the lock if it is free or vacant, and runs no post. */
+bool rcv_acquire_vacant(struct rcv_object *r);
+
+/* As rcv_acquire_now, or else waits in line. Returns 0 with the lock, or an error from `opts`
+ * without it. */
 int rcv_acquire_in_line(struct rcv_object *r, const rcv_opts_t *opts);
 
 /* The same for the owner of the backlog, which goes first. */

@@ -68,6 +68,7 @@ struct rcv_mailbox {
     /* Under the object's guard. */
     uint32_t server;           /* its thread id, or 0 */
     struct rcv_waiter *asleep; /* the server's, while it has nothing to do */
+    bool server_away;          /* it is held back by another object */
     bool has_errand;           /* a thread has it in errands.h, through `errand` */
     bool owner_stays;          /* that thread waits for the lock if another has it */
     struct rcv_link errand;
@@ -86,6 +87,13 @@ void rcv_mailbox_release(struct rcv_mailbox *box);
 static inline uint32_t rcv_mailbox_state(const struct rcv_mailbox *box)
 {
     return box ? atomic_load_explicit(&box->state, memory_order_relaxed) : 0;
+}
+
+/* With the object's guard: whether a thread may wait for the server to run its posts. One that is
+ * held back may itself be waiting for that thread. */
+static inline bool rcv_mailbox_attended(const struct rcv_mailbox *box)
+{
+    return box->server && !box->server_away;
 }
 
 /* With both guards. */

@@ -11,7 +11,8 @@ static struct rcv_call *next_in_line(const struct rcv_object *r)
     const struct rcv_mailbox *box = rcv_object_mailbox(r);
     for (struct rcv_link *at = r->lock.line; at; at = rcv_list_next(r->lock.line, at)) {
         struct rcv_call *call = rcv_call_at(at);
-        if (rcv_mailbox_reached(box, call->after_post) || (!box->server && !call->borrows))
+        if (rcv_mailbox_reached(box, call->after_post) ||
+            (!rcv_mailbox_attended(box) && !call->borrows))
             return call;
     }
     return NULL;
@@ -64,7 +65,7 @@ static struct rcv_call *promote_held_back(struct rcv_object *r)
     struct rcv_call *call = rcv_call_at(r->inbox);
     while (call && call->action)
         call = rcv_call_at(rcv_list_next(r->inbox, &call->link));
-    if (!call || rcv_object_mailbox(r)->server)
+    if (!call || rcv_mailbox_attended(rcv_object_mailbox(r)))
         return NULL;
     rcv_object_unlink(r, call);
     rcv_object_add_to_line(r, call);

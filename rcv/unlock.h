@@ -5,8 +5,8 @@
  * another owner. The owner is the server if there is one, and otherwise the holder. When a turn
  * ends with posts left, the lock does not come free:
  *
- *   - It goes to a call in line, which becomes the owner. But a call with a deadline or a token
- * only borrows the lock, and a long chain of posts stays with the thread that is running it.
+ *   - It goes to a call in line, which becomes the owner. But some calls only borrow the lock, see
+ *     acquire.h, and a long chain of posts stays with the thread that is running it.
  *   - Or it is left VACANT, so that the owner can wake threads and see to other objects.
  *
  * An owner that is not the holder has the object among its errands, see errands.h. */

@@ -122,7 +122,7 @@ static bool may_use_inbox(const struct rcv_object *r, const rcv_opts_t *opts)
 {
     const struct rcv_mailbox *box = rcv_object_mailbox(r);
     return !(r->flags & RCV_MODE_DCE) && !r->closed &&
-           (rcv_mailbox_reached(box, rcv_mailbox_own_latest(box)) || box->server ||
+           (rcv_mailbox_reached(box, rcv_mailbox_own_latest(box)) || rcv_mailbox_attended(box) ||
             rcv_opts_limited(opts));
 }
 

@@ -109,9 +109,8 @@ static bool append(struct rcv_object *r, struct rcv_mailbox *box, struct post *p
 /* With the guard, after the mailbox has been opened: finds the new backlog an owner. Returns the
  * server if the caller must wake it. */
 static struct rcv_waiter *find_owner(struct rcv_object *r, struct rcv_mailbox *box,
-                                     enum poster poster)
+                                     enum poster poster, bool vacant)
 {
-    const bool vacant = rcv_lock_try_vacate(&r->lock);
     if (box->server) {
         struct rcv_waiter *server = box->asleep;
         box->asleep = NULL;
@@ -135,6 +134,8 @@ static int leave_in_mailbox(struct rcv_object *r, struct post *post)
     int err = is_refused(r, box, post) ? EAGAIN : 0;
     if (!err && !rcv_mailbox_grow(box, post->head.size))
         err = ENOMEM;
+    /* Before another poster can find the mailbox open, or its next lock could pass its post. */
+    const bool vacant = !err && opens && rcv_lock_try_vacate(&r->lock);
     const bool overran = !err && append(r, box, post);
     rcv_guard_unlock(&box->guard);
     if (err) {
@@ -142,7 +143,7 @@ static int leave_in_mailbox(struct rcv_object *r, struct post *post)
         return err;
     }
 
-    struct rcv_waiter *server = opens ? find_owner(r, box, post->poster) : NULL;
+    struct rcv_waiter *server = opens ? find_owner(r, box, post->poster, vacant) : NULL;
     if (overran)
         rcv_errands_add_overrun(box);
     rcv_lock_leave_work(&r->lock);

@@ -38,6 +38,22 @@ static void sleep_until_posted(struct rcv_object *r, struct rcv_mailbox *box,
     }
 }
 
+/* The overrun object's server may in turn be held back here. So while this one waits, those who
+ * wait for it run their own posts, and an unlock tells them so. */
+static void be_held_back(struct rcv_object *r, struct rcv_mailbox *box)
+{
+    rcv_object_guard(r);
+    box->server_away = true;
+    if ((r->inbox || r->lock.line) && rcv_acquire_vacant(r))
+        rcv_unlock_guarded(r, false);
+    else
+        rcv_object_unguard(r);
+    rcv_owner_run_errand(!rcv_errands.acting);
+    rcv_object_guard(r);
+    box->server_away = false;
+    rcv_object_unguard(r);
+}
+
 int rcv_serve(rcv_t *r, const rcv_opts_t *opts)
 {
     struct rcv_object *object = rcv_object_of(r);
@@ -62,8 +78,10 @@ int rcv_serve(rcv_t *r, const rcv_opts_t *opts)
         else
             sleep_until_posted(object, box, opts);
         /* One at a time, so that a chain among other objects does not keep it from this one. */
-        if (rcv_errands_any())
-            rcv_owner_run_errand(!rcv_errands.acting);
+        if (rcv_errands.overrun)
+            be_held_back(object, box);
+        else if (rcv_errands_any())
+            rcv_owner_run_errand(false);
         rcv_object_guard(object);
     }
     err = rcv_opts_cancelled(opts) ? ECANCELED : ETIMEDOUT;

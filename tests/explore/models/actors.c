@@ -1,0 +1,119 @@
+/* Posts between objects, and calls that only borrow the lock from the thread that runs a chain. */
+#include "explore/models/office.h"
+#include "explore/tuning.h"
+
+static rcv_t *const first = &desks[0].r;
+
+MODEL(actors_cross, ONCE, SMALL)
+{
+    static const struct letter letter = {.desk = 1, .hops = 1, .stride = 1, .ring = 2};
+    open_office(flags);
+    spawn(send_letter, (void *)&letter);
+    post_letter((struct letter){.hops = 1, .stride = 1, .ring = 2});
+    close_office(0);
+}
+
+/* Every action goes past the next object's bound. */
+MODEL(actors_overrun_each_other, BOTH_MODES, LARGE)
+{
+    static SHARED struct letter letters[DESKS];
+    const uint8_t ring = (uint8_t)(2 + pick(2));
+    open_office(flags);
+    for (uint8_t desk = 0; desk < ring; desk++) {
+        letters[desk] = (struct letter){
+            .desk = desk, .hops = 1, .stride = 1, .ring = ring, .copies = 3, .recorded = !pick(3)};
+        spawn(send_letter, &letters[desk]);
+    }
+    if (pick(2)) {
+        spawn(serve_desk, &desks[0]);
+        settle();
+        REQUIRE("deadlock", tally.read == 5U * ring);
+        stop_servers();
+    }
+    close_office(0);
+}
+
+static GHOST bool returned;
+
+static void send_and_note(void *letter)
+{
+    send_letter(letter);
+    returned = true;
+}
+
+/* Within the bound the forwarding thread leaves its post to the holder. Past it, it waits. */
+MODEL(actors_forward_to_a_holder, ONCE, SMALL)
+{
+    static SHARED struct letter letter;
+    letter = (struct letter){.desk = 2, .hops = 1, .stride = 1, .copies = (uint8_t)pick(3)};
+    open_office(flags);
+    MUST(rcv_lock(first));
+    spawn(send_and_note, &letter);
+    settle();
+    REQUIRE("post bound", returned == (letter.copies < RCV_POST_CREDITS));
+    MUST(rcv_lock(&desks[2].r));
+    MUST(rcv_unlock(&desks[2].r));
+    MUST(rcv_unlock(first));
+    close_office(0);
+}
+
+static void post_and_wait(void *unused)
+{
+    (void)unused;
+    rcv_future_t *future = post_with_future((struct letter){.number = 1});
+    if (pick(2))
+        MUST(rcv_future_wait(future, NULL));
+    rcv_future_release(future);
+    MUST(rcv_lock(first));
+    REQUIRE("post order", desks[0].latest[0] == 1);
+    MUST(rcv_unlock(first));
+}
+
+MODEL(actors_wait_inside_an_action, BOTH_MODES, SMALL)
+{
+    static const struct letter letter = {0};
+    open_office(flags);
+    spawn(send_letter, (void *)&letter);
+    MUST(rcv_submit(&desks[1].r, NULL, NULL, post_and_wait, NULL));
+    close_office(0);
+}
+
+static void look(void *unused)
+{
+    (void)unused;
+    REQUIRE("mutual exclusion", desks[0].read <= tally.read);
+}
+
+/* Once the chain has begun on the other thread, it stays there. */
+static void borrow_beside(const struct letter *chain, unsigned flags)
+{
+    static SHARED rcv_cancel_t unfired;
+    const unsigned way = pick(3);
+    open_office(flags);
+    spawn(send_letter, (void *)chain);
+    preemption_point();
+    if (tally.read && way == 0) {
+        MUST(rcv_submit_opts(first, NULL, NULL, look, NULL, &(rcv_opts_t){.cancel = &unfired}));
+    } else if (tally.read && way == 1) {
+        const int err =
+            rcv_submit_opts(first, NULL, NULL, look, NULL, &(rcv_opts_t){.deadline = &any_time});
+        REQUIRE("wrong result", err == 0 || err == ETIMEDOUT);
+    } else if (tally.read && rcv_trylock(first) == 0) {
+        look(NULL);
+        MUST(rcv_unlock(first));
+    }
+    REQUIRE("post owner", !(tally.readers & own_bit()));
+    close_office(0);
+}
+
+MODEL(borrow_beside_a_chain, BOTH_MODES, SMALL)
+{
+    static const struct letter chain = {.hops = 3};
+    borrow_beside(&chain, flags);
+}
+
+MODEL(borrow_beside_two_objects, BOTH_MODES, SMALL)
+{
+    static const struct letter chain = {.hops = 3, .stride = 1, .ring = 2};
+    borrow_beside(&chain, flags);
+}
