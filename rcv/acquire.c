@@ -33,6 +33,7 @@ static bool answer(struct rcv_object *r, const struct rcv_call *call)
 struct locker {
     struct rcv_call call;
     struct rcv_waiter waiter;
+    bool held_back;
 };
 
 static void prepare(struct locker *me, const rcv_opts_t *opts, bool borrows, uint64_t after_post)
@@ -62,7 +63,7 @@ static int await_lock(struct rcv_object *r, struct locker *me, const rcv_opts_t 
         rcv_object_guard(r);
     rcv_object_unlink(r, &me->call);
     if (!err)
-        rcv_turn_catch_up(r, me->call.after_post);
+        rcv_turn_catch_up(r, me->call.after_post, me->held_back);
     return err;
 }
 
@@ -75,7 +76,7 @@ static bool take_and_catch_up(struct rcv_object *r, bool borrows, uint64_t after
 {
     if (!take(r, borrows, after_post))
         return false;
-    rcv_turn_catch_up(r, after_post);
+    rcv_turn_catch_up(r, after_post, false);
     return true;
 }
 
@@ -115,10 +116,13 @@ int rcv_acquire_as_owner(struct rcv_object *r, const rcv_opts_t *opts)
 
 bool rcv_acquire_held_back(struct rcv_object *r, uint64_t number)
 {
-    if (take_and_catch_up(r, false, number))
+    if (take(r, false, number)) {
+        rcv_turn_catch_up(r, number, true);
         return true;
+    }
     struct locker me;
     prepare(&me, &rcv_default_opts, false, number);
+    me.held_back = true;
     rcv_object_add_to_inbox(r, &me.call);
     rcv_lock_leave_work(&r->lock);
     await_lock(r, &me, &rcv_default_opts);

@@ -37,7 +37,7 @@ static size_t run_posts(struct rcv_batch *b, size_t most)
     return count;
 }
 
-void rcv_turn_catch_up(struct rcv_object *r, uint64_t number)
+void rcv_turn_catch_up(struct rcv_object *r, uint64_t number, bool held_back)
 {
     struct rcv_mailbox *box = rcv_object_mailbox(r);
     if (rcv_mailbox_reached(box, number))
@@ -48,6 +48,8 @@ void rcv_turn_catch_up(struct rcv_object *r, uint64_t number)
            (rcv_mailbox_has_taken(box) || rcv_mailbox_fetch(box))) {
         run_posts(&b, 1);
         rcv_batch_serve(&b);
+        if (held_back && rcv_errands.overrun)
+            break;
     }
     rcv_batch_end(&b);
 }

@@ -18,7 +18,8 @@ struct rcv_turn {
 /* Runs some posts and returns true, unless there are none or the turn is over. */
 bool rcv_turn_run(struct rcv_turn *turn, struct rcv_batch *b);
 
-/* Runs the posts up to `number`, whoever else is waiting. */
-void rcv_turn_catch_up(struct rcv_object *r, uint64_t number);
+/* Runs the posts up to `number`, whoever else is waiting. A poster that is only `held_back` stops
+ * once an action has gone past another object's bound, or it would flood that object instead. */
+void rcv_turn_catch_up(struct rcv_object *r, uint64_t number, bool held_back);
 
 #endif
