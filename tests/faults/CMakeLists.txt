@@ -26,7 +26,7 @@ rcv_add_faults(rcv-faults-clock
     WRAP clock_gettime syscall sem_clockwait pthread_cond_init pthread_cond_timedwait)
 
 rcv_add_faults(rcv-faults-memory
-    SOURCES allocator.c memory.c
+    SOURCES allocator.c memory.c post_memory.c
     WRAP malloc calloc posix_memalign free mallocx sdallocx)
 
 # Each _TIME_BITS of a program against each of the library, where glibc offers both.

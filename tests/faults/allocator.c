@@ -1,8 +1,11 @@
 #include "faults/allocator.h"
 
 #include <errno.h>
-#include <stdbool.h>
+#include <limits.h>
+#include <malloc.h>
 #include <stdlib.h>
+
+#include "harness/scenario.h"
 
 struct allocator allocator;
 static atomic_long first_denied, last_denied;
@@ -21,8 +24,38 @@ void __wrap_sdallocx(void *block, size_t size, int flags);
 void allocator_reset(long first, long last)
 {
     allocator.requests = allocator.denials = allocator.live = allocator.peak = 0;
+    allocator.bytes = allocator.peak_bytes = 0;
     first_denied = first;
     last_denied = last;
+}
+
+void deny_each_in_turn(void (*work)(unsigned flags), unsigned flags, long at_least)
+{
+    long turn = 0;
+    do {
+        turn++;
+        allocator_reset(turn, turn);
+        work(flags);
+        CHECK_EQ(allocator.live, 0);
+        allocator_reset(turn, LONG_MAX);
+        work(flags);
+        CHECK_EQ(allocator.live, 0);
+    } while (allocator.denials);
+    allocator_reset(0, 0);
+    CHECK_THAT(turn, >, at_least);
+}
+
+static void raise_peak(atomic_long *peak, long value)
+{
+    long seen = *peak;
+    while (seen < value && !atomic_compare_exchange_weak(peak, &seen, value))
+        continue;
+}
+
+static void *weigh(void *block)
+{
+    raise_peak(&allocator.peak_bytes, allocator.bytes += (long)malloc_usable_size(block));
+    return block;
 }
 
 static bool grant(void)
@@ -33,41 +66,43 @@ static bool grant(void)
         errno = ENOMEM;
         return false;
     }
-    const long live = ++allocator.live;
-    long peak = allocator.peak;
-    while (peak < live && !atomic_compare_exchange_weak(&allocator.peak, &peak, live))
-        continue;
+    raise_peak(&allocator.peak, ++allocator.live);
     return true;
 }
 
 void *__wrap_malloc(size_t size)
 {
-    return grant() ? __real_malloc(size) : NULL;
+    return grant() ? weigh(__real_malloc(size)) : NULL;
 }
 
 void *__wrap_calloc(size_t count, size_t size)
 {
-    return grant() ? __real_calloc(count, size) : NULL;
+    return grant() ? weigh(__real_calloc(count, size)) : NULL;
 }
 
 int __wrap_posix_memalign(void **block, size_t align, size_t size)
 {
-    return grant() ? __real_posix_memalign(block, align, size) : ENOMEM;
+    const int err = grant() ? __real_posix_memalign(block, align, size) : ENOMEM;
+    if (!err)
+        weigh(*block);
+    return err;
 }
 
 void *__wrap_mallocx(size_t size, int flags)
 {
-    return grant() ? __real_mallocx(size, flags) : NULL;
+    return grant() ? weigh(__real_mallocx(size, flags)) : NULL;
 }
 
 void __wrap_free(void *block)
 {
     allocator.live -= block != NULL;
+    allocator.bytes -= (long)malloc_usable_size(block);
     __real_free(block);
 }
 
 void __wrap_sdallocx(void *block, size_t size, int flags)
 {
     allocator.live--;
+    allocator.bytes -= (long)malloc_usable_size(block);
     __real_sdallocx(block, size, flags);
 }

@@ -1,11 +1,11 @@
-/* A holder under a flood of posts. The bound on their memory is in memory.c. */
+/* A holder under a flood of posts. The bound on their memory is in post_memory.c. */
 #include <semaphore.h>
 
 #include "core/park/tuning.h"
 #include "faults/gate.h"
 
 /* A flood that cannot run dry: no post ends on the holder before the next has arrived, or its
- * poster is waiting for the lock. */
+ * poster is held back. */
 static struct {
     rcv_t r;
     pthread_t holder;

@@ -1,29 +1,10 @@
 /* Allocations that fail, and those that must not happen or pile up. */
-#include <limits.h>
-
 #include "core/park/tuning.h"
 #include "faults/allocator.h"
 #include "faults/gate.h"
 
 /* Enough distinct conditions to build the index and to outgrow it. */
 enum { CONDITIONS = RCV_INDEX_START / 2 + RCV_WALK_LIMIT + 1, ERRNO_MARK = 4242 };
-
-/* Runs `work` with each of its allocations denied, alone and then with all that follow it. */
-static void deny_each_in_turn(void (*work)(unsigned flags), unsigned flags, long at_least)
-{
-    long turn = 0;
-    do {
-        turn++;
-        allocator_reset(turn, turn);
-        work(flags);
-        CHECK_EQ(allocator.live, 0);
-        allocator_reset(turn, LONG_MAX);
-        work(flags);
-        CHECK_EQ(allocator.live, 0);
-    } while (allocator.denials);
-    allocator_reset(0, 0);
-    CHECK_THAT(turn, >, at_least);
-}
 
 struct errand {
     int ready, runs, discards;
@@ -215,56 +196,4 @@ static void block_without_allocating(enum gate_kind kind, unsigned flags)
 SCENARIO(steady_state, blocking_calls_allocate_nothing, BOTH_MODES)
 {
     for_each_gate(flags, block_without_allocating);
-}
-
-enum { POSTERS = 3, SMALL = 8, LARGE = 64 * 1024 };
-
-static struct {
-    rcv_t r;
-    size_t size;
-    long each, runs;
-} flood;
-
-static void count_run(void *data)
-{
-    (void)data;
-    flood.runs++;
-}
-
-static void *post_a_flood(void *unused)
-{
-    static const char data[LARGE];
-    for (long i = 0; i < flood.each; i++)
-        CHECK_EQ(rcv_post(&flood.r, NULL, NULL, count_run, data, flood.size), 0);
-    return unused;
-}
-
-/* The holder stays until the posters have met the bound. Each may have one more post in hand, and
- * one is running. */
-static void flood_a_holder(unsigned flags, size_t size, long bound)
-{
-    CHECK_EQ(rcv_init(&flood.r, flags), 0);
-    flood.size = size;
-    flood.each = 2 * bound;
-    flood.runs = 0;
-    allocator_reset(0, 0);
-    CHECK_EQ(rcv_lock(&flood.r), 0);
-    pthread_t threads[POSTERS];
-    for (int i = 0; i < POSTERS; i++)
-        threads[i] = spawn(post_a_flood, NULL);
-    AWAIT(allocator.live >= bound + POSTERS);
-    AWAIT((long)rcv_population(&flood.r) >= bound + POSTERS);
-    CHECK_EQ(rcv_unlock(&flood.r), 0);
-    for (int i = 0; i < POSTERS; i++)
-        join(threads[i]);
-    CHECK_EQ(flood.runs, POSTERS * flood.each);
-    CHECK_THAT(allocator.peak, <=, bound + POSTERS + 1);
-    CHECK_EQ(rcv_destroy(&flood.r), 0);
-    CHECK_EQ(allocator.live, 0);
-}
-
-SCENARIO(flood, keeps_memory_within_the_bounds, BOTH_MODES)
-{
-    flood_a_holder(flags, SMALL, RCV_POST_MAX_COUNT);
-    flood_a_holder(flags, LARGE, RCV_POST_MAX_BYTES / LARGE);
 }

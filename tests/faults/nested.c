@@ -171,7 +171,7 @@ static void *work_through_a_backlog(void *arg)
     return NULL;
 }
 
-/* Each holder has done its share, and the only thread that could relieve it is the other. */
+/* Both holders are well into a backlog, and in an action, when each posts to the other. */
 SCENARIO(nested, two_busy_objects_may_post_to_each_other, BOTH_MODES)
 {
     pthread_barrier_t meeting;

@@ -6,7 +6,7 @@
 enum { POOLS = 3, UNITS = 2 };
 
 static struct bank {
-    rcv_t r;
+    rcv_t r, relay;
     unsigned flags;
     pthread_mutex_t mutex;
     dce_cond_t cond;
@@ -154,6 +154,28 @@ static void post_in_order(struct actor *actor)
     CHECK_EQ(rcv_unlock(&bank.r), 0);
 }
 
+static void forward_notes(void *count)
+{
+    for (unsigned i = 0; i < *(const unsigned *)count; i++) {
+        CHECK_EQ(rcv_post(&bank.r, NULL, NULL, run_note, &(struct note){0}, sizeof(struct note)),
+                 0);
+        bank.posts_accepted++;
+    }
+}
+
+static void post_through_the_relay(struct actor *actor)
+{
+    const unsigned count = 1 + below(actor, 16);
+    CHECK_EQ(rcv_post(&bank.relay, NULL, NULL, forward_notes, &count, sizeof count), 0);
+}
+
+static void serve_a_while(struct actor *actor)
+{
+    const rcv_opts_t opts = random_limits(actor);
+    const int err = rcv_serve(below(actor, 2) ? &bank.r : &bank.relay, &opts);
+    CHECK(err == EBUSY || !succeeded(err));
+}
+
 static void check_reached(void *threshold)
 {
     CHECK(rcv_sequence(&bank.r) >= *(uint64_t *)threshold);
@@ -190,6 +212,10 @@ static void step_on_rcv(struct actor *actor)
         post_in_order(actor);
     else if (choice < 10)
         use_the_sequence(actor);
+    else if (choice < 12)
+        post_through_the_relay(actor);
+    else if (choice == 12)
+        serve_a_while(actor);
     else if (got(actor, &loan, borrow_from_rcv(actor, &loan, &opts)))
         give_back_to_rcv(actor, &loan);
 }
@@ -232,6 +258,7 @@ static void open_bank(unsigned flags)
 {
     bank = (struct bank){.flags = flags, .mutex = PTHREAD_MUTEX_INITIALIZER};
     CHECK_EQ(rcv_init(&bank.r, flags), 0);
+    CHECK_EQ(rcv_init(&bank.relay, flags), 0);
     for (int i = 0; i < POOLS; i++)
         bank.pools[i] = UNITS;
 }
@@ -246,6 +273,7 @@ static void audit(void)
     for (int i = 0; i < POOLS; i++)
         CHECK_EQ(bank.pools[i], UNITS);
     CHECK_EQ(rcv_destroy(&bank.r), 0);
+    CHECK_EQ(rcv_destroy(&bank.relay), 0);
     CHECK_EQ(dce_cond_destroy(&bank.cond), 0);
     CHECK_EQ(pthread_mutex_destroy(&bank.mutex), 0);
 }

@@ -7,7 +7,20 @@
 
 #include "harness/threads.h"
 
-enum call { WAIT, WAIT_ACTION, SUBMIT, FUTURE, PUSH, PUSH_MANY, POP, POP_MANY, SELECT, DCE, CALLS };
+enum call {
+    WAIT,
+    WAIT_ACTION,
+    SUBMIT,
+    FUTURE,
+    SERVE,
+    PUSH,
+    PUSH_MANY,
+    POP,
+    POP_MANY,
+    SELECT,
+    DCE,
+    CALLS
+};
 enum { SECOND = 1000000000, BRIEF = 2000000 };
 enum { FUTEX_TIME64 = 422 }; /* on every 32-bit system but MIPS */
 
@@ -91,6 +104,10 @@ static int wait_in(enum call call, const rcv_opts_t *opts)
         err = rcv_future_wait(future, opts);
         CHECK_EQ(rcv_future_withdraw(future), 0);
         rcv_future_release(future);
+        return err;
+    case SERVE:
+        err = rcv_serve(&r, opts);
+        CHECK_EQ(rcv_destroy(&r), 0);
         return err;
     case DCE:
         CHECK_EQ(pthread_mutex_lock(&m), 0);

@@ -1,10 +1,12 @@
-add_library(rcv_fixtures STATIC fixtures/basics.c fixtures/jail.c fixtures/movers.c fixtures/room.c)
+add_library(rcv_fixtures STATIC
+    fixtures/basics.c fixtures/jail.c fixtures/movers.c fixtures/room.c fixtures/server.c)
 target_link_libraries(rcv_fixtures PUBLIC rcv_harness)
 string(COMPARE NOTEQUAL "${RCV_SANITIZE}" "" sanitized)
 target_compile_definitions(rcv_fixtures PUBLIC SANITIZED=$<BOOL:${sanitized}>)
 
 # The public contract, against the shared library.
 rcv_add_scenarios(rcv_scenarios
+    actors.c chains.c mailbox.c serve.c
     batches.c bounds.c callbacks.c combining.c cond.c counters.c deadlines.c deferred.c descriptor.c
     dumps.c errno.c futures.c hand_on.c keys.c lifetime.c lock.c memory.c misuse.c mixes.c modes.c
     options.c posts.c queue.c queue_model.c queue_waits.c same_condition.c select.c signalling.c

@@ -15,7 +15,7 @@
 
 enum { ROUNDS = 60, WAITERS = 40, CANCELLATIONS = 10 };
 
-static rcv_t lock;
+static rcv_t lock, relay;
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static dce_cond_t cond;
 static rcv_queue_t *queues[2];
@@ -84,6 +84,52 @@ static void posts(long side, long round)
         notes[round] = 1;
         MUST(rcv_post(&lock, NULL, NULL, read_note, &round, sizeof round) == 0);
     }
+}
+
+/* The posts come while the other side holds the lock, and so go through the mailbox. */
+static void mailbox(long side, long round)
+{
+    if (side) {
+        MUST(rcv_lock(&lock) == 0);
+        rcv_cancel_fire(&parents[round]);
+        for (int i = 0; i < 8; i++)
+            sched_yield();
+        MUST(rcv_unlock(&lock) == 0);
+        return;
+    }
+    while (!rcv_cancel_fired(&parents[round]))
+        sched_yield();
+    notes[round] = 1;
+    for (int i = 0; i < 20; i++)
+        MUST(rcv_post(&lock, NULL, NULL, read_note, &round, sizeof round) == 0);
+}
+
+static void forward_note(void *round)
+{
+    MUST(rcv_post(&lock, NULL, NULL, leave_note, round, sizeof(long)) == 0);
+}
+
+static void forwarding(long side, long round)
+{
+    MUST(rcv_post(side ? &relay : &lock, NULL, NULL, side ? forward_note : leave_note, &round,
+                  sizeof round) == 0);
+    sched_yield();
+}
+
+static void serving(long side, long round)
+{
+    if (side) {
+        MUST(rcv_serve(&lock, &(rcv_opts_t){.cancel = &children[round]}) == ECANCELED);
+        return;
+    }
+    sched_yield();
+    notes[round] = 1;
+    for (int i = 0; i < 20; i++)
+        MUST(rcv_post(&lock, NULL, NULL, read_note, &round, sizeof round) == 0);
+    MUST(rcv_lock(&lock) == 0);
+    MUST(count == 20 * (round + 1));
+    MUST(rcv_unlock(&lock) == 0);
+    rcv_cancel_fire(&parents[round]);
 }
 
 static void futures(long side, long round)
@@ -300,6 +346,7 @@ static void *play(void *arg)
 
 static void run(feature *which, unsigned mode, long sides, long rounds)
 {
+    MUST(rcv_init(&relay, mode) == 0);
     MUST(rcv_init(&lock, mode) == 0 && dce_cond_init(&cond) == 0);
     for (int i = 0; i < 2; i++)
         MUST(rcv_queue_create(&queues[i], 1, sizeof(void *), mode) == 0);
@@ -317,6 +364,7 @@ static void run(feature *which, unsigned mode, long sides, long rounds)
     for (long side = 0; side < sides; side++)
         MUST(pthread_join(players[side].thread, NULL) == 0);
 
+    MUST(rcv_destroy(&relay) == 0);
     MUST(rcv_destroy(&lock) == 0 && dce_cond_destroy(&cond) == 0);
     for (int i = 0; i < 2; i++)
         rcv_queue_destroy(queues[i]);
@@ -326,9 +374,9 @@ static void run(feature *which, unsigned mode, long sides, long rounds)
 
 int main(void)
 {
-    feature *const features[] = {locking,    actions,  posts,  futures,
-                                 thresholds, queueing, tokens, delegated_conditions,
-                                 deadlines,  reuse};
+    feature *const features[] = {
+        locking,   actions, posts,   futures,    thresholds, queueing, tokens, delegated_conditions,
+        deadlines, reuse,   mailbox, forwarding, serving};
     for (unsigned mode = RCV_MODE_RCV; mode <= RCV_MODE_DCE; mode++) {
         for (size_t i = 0; i < sizeof features / sizeof *features; i++)
             run(features[i], mode, 2, ROUNDS);

@@ -34,7 +34,7 @@ ROOM_SCENARIO(allocation, waits_do_without, BOTH_MANUAL, BLOCKING)
     atomic_store(&calloc_fails, false);
 }
 
-SCENARIO(allocation, a_queue_makes_one_and_a_post_one, BOTH_MODES)
+SCENARIO(allocation, a_queue_makes_one, BOTH_MODES)
 {
     const size_t before = atomic_load(&allocations);
     rcv_queue_t *q = int_queue(1, 0, flags);
@@ -49,8 +49,47 @@ SCENARIO(allocation, a_queue_makes_one_and_a_post_one, BOTH_MODES)
     }
     rcv_queue_destroy(q);
     CHECK_EQ(atomic_load(&allocations) - before, 1);
+}
 
-    rcv_t r = RCV_INIT;
-    CHECK_EQ(rcv_post(&r, NULL, NULL, nothing, &item, sizeof item), 0);
+static const char data[65];
+
+static void post_a_backlog(rcv_t *r)
+{
+    CHECK_EQ(rcv_lock(r), 0);
+    for (int i = 0; i < RCV_POST_MAX_COUNT; i++)
+        CHECK_EQ(rcv_post(r, NULL, NULL, nothing, data, 64), 0);
+    CHECK_EQ(rcv_unlock(r), 0);
+}
+
+SCENARIO(allocation, a_small_plain_post_makes_none, BOTH_MODES)
+{
+    rcv_t r;
+    CHECK_EQ(rcv_init(&r, flags), 0);
+    const size_t before = atomic_load(&allocations);
+    CHECK_EQ(rcv_post(&r, NULL, NULL, nothing, data, 64), 0);
+    CHECK_EQ(atomic_load(&allocations), before);
+
+    post_a_backlog(&r); /* once for each of the two buffers */
+    post_a_backlog(&r);
+    const size_t warm = atomic_load(&allocations);
+    for (int round = 0; round < 3; round++)
+        post_a_backlog(&r);
+    CHECK_EQ(atomic_load(&allocations), warm);
+    CHECK_EQ(rcv_destroy(&r), 0);
+}
+
+SCENARIO(allocation, any_other_post_makes_one, BOTH_MODES)
+{
+    rcv_t r;
+    rcv_future_t *future = NULL;
+    CHECK_EQ(rcv_init(&r, flags), 0);
+    const size_t before = atomic_load(&allocations);
+    CHECK_EQ(rcv_post(&r, NULL, NULL, nothing, data, sizeof data), 0);
+    CHECK_EQ(atomic_load(&allocations) - before, 1);
+    CHECK_EQ(rcv_post(&r, always, NULL, nothing, NULL, 0), 0);
     CHECK_EQ(atomic_load(&allocations) - before, 2);
+    CHECK_EQ(rcv_post_opts(&r, NULL, NULL, nothing, NULL, 0, &(rcv_opts_t){.future = &future}), 0);
+    CHECK_EQ(atomic_load(&allocations) - before, 3);
+    rcv_future_release(future);
+    CHECK_EQ(rcv_destroy(&r), 0);
 }
