@@ -37,6 +37,8 @@ if(TARGET rcv_preload AND (RCV_BENCH_PEERS OR RCV_BUILD_TESTS))
   set_property(TARGET rcv-bench APPEND PROPERTY BUILD_RPATH $<TARGET_FILE_DIR:rcv_preload>)
 endif()
 
+add_subdirectory(simulate)
+
 if(RCV_BUILD_TESTS)
   add_subdirectory(tests)
 endif()

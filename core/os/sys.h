@@ -73,7 +73,7 @@ static inline void rcv_sys_may_unwind(void)
  * every x86-64 one at least ignores this instruction. */
 static inline void rcv_sys_prefetch_to_write(uintptr_t address)
 {
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(RCV_SIMULATED) /* the simulation sees only built-ins */
     __asm__("prefetchw (%0)" : : "r"(address));
 #else
     __builtin_prefetch((const void *)address, 1); // NOLINT(performance-no-int-to-ptr)

@@ -4,7 +4,11 @@
 
 #include <stddef.h>
 
-enum { MAX_THREADS = 8, HOME = MAX_THREADS /* stands for the real thread's own stack */ };
+#ifndef FIBERS
+#define FIBERS 8 /* the simulation has more */
+#endif
+
+enum { MAX_THREADS = FIBERS, HOME = MAX_THREADS /* stands for the real thread's own stack */ };
 
 /* Gives each fiber its stack, once. `entry` must not return. */
 void fiber_init(unsigned char *stacks, size_t stack_size, void (*entry)(void));

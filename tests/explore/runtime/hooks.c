@@ -1,6 +1,6 @@
 /* The calls that -fsanitize=thread puts into the explored code, in place of the sanitizer's own
  * runtime. An operation that is missing here, such as a fence, fails to link. */
-#include "explore/runtime/memory.h"
+#include "explore/runtime/hooks.h"
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*,bugprone-macro-parentheses): compilers' ABI
 
@@ -9,14 +9,6 @@ void __tsan_init(void) {}
 void __tsan_func_entry(const void *pc)
 {
     (void)pc;
-}
-
-/* A frame record starts with the caller's frame pointer. All below that is about to be popped. */
-void __tsan_func_exit(void)
-{
-    const uintptr_t limit = *(const uintptr_t *)__builtin_frame_address(0);
-    if (me && me->lowest_lent < limit)
-        memory_pop_frames(limit, CALLER);
 }
 
 void __tsan_read_range(const void *address, size_t size)

@@ -216,3 +216,12 @@ uint16_t *memory_atomic_slot(const volatile void *address)
     word->atomic_bytes |= (uint8_t)(1U << offset % WORD);
     return &word->atomics[offset % WORD];
 }
+
+/* A frame record starts with the caller's frame pointer. All below that is about to be popped. */
+// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl*): compilers' ABI
+void __tsan_func_exit(void)
+{
+    const uintptr_t limit = *(const uintptr_t *)__builtin_frame_address(0);
+    if (me && me->lowest_lent < limit)
+        memory_pop_frames(limit, CALLER);
+}

@@ -15,12 +15,8 @@ extern struct arena {
     unsigned char heap[HEAP_SIZE];
 } arena;
 
-/* Bits that describe an access. The end of an object's life counts as a write. */
-enum { READ = 0, WRITE = 1, ATOMIC = 2, END_OF_LIFE = 4 };
-
 /* memory.c: races, and touches after release. */
 void memory_reset(void);
-void memory_access(const volatile void *address, size_t size, unsigned kind, const void *pc);
 void memory_retire(const void *address, size_t size, const void *pc);
 
 /* The running thread's stack below `limit` has gone out of scope. */
@@ -32,23 +28,8 @@ uint16_t *memory_atomic_slot(const volatile void *address);
 /* For the trace. The text lasts until the next call. */
 const char *memory_name(const volatile void *address);
 
-/* atomics.c: C11 atomics, with `order` a memory_order. */
-struct atomic_op {
-    volatile void *address;
-    unsigned size;
-    int order;
-    const void *pc;
-};
-enum update { EXCHANGE, ADD, SUB, AND, OR, XOR };
-
+/* atomics.c: C11 atomics. */
 void atomics_reset(void);
-uint64_t atomics_load(const struct atomic_op *op);
-void atomics_store(const struct atomic_op *op, uint64_t value);
-uint64_t atomics_update(const struct atomic_op *op, enum update how, uint64_t operand);
-
-/* Returns the value found, so it succeeded if that is `expected`. */
-uint64_t atomics_compare_exchange(const struct atomic_op *op, uint64_t expected, uint64_t desired,
-                                  int failure_order);
 
 /* The newest value, as the kernel reads it: with no switch before, and ordering nothing. */
 uint64_t atomics_peek(const struct atomic_op *op);

@@ -2,6 +2,7 @@
 #ifndef RCV_EXPLORE_SCHED_H
 #define RCV_EXPLORE_SCHED_H
 
+#include "explore/runtime/hooks.h"
 #include "explore/tuning.h" /* ahead of the defaults */
 
 #include "core/park/thread.h"
@@ -42,8 +43,6 @@ struct thread {
 
 extern struct thread threads[MAX_THREADS];
 extern struct thread *me; /* NULL outside a schedule */
-
-#define CALLER __builtin_return_address(0)
 
 void sched_init(void);
 
