@@ -46,21 +46,21 @@ typedef struct RCV_OPAQUE RCV_CAPABILITY rcv_s {
  * and runs its own action. RCV_INIT or zeroed memory is an object in RCV_MODE_RCV. The object must
  * not be copied or moved while in use.
  *
- * Waiters without a key are signalled at every release of the lock and after every action. With
- * RCV_MANUAL_SIGNAL only rcv_signal() and its siblings release them.
+ * Waiters without a key are signalled at every unlock and after every action. With
+ * RCV_MANUAL_SIGNAL only rcv_signal() and its siblings choose them.
  *
- * A released waiter that needs the lock itself, in DCE mode or in rcv_wait(), takes time to wake.
- * Other threads may take the lock meanwhile, and automatic signalling waits for that waiter's
- * release. So a predicate that is true only in between may be missed.
+ * A chosen waiter that needs the lock itself, in DCE mode or in rcv_wait(), takes time to wake.
+ * Other threads, and waiters that later calls choose, may go first. If its predicate is then false,
+ * it waits again in its old place.
  *
  * The child of a fork calls rcv_init() on each object that it will use, and never rcv_unlock().
  *
- * rcv_destroy() frees the index that an object grows when many threads wait on it. A thread whose
- * call has returned may destroy the object while the thread that served it is still returning.
+ * rcv_destroy() frees the object's index of waiters and its buffers for posts. A thread whose call
+ * has returned may destroy the object while the thread that served it is still returning.
  *
  * Errors:
  *   EINVAL  `r` is NULL, or `flags` has an unknown bit.
- *   EBUSY   rcv_destroy(): the lock is held, or waiters or pending posts remain.
+ *   EBUSY   rcv_destroy(): the lock is held, or waiters, pending posts or a server remain.
  */
 RCV_API int rcv_init(rcv_t *r, unsigned flags);
 RCV_API int rcv_destroy(rcv_t *r);
@@ -71,9 +71,13 @@ RCV_API int rcv_destroy(rcv_t *r);
  * has woken in vain a few times gets the lock handed to it. rcv_unlock() first runs pending posts
  * and, in RCV mode, the actions that are ready.
  *
+ * The lock is never free while there is a backlog of posts, so rcv_trylock() fails then. When it
+ * succeeds it only borrows the lock: a post that another object's action makes meanwhile is left to
+ * that action's thread, which waits for the unlock.
+ *
  * Errors:
  *   EDEADLK  Locking from the holder, or from one of the object's callbacks.
- *   EBUSY    rcv_trylock(): another thread holds the lock.
+ *   EBUSY    rcv_trylock(): another thread holds the lock, or there is a backlog.
  *   EPERM    rcv_unlock() without the lock, or from one of the object's callbacks.
  *   EINVAL   `r` is NULL.
  */
@@ -106,8 +110,8 @@ RCV_API int rcv_wait_opts(rcv_t *r, rcv_pred_fn pred, void *arg, const rcv_opts_
  *
  * The caller holds the lock. `action(action_arg)` runs under it, directly after `pred(pred_arg)`
  * was found true. The call returns with the lock released, after every error but EPERM and EDEADLK
- * too. Options and errors are those of rcv_wait_opts(), except that a wait that ends takes no last
- * look at its predicate. A NULL `action` is EINVAL.
+ * too. Options and errors are those of rcv_wait_opts(), except that a wait ends as in
+ * rcv_submit_opts(). A NULL `action` is EINVAL.
  */
 RCV_API int rcv_wait_action(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
                             void *action_arg) RCV_RELEASES(r);
@@ -123,6 +127,10 @@ RCV_API int rcv_wait_action_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv
  * The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t. The
  * deadline and the token also end the wait for the lock. If they race a signaler, success wins: a
  * waiter that has been chosen waits for the outcome, however long the lock is held.
+ *
+ * When the deadline passes during the wait, the call takes a last look at its predicate if the lock
+ * is free. It also waits for the lock, for a short time for each holder, while older waiters are
+ * chosen and may still have its signal. A token ends the wait without a last look.
  *
  * Errors:
  *   ETIMEDOUT  The deadline passed.
@@ -142,11 +150,14 @@ RCV_API int rcv_submit_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_acti
  * oldest first, until no waiter is ready. The key forms look only at waiters with that `key`, in
  * constant expected time; key 0 stands for the waiters that have none.
  *
- * They return how many they released. In RCV mode those waiters' actions have run by then, so the
- * protected state may have changed. The waiters wake once the lock is released. In DCE mode they
- * then run their actions in that order, and a broadcast is repeated after the last. A later signal
- * may come before those actions, so one that can make a keyed or manually signalled waiter ready
- * should signal it.
+ * They return how many they chose. In RCV mode those waiters' actions have run by then, so the
+ * protected state may have changed. The waiters wake after the unlock. Those that need the lock
+ * themselves, in DCE mode or in rcv_wait(), then take it in that order, and a broadcast that chose
+ * an action is repeated after the last. A broadcast does not run an action ahead of an older waiter
+ * of that kind: the rest of it follows that waiter's turn, and is not counted.
+ *
+ * Waiters that a later call chooses may act before these. So an action that can make a keyed or
+ * manually signalled waiter ready should signal it.
  *
  * From inside an action, the signal is served after that action, and the call returns 0.
  */
@@ -160,9 +171,10 @@ RCV_API size_t rcv_broadcast_key(rcv_t *r, uint64_t key);
  * An object has a sequence number, which starts at 0 and never falls. rcv_advance() raises it to
  * `sequence`, and does nothing if it is already that high. It releases the waiters reached, lowest
  * threshold first and then oldest first, in amortized logarithmic time each. One whose predicate is
- * false goes on as an ordinary waiter. In DCE mode such a waiter, or a post, and all behind it get
- * their turn after the earlier actions, and are not counted. The lock, the result and the use
- * inside an action are as for rcv_signal(), with either kind of signalling.
+ * false goes on as an ordinary waiter. Behind a waiter that needs the lock itself, a delegated
+ * action or a post, and all behind it, get their turn after that waiter and are not counted. So
+ * does a waiter whose predicate is false, behind an action in DCE mode. The lock, the result and
+ * the use inside an action are as for rcv_signal(), with either kind of signalling.
  *
  * rcv_sequence() reads the number, with or without the lock.
  */
@@ -213,7 +225,8 @@ RCV_API int rcv_post_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action
  *
  * For a program with a core to spare: the protected state then stays in that core's cache. While
  * the call lasts it runs every post, and posters only add to the backlog. Other threads can still
- * lock, submit and wait. The server sleeps when there is nothing to do.
+ * lock, submit and wait. The server sleeps when there is nothing to do. While it is held back
+ * by another object's bound, a thread that has to wait for its own posts runs them itself.
  *
  * The options are `deadline`, `clock` and `cancel`, and without one of those the call never
  * returns. Before it returns it runs what is left of the backlog, unless a holder has taken that
