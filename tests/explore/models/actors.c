@@ -84,6 +84,33 @@ static void look(void *unused)
     REQUIRE("mutual exclusion", desks[0].read <= tally.read);
 }
 
+static void pause_briefly(void *unused)
+{
+    (void)unused;
+    preemption_point();
+}
+
+static void borrow(void *desk)
+{
+    static SHARED rcv_cancel_t unfired;
+    MUST(rcv_submit_opts(&((struct desk *)desk)->r, NULL, NULL, pause_briefly, NULL,
+                         &(rcv_opts_t){.cancel = &unfired}));
+}
+
+/* Each owner may be held back by the other's object while a borrower has its lock. */
+MODEL(actors_overrun_beside_borrowers, DCE_AUTO, LARGE)
+{
+    static const struct letter letters[] = {
+        {.desk = 0, .hops = 2, .stride = 1, .ring = 2, .copies = 3},
+        {.desk = 1, .hops = 2, .stride = 1, .ring = 2, .copies = 3}};
+    open_office(flags);
+    for (unsigned desk = 0; desk < 2; desk++) {
+        spawn(send_letter, (void *)&letters[desk]);
+        spawn(borrow, &desks[desk]);
+    }
+    close_office(0);
+}
+
 /* Once the chain has begun on the other thread, it stays there. */
 static void borrow_beside(const struct letter *chain, unsigned flags)
 {

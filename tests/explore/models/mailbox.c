@@ -45,6 +45,15 @@ MODEL(mailbox_is_published, ONCE, SMALL)
     close_office(0);
 }
 
+/* One action posts more than a new buffer holds. */
+MODEL(mailbox_grows, ONCE, SMALL)
+{
+    open_office(flags);
+    spawn(post_one, NULL);
+    post_letter((struct letter){.desk = 2, .hops = 1, .stride = 1, .copies = 8});
+    close_office(0);
+}
+
 static void post_then_lock(void *unused)
 {
     (void)unused;
@@ -129,9 +138,10 @@ MODEL(mailbox_outlives_its_object, ONCE, SMALL)
     spawn(submit_forwarding, NULL);
     preemption_point();
     const bool reached = forwarded;
-    if (reached && pick(2)) {
+    const unsigned way = reached ? pick(3) : 0;
+    if (way == 1) {
         discard(NULL);
-    } else if (reached) {
+    } else if (way == 2) {
         MUST(rcv_lock(first));
         unlock_first();
     }

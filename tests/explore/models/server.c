@@ -11,8 +11,13 @@ MODEL(server_runs_every_post, BOTH_MODES, SMALL)
     settle();
     REQUIRE("wrong result", rcv_destroy(first) == EBUSY);
     post_letter((struct letter){.number = 1, .recorded = pick(2)});
+    const unsigned way = pick(3);
+    if (way == 2)
+        MUST(rcv_lock(first));
     post_letter((struct letter){.number = 2});
-    if (pick(2)) {
+    if (way == 2)
+        MUST(rcv_unlock(first));
+    if (way == 1) {
         MUST(rcv_lock(first));
         REQUIRE("post order", desks[0].read == 2);
         MUST(rcv_unlock(first));
