@@ -156,13 +156,11 @@ static void defer(struct rcv_object *r)
 
 bool rcv_acquire_compete(struct rcv_object *r, bool borrows)
 {
-    if (rcv_object_has_backlog(r)) {
-        rcv_object_guard(r); /* the lock does not come free, so spinning is no use */
-        if (!rcv_acquire_now(r, borrows))
-            return false;
-    } else if (!borrows && rcv_backoff_defer(&r->lock.word, RCV_EPOCH)) {
+    /* With a backlog the lock does not come free, so spinning is no use. */
+    const bool may_come_free = !rcv_object_has_backlog(r);
+    if (may_come_free && !borrows && rcv_backoff_defer(&r->lock.word, RCV_EPOCH)) {
         defer(r);
-    } else if (rcv_lock_spin(&r->lock, borrows)) {
+    } else if (may_come_free && rcv_lock_spin(&r->lock, borrows)) {
         return true;
     } else {
         rcv_object_guard(r);

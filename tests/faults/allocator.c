@@ -54,7 +54,8 @@ static void raise_peak(atomic_long *peak, long value)
 
 static void *weigh(void *block)
 {
-    raise_peak(&allocator.peak_bytes, allocator.bytes += (long)malloc_usable_size(block));
+    const long size = (long)malloc_usable_size(block);
+    raise_peak(&allocator.peak_bytes, atomic_fetch_add(&allocator.bytes, size) + size);
     return block;
 }
 

@@ -61,7 +61,7 @@ static void flood_a_holder(unsigned flags, size_t size, bool relayed)
         join(threads[i]);
     CHECK_EQ(flood.runs, POSTERS * flood.each);
 
-    const long records = size <= SMALL ? 0 : bound + (relayed ? 2 : 1) * POSTERS + 1;
+    const long records = size <= SMALL ? 0 : bound + (relayed ? 2L : 1L) * POSTERS + 1;
     const long objects = relayed ? 2 : 1;
     CHECK_THAT(allocator.peak, <=, records + 4 * objects); /* a mailbox, two buffers, one growing */
     CHECK_THAT(allocator.peak_bytes, >=, bound * (long)size);

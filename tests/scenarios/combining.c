@@ -108,18 +108,10 @@ static int by_locking(rcv_t *r)
     return rcv_unlock(r);
 }
 
-static void set_flag(void *flag)
-{
-    atomic_store((atomic_bool *)flag, true);
-}
-
-/* One at a time, or the holder's own post could meet the bound. */
+/* A poster takes over only once the bound holds it back. */
 static int by_posting(rcv_t *r)
 {
-    atomic_bool ran = false;
-    const int err = post_call(r, NULL, NULL, set_flag, &ran, NULL);
-    AWAIT(err || atomic_load(&ran));
-    return err;
+    return rcv_post(r, NULL, NULL, nothing, NULL, 0);
 }
 
 static void *keep_arriving(void *arg)
