@@ -1,9 +1,11 @@
 #include "rcv/acquire.h"
 
+#include "rcv/errands.h"
 #include "rcv/turn.h"
 #include "rcv/unlock.h"
 
-/* With the guard. A vacant lock is anyone's, but posts are left to a server. */
+/* With the guard. A vacant lock is anyone's, but posts are left to a server. A borrower leaves them
+ * to their owner, unless that may be its own thread. */
 static bool take(struct rcv_object *r, bool borrows, uint64_t after_post)
 {
     if (rcv_lock_try(&r->lock, borrows))
@@ -11,8 +13,9 @@ static bool take(struct rcv_object *r, bool borrows, uint64_t after_post)
     if (!(rcv_lock_word(&r->lock) & RCV_VACANT))
         return false;
     const struct rcv_mailbox *box = rcv_object_mailbox(r);
-    if (rcv_mailbox_attended(box) && box->server != rcv_self()->id &&
-        !rcv_mailbox_reached(box, after_post))
+    const bool leaves_posts =
+        rcv_mailbox_attended(box) ? box->server != rcv_self()->id : borrows && !rcv_errands.owned;
+    if (leaves_posts && !rcv_mailbox_reached(box, after_post))
         return false;
     rcv_lock_occupy(&r->lock, borrows);
     return true;

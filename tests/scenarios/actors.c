@@ -243,6 +243,19 @@ SCENARIO(actors, a_post_may_be_withdrawn_while_the_lock_is_vacant, BOTH_MODES)
     close_pair(&pair);
 }
 
+SCENARIO(actors, a_timed_call_does_not_run_the_backlog_ahead_of_its_own_post, BOTH_MODES)
+{
+    struct pair pair;
+    const pthread_t thread = leave_vacant(&pair, flags);
+    CHECK_EQ(post_call(&pair.to, NULL, NULL, count_run, &pair, NULL), 0);
+    CHECK_EQ(rcv_submit_opts(&pair.to, NULL, NULL, forbidden, NULL, &overdue), ETIMEDOUT);
+    pair.may_return = true;
+    join(thread);
+    CHECK_EQ(pair.runs, 2);
+    CHECK(pthread_equal(pair.runner, thread));
+    close_pair(&pair);
+}
+
 static void expect_two_runs(void *pair)
 {
     CHECK_EQ(((struct pair *)pair)->runs, 2);
@@ -265,6 +278,9 @@ static void post_then_call(void *arg)
     CHECK_EQ(rcv_future_wait(future, NULL), 0);
     CHECK_EQ(pair->runs, 3);
     rcv_future_release(future);
+
+    CHECK_EQ(post_call(&pair->to, NULL, NULL, nothing, NULL, NULL), 0);
+    CHECK_EQ(rcv_submit_opts(&pair->to, NULL, NULL, nothing, NULL, &patient), 0);
 }
 
 SCENARIO(actors, an_action_sees_its_post_after_a_lock_a_submit_or_a_wait, BOTH_MODES)
