@@ -99,6 +99,7 @@ static bool append(struct rcv_object *r, struct rcv_mailbox *box, struct post *p
         struct rcv_posted_call *posted = &post->record->posted;
         accept_record(r, post);
         rcv_call_move(&posted->call, RCV_IN_MAILBOX);
+        post->head.size = sizeof(void *); /* as it was, but gcc must see that the copy fits */
         rcv_mailbox_append(box, post->head, &posted);
     } else {
         rcv_mailbox_append(box, post->head, post->data);
