@@ -7,8 +7,8 @@ else()
   set(RCV_SEAM_SOURCES core/os/sys_pthread.c)
 endif()
 list(APPEND RCV_SEAM_SOURCES
-     core/os/cpus.c core/os/detector.c core/os/sys_posix.c
-     core/park/spin.c core/park/spin_limits.c rcv/backoff.c)
+     core/os/detector.c core/os/sys_posix.c
+     core/park/spin.c rcv/backoff.c)
 set(RCV_CORE_SOURCES
     core/os/semaphore.c core/os/version.c
     core/park/counters.c core/park/guard.c core/park/opts.c core/park/park.c core/park/parker.c
@@ -20,7 +20,7 @@ set(RCV_RCV_SOURCES
     rcv/life.c rcv/lock.c rcv/mailbox.c rcv/object.c rcv/owner.c rcv/signal.c rcv/time_bits.c
     rcv/turn.c rcv/unlock.c rcv/wait.c
     rcv/post/discard.c rcv/post/future.c rcv/post/post.c rcv/post/serve.c
-    rcv/queue/descriptor.c rcv/queue/queue.c rcv/queue/select.c rcv/queue/storage.c)
+    rcv/queue/descriptor.c rcv/queue/locked.c rcv/queue/queue.c rcv/queue/ring.c rcv/queue/select.c)
 set(RCV_INCLUDE_DIRS core/include dce/include rcv/include)
 foreach(paths RCV_SEAM_SOURCES RCV_CORE_SOURCES RCV_DCE_SOURCES RCV_RCV_SOURCES RCV_INCLUDE_DIRS)
   list(TRANSFORM ${paths} PREPEND ${PROJECT_SOURCE_DIR}/)

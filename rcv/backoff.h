@@ -7,7 +7,7 @@
 
 /* Starts zeroed. */
 struct rcv_backoff {
-    uint64_t began, gap;
+    uint64_t gap;
 };
 
 /* Lets a growing gap pass without touching shared memory. False once it is time to queue. */
@@ -17,8 +17,8 @@ bool rcv_backoff(struct rcv_backoff *backoff);
  * back. So a loser keeps away while that lasts, for a time in proportion to its own last run of
  * acquisitions: busy threads take long turns, and an occasional one never defers.
  *
- * *word grows by `epoch` at each release. True if the time owed is too long to spin through. The
- * caller then joins the line, and sits out the rest when it is called. */
+ * *word grows by `epoch` at each release. True if the time owed is long. The caller then sleeps in
+ * line, and sits out the rest, awake, when it is first there and has been called. */
 bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch);
 void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch);
 

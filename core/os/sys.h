@@ -40,6 +40,9 @@ void rcv_sys_wake(_Atomic uint32_t *word);
 struct timespec rcv_sys_time(rcv_clock_t clock);
 void rcv_sys_yield(void);
 
+/* False if the calling thread has a real-time scheduling policy. */
+bool rcv_sys_is_time_shared(void);
+
 /* Not 0, below 2^30, and unique among live threads. On Linux, the kernel's thread id. */
 uint32_t rcv_sys_thread_id(void);
 

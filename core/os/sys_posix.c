@@ -1,8 +1,14 @@
 /* The part of sys.h that both parking back ends share. */
 #include "core/os/sys.h"
 
+#include <errno.h>
 #include <pthread.h>
 #include <sched.h>
+
+#ifdef __linux__
+#include <sys/syscall.h>
+#include <unistd.h>
+#endif
 
 struct timespec rcv_sys_time(rcv_clock_t clock)
 {
@@ -14,6 +20,21 @@ struct timespec rcv_sys_time(rcv_clock_t clock)
 void rcv_sys_yield(void)
 {
     sched_yield();
+}
+
+bool rcv_sys_is_time_shared(void)
+{
+#ifdef __linux__
+    /* Not through libc: glibc's pthread call gives a stale answer, and musl's sched call none. */
+    const int saved = errno;
+    const long policy = syscall(SYS_sched_getscheduler, 0) & ~(long)SCHED_RESET_ON_FORK;
+    errno = saved;
+    return policy == SCHED_OTHER || policy == SCHED_BATCH || policy == SCHED_IDLE;
+#else
+    int policy;
+    struct sched_param param;
+    return pthread_getschedparam(pthread_self(), &policy, &param) == 0 && policy == SCHED_OTHER;
+#endif
 }
 
 uint32_t rcv_sys_thread_id(void)

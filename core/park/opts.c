@@ -8,7 +8,8 @@ bool rcv_opts_valid(const rcv_opts_t *opts, unsigned takes)
         return false;
     if (opts->clock > RCV_CLOCK_REALTIME)
         return false;
-    if (opts->reserved[0] | opts->reserved[1] | opts->reserved[2])
+    const uint64_t known = takes & RCV_TAKES_ORDER ? RCV_SELECT_IN_ORDER : 0;
+    if ((opts->flags & ~known) | opts->reserved[1] | opts->reserved[2])
         return false;
     return ((takes & RCV_TAKES_LIMITS) || !rcv_opts_limited(opts)) &&
            ((takes & RCV_TAKES_KEY) || !opts->key) &&

@@ -22,15 +22,18 @@ static int sleep_with_token(struct rcv_parker *parker, const rcv_opts_t *opts, b
     return err;
 }
 
+static bool is_poked(void *parker)
+{
+    return atomic_load_explicit(&((struct rcv_parker *)parker)->word, memory_order_relaxed) != 0;
+}
+
 int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
 {
     if (rcv_opts_expired(opts))
         return rcv_parker_woken(parker) ? 0 : ETIMEDOUT;
-    const uint64_t began = rcv_spin_while_zero(&parker->word);
-    if (rcv_parker_woken(parker))
+    if (rcv_parker_woken(parker) ||
+        (rcv_spin_until(is_poked, parker, 0) && rcv_parker_woken(parker)))
         return 0;
-    const int err = opts->cancel ? sleep_with_token(parker, opts, cancellable)
-                                 : rcv_parker_sleep(parker, opts, cancellable);
-    rcv_spin_slept(began);
-    return err;
+    return opts->cancel ? sleep_with_token(parker, opts, cancellable)
+                        : rcv_parker_sleep(parker, opts, cancellable);
 }

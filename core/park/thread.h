@@ -4,22 +4,31 @@
 
 #include "core/park/counters.h"
 
+/* How one way to stay awake has fared, in waits. */
+struct rcv_spin_record {
+    uint16_t skips, gap;
+};
+
+#define RCV_NO_YIELD_BAN UINT64_MAX
+
 /* What spin.c has learnt about this thread's waits. Times are in nanoseconds. */
-struct rcv_wait_history {
-    uint64_t took_core;  /* when it last came back from a yield or a sleep */
-    uint32_t usual_wait; /* 0 before the first */
-    uint8_t pauses_to_skip, pause_gap;
+struct rcv_spin_history {
+    uint64_t took_core; /* when it last came back from a yield */
+    uint64_t no_yield_until;
+    struct rcv_spin_record pauses, yields;
+    bool has_spun; /* for the present wait, before it joined the queue */
 };
 
 struct rcv_thread {
-    uint32_t id;     /* 0 until the thread's first call */
-    uint32_t streak; /* locks taken since it last lost one or waited */
-    uint32_t owes;   /* nanoseconds that it has yet to leave a busy lock alone */
+    uint32_t id;        /* 0 until the thread's first call */
+    uint32_t streak;    /* locks taken since it last lost one or waited */
+    uint32_t owes;      /* nanoseconds that it has yet to leave a busy lock alone */
+    uint32_t line_move; /* nanoseconds that its looks at a busy lock have taken */
     uint32_t random;
     int *errno_at; /* saves the fast path a call */
     _Atomic uint64_t *counters;
     bool shares_counters;
-    struct rcv_wait_history history;
+    struct rcv_spin_history history;
 };
 
 /* glibc keeps static TLS in reserve for dlopen, so the fast model is safe for a few bytes that are

@@ -63,37 +63,41 @@
 #define RCV_BACKOFF_FIRST_NS 250
 #define RCV_BACKOFF_PATIENCE_NS 25000
 
-/* A lock released at least this often is staying in one core's cache. A deferring thread first
- * looks after RCV_DEFER_FIRST_NS, and sleeps once RCV_DEFER_SPIN_NS have passed. Each look takes
- * the cache line from the holder (actions, 2 to 64 threads). */
-#define RCV_BUSY_LOCK_NS 100
+/* A thread that keeps away from a busy lock first looks at it after this gap, and doubles that up
+ * to the second. Each look takes the cache line from the holder (actions, 2 to 64 threads). */
 #define RCV_DEFER_FIRST_NS 1000
-#define RCV_DEFER_SPIN_NS 50000
+#define RCV_DEFER_MOST_NS 32000
 
-/* How long a thread keeps a busy lock, or a core, from the others. A shorter turn is fairer, and
- * puts the changes of turn into the 99.9th percentile (actions; queue, 4+4). */
-#define RCV_TURN_NS 1000000
+/* A lock is busy if it is unlocked at least once in this many moves of a cache line. */
+#define RCV_BUSY_MOVES 2
 
-/* A thread whose waits are usually brief pauses and then yields (queue; slots, up to 8 consumers).
- * One whose waits are longer only yields a few times (slots, 79), or if long, just sleeps
- * (sleepers). */
-#define RCV_BRIEF_WAIT_NS 100000
-#define RCV_LONG_WAIT_NS 800000
-#define RCV_LONG_WAITS_PER_SAMPLE 4
+/* How long a thread keeps a busy lock from the others. A shorter turn is fairer, and puts the
+ * changes of turn into the 99.9th percentile (actions). */
+#define RCV_LOCK_TURN_NS 1000000
+
+/* The same for a core (queue, 4+4 and 32+32). */
+#define RCV_TURN_NS 200000
+
+/* How long a waiter pauses, and how often it yields: each about what a sleep would cost. */
 #define RCV_PAUSE_NS 6000
-#define RCV_YIELDS 16
-#define RCV_FEW_YIELDS 5
+#define RCV_YIELDS 5
 
-/* Pausing that keeps failing is tried again after at most this many waits (slots, 8). */
-#define RCV_PROBE_GAP 255
+/* A way to stay awake that keeps failing is tried again after at most about this many waits. */
+#define RCV_MOST_SKIPS 255
+#define RCV_FREE_FAILURES 1
 
-/* The grain at which waits are seen to go on, and the ban on yields after a stall (beside two busy
- * processes). */
-#define RCV_TICK_NS 100000
-#define RCV_YIELD_BAN_GROWTH 8
-#define RCV_YIELD_BAN_MOST_NS 1000000000
+/* A yield that takes this long has lost a time slice. The thread then does without yields for so
+ * many times as long (beside busy processes). */
+#define RCV_STALL_NS 1000000
+#define RCV_STALL_PENALTY 64
 
-/* How long a reading of the affinity mask and the CPU quota stays good. */
-#define RCV_CPUS_TTL_NS 1000000000
+/* A queue's side that finds nothing to do lets the other side get ahead for at most this long, so
+ * that they work on different cache lines (queue, 1+1). */
+#define RCV_SLIP_MOST_NS 4000
+
+/* A queue uses no more than this until it is full, and an unbounded one shrinks back to it. */
+#ifndef RCV_QUEUE_START_BYTES
+#define RCV_QUEUE_START_BYTES 65536
+#endif
 
 #endif

@@ -1,103 +1,167 @@
-/* The public calls of the bounded queue, each a guarded action from storage.h. */
+/* The public calls on one queue. Each tries its end of the ring, and then takes the lock. */
+#include "core/park/spin.h"
 #include "core/waitq/dump.h"
-#include "rcv/acquire.h"
-#include "rcv/alloc.h"
-#include "rcv/queue/storage.h"
+#include "rcv/queue/unlocked.h"
 
-static size_t block_size(size_t capacity, size_t item_size)
-{
-    return sizeof(rcv_queue_t) + capacity * item_size;
-}
+enum { KINDS = RCV_QUEUE_RENDEZVOUS | RCV_QUEUE_UNBOUNDED };
 
 static bool fits(size_t count, size_t item_size)
 {
     return count && item_size && count <= ((size_t)PTRDIFF_MAX - sizeof(rcv_queue_t)) / item_size;
 }
 
+static bool is_valid(size_t capacity, size_t item_size, unsigned flags)
+{
+    if ((flags & ~(RCV_MODE_DCE | KINDS)) || (flags & KINDS) == KINDS)
+        return false;
+    if (flags & KINDS)
+        return fits(1, item_size) && (!capacity || (flags & RCV_QUEUE_UNBOUNDED));
+    return fits(capacity, item_size);
+}
+
+static size_t block_size(const struct rcv_ring *ring)
+{
+    const bool bounded = ring->capacity != RCV_RING_UNBOUNDED;
+    return sizeof(rcv_queue_t) + (bounded ? rcv_ring_bytes(ring->capacity, ring->item_size) : 0);
+}
+
 int rcv_queue_create(rcv_queue_t **q, size_t capacity, size_t item_size, unsigned flags)
 {
-    if (!q || !fits(capacity, item_size) || (flags != RCV_MODE_RCV && flags != RCV_MODE_DCE))
+    if (!q || !is_valid(capacity, item_size, flags))
         return EINVAL;
-    rcv_queue_t *made = rcv_alloc(block_size(capacity, item_size), RCV_CACHE_LINE);
+    const size_t bytes = flags & KINDS ? 0 : rcv_ring_bytes(capacity, item_size);
+    rcv_queue_t *made =
+        bytes || (flags & KINDS) ? rcv_alloc(sizeof *made + bytes, RCV_CACHE_LINE) : NULL;
     if (!made)
         return ENOMEM;
-    *made = (rcv_queue_t){.capacity = capacity, .item_size = item_size};
-    rcv_init(&made->lock, flags);
-    rcv_detector_atomic(&made->length);
+    *made = (rcv_queue_t){0};
+    if (!rcv_ring_init(&made->ring, capacity, item_size,
+                       flags & RCV_QUEUE_UNBOUNDED ? NULL : made->block)) {
+        rcv_free(made, sizeof *made, RCV_CACHE_LINE);
+        return ENOMEM;
+    }
+    /* The two sides of a rendezvous cannot act apart, so the later one acts for both. */
+    const bool rendezvous = flags & RCV_QUEUE_RENDEZVOUS;
+    rcv_init(&made->lock, (rendezvous ? RCV_MODE_RCV : flags & RCV_MODE_DCE) | RCV_MANUAL_SIGNAL);
+    if (rendezvous)
+        rcv_ring_divert(&made->ring);
     *q = made;
     return 0;
 }
 
-static void close_action(void *queue)
-{
-    rcv_queue_t *q = queue;
-    q->closed = true;
-    rcv_storage_show(q);
-}
-
 void rcv_queue_close(rcv_queue_t *q)
 {
-    if (q)
-        rcv_submit(&q->lock, NULL, NULL, close_action, q);
+    if (!q)
+        return;
+    rcv_queue_lock(q);
+    rcv_queue_mark_closed(q);
+    rcv_queue_unlock(q);
 }
 
 void rcv_queue_destroy(rcv_queue_t *q)
 {
     if (!q)
         return;
-    /* A select that has taken effect may still have cases to remove, and the thread whose push a
-     * poller saw may still hold the lock. */
+    /* A call that has taken effect may still hold an end's guard or the lock, and a select may
+     * still have cases to remove. */
     struct rcv_object *r = rcv_object_of(&q->lock);
     rcv_queue_close(q);
     rcv_object_await_empty(r);
-    rcv_object_lock(r);
-    rcv_object_guard(r);              /* the last case to leave may not have unlocked it yet */
+    rcv_queue_lock(q);
+    rcv_object_guard(r);
     rcv_detector_unlocking(&r->lock); /* it goes with the memory */
 
     rcv_waitq_trim(&r->waitq);
     rcv_descriptor_close(&q->descriptor);
-    rcv_free(q, block_size(q->capacity, q->item_size), RCV_CACHE_LINE);
+    rcv_ring_destroy(&q->ring);
+    rcv_free(q, block_size(&q->ring), RCV_CACHE_LINE);
 }
 
-RCV_INLINE int transfer(struct rcv_transfer *t, const rcv_opts_t *opts) RCV_NO_ANALYSIS
+/* `opts` is NULL for a try call. */
+static RCV_NOINLINE int transfer_locked(struct rcv_transfer *t,
+                                        const rcv_opts_t *opts) RCV_NO_ANALYSIS
 {
-    if (!t->q || !(t->from || t->to))
-        return EINVAL;
-    rcv_t *lock = &t->q->lock;
-    int err = rcv_opts_admit(&opts, RCV_TAKES_LIMITS);
-    if (err)
-        return err;
-    const rcv_pred_fn pred = rcv_transfer_pred(t);
-    const rcv_action_fn action = rcv_transfer_action(t);
-    if (opts->deadline) {
-        /* The lock is never held for long, so only a full or empty queue may time a call out. */
-        rcv_lock(lock);
-        err = rcv_wait_action_opts(lock, pred, t->q, action, t, opts);
-    } else if (opts->cancel) {
-        err = rcv_submit_opts(lock, pred, t->q, action, t, opts);
-    } else {
-        err = rcv_submit(lock, pred, t->q, action, t);
+    rcv_queue_t *q = t->q;
+    rcv_queue_lock(q);
+    if (rcv_transfer_now(t) || !opts) {
+        rcv_queue_unlock(q);
+        return t->err;
+    }
+    rcv_opts_t keyed = *opts;
+    keyed.key = rcv_side_key(rcv_transfer_side(t));
+    rcv_queue_show(q, t->from != NULL);
+    const int err =
+        rcv_wait_action_opts(&q->lock, rcv_transfer_pred(t), q, rcv_transfer_action, t, &keyed);
+    if (err && rcv_queue_is_rendezvous(q)) {
+        rcv_queue_lock(q);
+        rcv_queue_show(q, false);
+        rcv_queue_unlock(q);
     }
     return err ? err : t->err;
 }
 
-static int try_transfer(struct rcv_transfer *t)
+struct retry {
+    struct rcv_transfer *t;
+    enum rcv_attempt result;
+};
+
+static bool try_again(void *arg)
+{
+    struct retry *retry = arg;
+    struct rcv_transfer *t = retry->t;
+    retry->result = rcv_attempt(t, rcv_transfer_side(t), t->count - t->moved, false, NULL);
+    return retry->result != RCV_WOULD_WAIT;
+}
+
+/* It spins before it joins the waiters, since the first of those sends everyone through the lock.
+ */
+static RCV_NOINLINE int transfer_soon(struct rcv_transfer *t, const rcv_opts_t *opts, uint32_t slip)
+{
+    struct retry retry = {t, RCV_WOULD_WAIT};
+    if (!rcv_opts_expired(opts))
+        rcv_spin_until(try_again, &retry, slip);
+    if (retry.result == RCV_MOVED)
+        return 0;
+    struct rcv_spin_history *history = &rcv_self()->history;
+    history->has_spun = retry.result == RCV_WOULD_WAIT;
+    const int err = transfer_locked(t, opts);
+    history->has_spun = false;
+    return err;
+}
+
+RCV_INLINE int transfer(struct rcv_transfer *t, enum rcv_side side, size_t count,
+                        const rcv_opts_t *opts)
 {
     if (!t->q || !(t->from || t->to))
         return EINVAL;
-    t->err = EAGAIN;
-    rcv_submit(&t->q->lock, NULL, NULL, rcv_transfer_action(t), t);
-    return t->err;
+    const int err = rcv_opts_admit(&opts, RCV_TAKES_LIMITS);
+    if (err)
+        return err;
+    uint32_t slip = 0;
+    const enum rcv_attempt result = rcv_attempt(t, side, count, false, &slip);
+    if (result == RCV_MOVED)
+        return 0;
+    return result == RCV_WOULD_WAIT ? transfer_soon(t, opts, slip) : transfer_locked(t, opts);
+}
+
+RCV_INLINE int try_transfer(struct rcv_transfer *t, enum rcv_side side)
+{
+    if (!t->q || !(t->from || t->to))
+        return EINVAL;
+    const enum rcv_attempt result = rcv_attempt(t, side, 1, true, NULL);
+    if (result == RCV_NEEDS_LOCK)
+        return transfer_locked(t, NULL);
+    return result == RCV_MOVED ? 0 : EAGAIN;
 }
 
 int rcv_queue_push_opts(rcv_queue_t *q, const void *item, const rcv_opts_t *opts)
 {
-    return transfer(&(struct rcv_transfer){.q = q, .from = item, .count = 1}, opts);
+    return transfer(&(struct rcv_transfer){.q = q, .from = item, .count = 1}, RCV_PUSH, 1, opts);
 }
 
 int rcv_queue_pop_opts(rcv_queue_t *q, void *item, const rcv_opts_t *opts)
 {
-    return transfer(&(struct rcv_transfer){.q = q, .to = item, .count = 1}, opts);
+    return transfer(&(struct rcv_transfer){.q = q, .to = item, .count = 1}, RCV_POP, 1, opts);
 }
 
 int rcv_queue_push(rcv_queue_t *q, const void *item)
@@ -112,21 +176,21 @@ int rcv_queue_pop(rcv_queue_t *q, void *item)
 
 int rcv_queue_try_push(rcv_queue_t *q, const void *item)
 {
-    return try_transfer(&(struct rcv_transfer){.q = q, .from = item, .count = 1});
+    return try_transfer(&(struct rcv_transfer){.q = q, .from = item, .count = 1}, RCV_PUSH);
 }
 
 int rcv_queue_try_pop(rcv_queue_t *q, void *item)
 {
-    return try_transfer(&(struct rcv_transfer){.q = q, .to = item, .count = 1});
+    return try_transfer(&(struct rcv_transfer){.q = q, .to = item, .count = 1}, RCV_POP);
 }
 
 int rcv_queue_push_many(rcv_queue_t *q, const void *items, size_t count, size_t *moved,
                         const rcv_opts_t *opts)
 {
     struct rcv_transfer t = {.q = q, .from = items, .count = count};
-    int err = q && fits(count, q->item_size) ? 0 : EINVAL;
+    int err = q && fits(count, q->ring.item_size) ? 0 : EINVAL;
     while (!err && t.moved < count)
-        err = transfer(&t, opts);
+        err = transfer(&t, RCV_PUSH, count - t.moved, opts);
     if (moved)
         *moved = t.moved;
     return err;
@@ -138,27 +202,28 @@ int rcv_queue_pop_many(rcv_queue_t *q, void *items, size_t count, size_t *moved,
     if (!moved)
         return EINVAL;
     struct rcv_transfer t = {.q = q, .to = items, .count = count};
-    const int err = q && fits(count, q->item_size) ? transfer(&t, opts) : EINVAL;
+    const int err =
+        q && fits(count, q->ring.item_size) ? transfer(&t, RCV_POP, count, opts) : EINVAL;
     *moved = t.moved;
     return err;
 }
 
 size_t rcv_queue_length(rcv_queue_t *q)
 {
-    return q ? rcv_storage_length(q) : 0;
+    return q ? rcv_ring_length(&q->ring) : 0;
 }
 
 int rcv_queue_fd(rcv_queue_t *q, int *fd)
 {
     if (!q || !fd)
         return EINVAL;
-    rcv_lock(&q->lock);
+    rcv_queue_lock(q);
     const int err = q->descriptor.open ? 0 : rcv_descriptor_open(&q->descriptor);
     if (!err) {
-        rcv_storage_show(q);
+        rcv_queue_show(q, false);
         *fd = q->descriptor.fds[0];
     }
-    rcv_unlock(&q->lock);
+    rcv_queue_unlock(q);
     return err;
 }
 
@@ -167,7 +232,9 @@ int rcv_queue_dump(rcv_queue_t *q, int fd)
     if (!q)
         return EINVAL;
     struct rcv_dump dump = {.fd = fd};
-    rcv_dump_print(&dump, "rcv_queue_t %p: %zu of %zu items\n", (void *)q, rcv_storage_length(q),
-                   q->capacity);
+    rcv_dump_print(&dump, "rcv_queue_t %p: %zu", (void *)q, rcv_ring_length(&q->ring));
+    if (q->ring.capacity != RCV_RING_UNBOUNDED)
+        rcv_dump_print(&dump, " of %zu", q->ring.capacity);
+    rcv_dump_print(&dump, " items; pushes wait with key 1, and pops with key 2\n");
     return dump.err ? dump.err : rcv_dump(&q->lock, fd);
 }

@@ -1,126 +1,177 @@
-/* A select is one waiter with a node in each queue. Its claim lets exactly one of them be chosen.
- * The holder performs a waiting case in either mode: a chosen case that could still fail would have
- * made the other queues pass the select by for nothing.
- *
- * It goes round the queues twice. The first round only pins them, with nodes that are set aside, so
- * that a thread that has seen the select take effect can destroy any of them. */
-#include "rcv/acquire.h"
+/* A select locks all of its queues, in the order of their addresses, and so sees them at one
+ * moment. If it has to wait, it is one waiter with a call in each queue. Its claim lets exactly one
+ * of them be chosen. The holder performs a waiting case in either mode: a chosen case that could
+ * still fail would have made the other queues pass the select by for nothing. */
 #include "rcv/owner.h"
-#include "rcv/queue/storage.h"
-#include "rcv/unlock.h"
+#include "rcv/queue/unlocked.h"
 
+/* A case that is switched on. */
 struct arm {
-    struct rcv_transfer transfer; /* its `q` is NULL if the case is off */
+    struct rcv_transfer transfer;
     struct rcv_call call;
-    bool linked;
+    size_t index;
 };
 
 struct selection {
-    struct rcv_waiter waiter;
-    struct arm *arms; /* the cases, rotated to a random start */
+    struct arm *arms; /* in the order in which they are tried */
     size_t count;
+    rcv_queue_t **queues; /* each once, by address */
+    size_t queue_count;
 };
 
-enum visit { NOT_READY, PERFORMED, TAKEN /* another queue has chosen the select meanwhile */ };
-
-static bool valid(const rcv_select_case_t *cases, size_t count)
+static size_t count_arms(const rcv_select_case_t *cases, size_t count)
 {
-    bool any = false;
+    size_t on = 0;
     for (size_t i = 0; i < count; i++) {
         if (cases[i].queue && !cases[i].push == !cases[i].pop)
-            return false;
-        any = any || cases[i].queue;
+            return 0;
+        on += cases[i].queue != NULL;
     }
-    return any;
+    return on;
 }
 
-static void prepare(struct arm *arm, const rcv_select_case_t *from, struct rcv_waiter *waiter)
+/* Every order is as likely as any other, so each ready case is as likely to come first. */
+static void add_arm(struct selection *s, const rcv_select_case_t *from, size_t index, bool shuffles)
 {
-    *arm = (struct arm){
-        .transfer = {from->queue, from->push, from->pop, .count = 1, .err = EAGAIN},
-        .call = {.node = {.pred_arg = from->queue, .waiter = waiter},
-                 .action_arg = &arm->transfer,
-                 .runner = RCV_BY_HOLDER},
-    };
-    arm->call.node.pred = rcv_transfer_pred(&arm->transfer);
-    arm->call.action = rcv_transfer_action(&arm->transfer);
-}
-
-static enum visit visit(struct arm *arm)
-{
-    struct rcv_object *r = rcv_object_of(&arm->transfer.q->lock);
-    rcv_object_lock(r);
-    if (rcv_node_ready(&arm->call.node)) {
-        const bool mine = rcv_waiter_claim(arm->call.node.waiter);
-        if (mine)
-            arm->call.action(&arm->transfer);
-        rcv_object_unlock(r);
-        return mine ? PERFORMED : TAKEN;
+    const size_t last = s->count++;
+    const size_t place = shuffles ? rcv_thread_random(rcv_self()) % s->count : last;
+    if (place != last) {
+        s->arms[last].transfer = s->arms[place].transfer;
+        s->arms[last].index = s->arms[place].index;
     }
-
-    rcv_object_guard(r);
-    if (arm->linked)
-        rcv_object_enlist(r, &arm->call);
-    else
-        rcv_object_pin(r, &arm->call);
-    arm->linked = true;
-    rcv_unlock_guarded(r, false);
-    return NOT_READY;
+    s->arms[place].transfer =
+        (struct rcv_transfer){from->queue, from->push, from->pop, .count = 1, .err = EAGAIN};
+    s->arms[place].index = index;
 }
 
-/* In DCE mode a signal may still be with older waiters when the deadline passes. */
-static bool take_last_look(struct selection *s)
+static struct arm *try_without_locks(const struct selection *s)
 {
-    bool performed = false;
-    for (struct arm *arm = s->arms; arm < s->arms + s->count && !performed; arm++) {
-        if (arm->transfer.q) {
-            rcv_submit(&arm->transfer.q->lock, NULL, NULL, arm->call.action, &arm->transfer);
-            performed = arm->transfer.err != EAGAIN;
+    for (struct arm *arm = s->arms; arm < s->arms + s->count; arm++) {
+        struct rcv_transfer *t = &arm->transfer;
+        const enum rcv_attempt result = rcv_attempt(t, rcv_transfer_side(t), 1, false, NULL);
+        if (result == RCV_NEEDS_LOCK)
+            break; /* to go on would favour the later cases */
+        if (result == RCV_MOVED) {
+            t->err = 0;
+            return arm;
         }
+    }
+    return NULL;
+}
+
+static void lock_all(struct selection *s)
+{
+    for (const struct arm *arm = s->arms; arm < s->arms + s->count; arm++) {
+        rcv_queue_t *q = arm->transfer.q;
+        size_t at = 0;
+        while (at < s->queue_count && (uintptr_t)s->queues[at] < (uintptr_t)q)
+            at++;
+        if (at < s->queue_count && s->queues[at] == q)
+            continue;
+        for (size_t i = s->queue_count++; i > at; i--)
+            s->queues[i] = s->queues[i - 1];
+        s->queues[at] = q;
+    }
+    for (size_t i = 0; i < s->queue_count; i++)
+        rcv_queue_lock(s->queues[i]);
+}
+
+static void unlock_all(const struct selection *s)
+{
+    for (size_t i = s->queue_count; i-- > 0;)
+        rcv_queue_unlock(s->queues[i]);
+}
+
+static void enlist(struct arm *arm, struct rcv_waiter *waiter)
+{
+    struct rcv_transfer *t = &arm->transfer;
+    struct rcv_object *r = rcv_object_of(&t->q->lock);
+    arm->call = (struct rcv_call){.node = {.pred = rcv_transfer_pred(t),
+                                           .pred_arg = t->q,
+                                           .key = rcv_side_key(rcv_transfer_side(t)),
+                                           .waiter = waiter},
+                                  .action = rcv_transfer_action,
+                                  .action_arg = t,
+                                  .runner = RCV_BY_HOLDER};
+    rcv_object_guard(r);
+    rcv_object_pin(r, &arm->call);
+    rcv_object_enlist(r, &arm->call);
+    rcv_object_unguard(r);
+    rcv_queue_show(t->q, false);
+}
+
+/* The queue may be gone afterwards. */
+static void withdraw(struct arm *arm)
+{
+    rcv_queue_t *q = arm->transfer.q;
+    const bool shows = arm->transfer.from && rcv_queue_is_rendezvous(q);
+    if (shows)
+        rcv_queue_lock(q);
+    rcv_object_leave(rcv_object_of(&q->lock), &arm->call);
+    if (shows) {
+        rcv_queue_show(q, false);
+        rcv_queue_unlock(q);
+    }
+}
+
+/* With every lock. Returns the case that was performed, or NULL and the reason. */
+static struct arm *wait_for_any(const struct selection *s, const rcv_opts_t *opts, int *err)
+{
+    struct rcv_waiter waiter = {.thread = rcv_self()->id, .contested = true};
+    for (size_t i = 0; i < s->count; i++)
+        enlist(&s->arms[i], &waiter);
+    unlock_all(s);
+    rcv_owner_run_errands_until(&waiter.parker, opts);
+    *err = rcv_waiter_wait(&waiter, opts, false);
+    rcv_count(RCV_WAKEUPS, !*err);
+
+    struct arm *performed = NULL;
+    for (struct arm *arm = s->arms; arm < s->arms + s->count; arm++) {
+        if (arm->transfer.err == EAGAIN)
+            withdraw(arm);
+        else
+            performed = arm;
     }
     return performed;
 }
 
-static int decide(struct selection *s, const rcv_opts_t *opts)
+static struct arm *decide_locked(struct selection *s, const rcv_opts_t *opts, int *err)
 {
-    enum visit last = NOT_READY;
-    for (size_t i = 0; i < 2 * s->count && last == NOT_READY; i++)
-        if (s->arms[i % s->count].transfer.q)
-            last = visit(&s->arms[i % s->count]);
-    if (last == PERFORMED)
-        return 0;
-    const bool polls = rcv_opts_expired(opts);
-    rcv_owner_run_errands_until(&s->waiter.parker, opts);
-    const int err = rcv_waiter_wait(&s->waiter, opts, false);
-    rcv_count(RCV_WAKEUPS, !err);
-    return err == ETIMEDOUT && !polls && take_last_look(s) ? 0 : err;
+    lock_all(s);
+    struct arm *arm = s->arms;
+    while (arm < s->arms + s->count && !rcv_transfer_now(&arm->transfer))
+        arm++;
+    const bool performed = arm < s->arms + s->count;
+    if (!performed && !rcv_opts_expired(opts))
+        return wait_for_any(s, opts, err);
+    unlock_all(s);
+    *err = ETIMEDOUT;
+    return performed ? arm : NULL;
 }
 
 int rcv_queue_select(const rcv_select_case_t *cases, size_t count, size_t *chosen,
                      const rcv_opts_t *opts)
 {
-    if (!cases || !chosen || count > RCV_SELECT_MAX || !valid(cases, count))
-        return EINVAL;
-    int err = rcv_opts_admit(&opts, RCV_TAKES_LIMITS);
+    const size_t on = cases && chosen && count <= RCV_SELECT_MAX ? count_arms(cases, count) : 0;
+    int err = on ? rcv_opts_admit(&opts, RCV_TAKES_LIMITS | RCV_TAKES_ORDER) : EINVAL;
     if (err)
         return err;
 
-    struct arm arms[count]; /* on the stack, since a blocking call may not allocate */
-    struct selection s = {{.thread = rcv_self()->id, .contested = true}, arms, count};
-    const size_t start = rcv_thread_random(rcv_self()) % count;
+    /* On the stack, since a blocking call may not allocate. */
+    struct arm arms[on];
+    rcv_queue_t *queues[on];
+    struct selection s = {.arms = arms, .queues = queues};
+    const bool in_order = opts->flags & RCV_SELECT_IN_ORDER;
     for (size_t i = 0; i < count; i++)
-        prepare(&arms[i], &cases[(start + i) % count], &s.waiter);
+        if (cases[i].queue)
+            add_arm(&s, &cases[i], i, !in_order);
 
-    err = decide(&s, opts);
-    for (size_t i = 0; i < count; i++) {
-        const bool performed = arms[i].transfer.err != EAGAIN;
-        if (performed) {
-            *chosen = (start + i) % count;
-            err = arms[i].transfer.err;
-        }
-        /* The holder that performed a case has removed its node. */
-        if (arms[i].linked && !(performed && s.waiter.served))
-            rcv_object_leave(rcv_object_of(&arms[i].transfer.q->lock), &arms[i].call);
-    }
-    return err;
+    /* One at a time, an earlier case could become ready first and still be passed over. */
+    const struct arm *performed = in_order ? NULL : try_without_locks(&s);
+    if (!performed)
+        performed = decide_locked(&s, opts, &err);
+    if (!performed)
+        return err;
+    *chosen = performed->index;
+    return performed->transfer.err;
 }

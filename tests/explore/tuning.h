@@ -14,6 +14,8 @@ extern struct explore_tuning explore_tuning;
 #define RCV_INDEX_START 2
 #define RCV_POST_CREDITS 2
 #define RCV_LONG_CHAIN 2
+#define RCV_QUEUE_START_BYTES 10 /* two ints */
+#define RCV_TRIM_PERIOD 1
 
 /* The table of states in rcv/call.h. */
 __attribute__((noreturn)) void explore_illegal(const char *condition);

@@ -26,12 +26,11 @@ endif()
 
 # What only the static library shows: its data structures, and its calls to the allocator.
 rcv_add_scenarios(rcv_internals
-    internals/allocation.c internals/allocator.c internals/cpus.c internals/heap.c
+    internals/allocation.c internals/allocator.c internals/heap.c
     internals/waitq.c)
 target_include_directories(rcv_internals PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(rcv_internals PRIVATE rcv_fixtures rcv::static)
-target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--wrap=rcv_alloc
-                    LINKER:--wrap=sched_getaffinity)
+target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--wrap=rcv_alloc)
 
 # Links neither the library nor jemalloc, as the host of a plugin would not.
 rcv_add_scenarios(rcv_dlopen dlopen.c)

@@ -63,11 +63,12 @@ typedef struct rcv_future_s rcv_future_t;
  *
  * `threshold` makes the call also wait for rcv_sequence() to reach that value, see rcv_advance().
  *
- * `future` and `discard` are for rcv_post_opts().
+ * `future` and `discard` are for rcv_post_opts(), and `flags` is for rcv_queue_select().
  *
  * A call gives EINVAL for an option that it does not take, an unknown clock, a `tv_nsec` outside 0
- * to 999999999, a negative `tv_sec`, or a `reserved` field that is not zero.
+ * to 999999999, a negative `tv_sec`, or an unknown bit in `flags` or `reserved`.
  */
+#define RCV_SELECT_IN_ORDER 2U
 typedef enum { RCV_CLOCK_MONOTONIC = 0, RCV_CLOCK_REALTIME = 1 } rcv_clock_t;
 typedef struct {
     const struct timespec *deadline;
@@ -77,7 +78,10 @@ typedef struct {
     uint64_t threshold;
     rcv_future_t **future;
     rcv_action_fn discard;
-    uint64_t reserved[3];
+    union {
+        uint64_t reserved[3];
+        uint64_t flags; /* takes the first of those */
+    };
 } rcv_opts_t;
 
 /** rcv_set_spinning - allow or forbid spinning before a sleep

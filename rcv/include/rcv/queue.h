@@ -1,4 +1,4 @@
-/* A bounded FIFO of fixed-size items, for any number of producers and consumers.
+/* A first-in, first-out queue of fixed-size items, for any number of producers and consumers.
  *
  *     rcv_queue_t *q;
  *     rcv_queue_create(&q, 64, sizeof(struct job), RCV_MODE_RCV);
@@ -19,10 +19,18 @@ extern "C" {
 
 typedef struct rcv_queue_s rcv_queue_t;
 
-/** rcv_queue_create, rcv_queue_close, rcv_queue_destroy - the life of a bounded queue
+/** rcv_queue_create, rcv_queue_close, rcv_queue_destroy - the life of a queue
  *
  * rcv_queue_create() makes a queue of `capacity` items of `item_size` bytes. `flags` is
- * RCV_MODE_RCV or RCV_MODE_DCE. On an error `*q` is unchanged.
+ * RCV_MODE_RCV or RCV_MODE_DCE, which says whether a waiting push or pop is performed by the thread
+ * that makes it possible or by its own. On an error `*q` is unchanged. A queue touches only as much
+ * of its memory as its greatest length has needed. One of two kinds may be added to the mode:
+ *
+ * RCV_QUEUE_RENDEZVOUS makes a queue that holds nothing, and `capacity` must be 0. A push waits for
+ * its pop, or a pop for its push, and whichever comes later copies the item, in either mode.
+ *
+ * RCV_QUEUE_UNBOUNDED makes a queue whose pushes never wait, and `capacity` is only a hint. Its
+ * memory grows and shrinks with its length, and a push may give ENOMEM.
  *
  * After rcv_queue_close() every push gives EPIPE, the waiting ones too. Pops drain the queue and
  * then give EPIPE. Closing again does nothing.
@@ -32,9 +40,12 @@ typedef struct rcv_queue_s rcv_queue_t;
  * the queue at once. Closing or destroying NULL does nothing.
  *
  * Errors:
- *   EINVAL  `q` is NULL, a size is zero, their product overflows, or `flags` is not a mode.
+ *   EINVAL  `q` is NULL, a size is zero or too large, `flags` has an unknown bit or both kinds, or
+ *           a rendezvous has a capacity.
  *   ENOMEM  No memory.
  */
+#define RCV_QUEUE_RENDEZVOUS 4U
+#define RCV_QUEUE_UNBOUNDED 8U
 RCV_API int rcv_queue_create(rcv_queue_t **q, size_t capacity, size_t item_size, unsigned flags);
 RCV_API void rcv_queue_close(rcv_queue_t *q);
 RCV_API void rcv_queue_destroy(rcv_queue_t *q);
@@ -42,12 +53,15 @@ RCV_API void rcv_queue_destroy(rcv_queue_t *q);
 /** rcv_queue_push, rcv_queue_pop, rcv_queue_try_push, rcv_queue_try_pop, rcv_queue_push_opts,
  * rcv_queue_pop_opts - move one item
  *
- * A push waits for room, and a pop for an item. Waiting calls are served oldest first. The try
- * forms wait for neither. The options are `deadline`, `clock` and `cancel`, see rcv_opts_t.
+ * A push waits for room, and a pop for an item. The try forms wait for neither. A call may spin
+ * for some microseconds before it joins the waiting calls, which are served oldest first. In DCE
+ * mode they are woken in that order, and one that is slow to wake may be overtaken. The options are
+ * `deadline`, `clock` and `cancel`, see rcv_opts_t.
  *
  * Errors:
  *   EPIPE      The queue is closed and, for a pop, empty.
- *   EAGAIN     The try forms: the queue is full, or empty.
+ *   EAGAIN     The try forms: the queue is full or empty, or a rendezvous has no partner waiting.
+ *   ENOMEM     An unbounded queue could not grow. It has lost nothing.
  *   ETIMEDOUT  The deadline passed.
  *   ECANCELED  The token fired.
  *   EINVAL     `q` or `item` is NULL, or an option is bad.
@@ -84,15 +98,17 @@ RCV_API size_t rcv_queue_length(rcv_queue_t *q);
  *
  * Each case sets either `push`, the item to send, or `pop`, the place to receive one. A case whose
  * `queue` is NULL is switched off. The call waits until some case can proceed, performs that one
- * alone, and stores its index in `*chosen`. Among cases that are ready it starts at a random one,
- * so none starves. A waiting case keeps its place among the queue's other waiters, and whichever
- * thread makes it ready performs it, in either mode.
+ * alone, and stores its index in `*chosen`. Each case that is ready is as likely as any other. A
+ * waiting case keeps its place among the queue's other waiters, and whichever thread makes it ready
+ * performs it, in either mode.
  *
- * `opts` may be NULL, or give `deadline`, `clock` and `cancel`. A deadline in the past makes the
- * call a poll.
+ * `opts` may be NULL, or give `deadline`, `clock`, `cancel` and `flags`. A deadline in the past
+ * makes the call a poll. With RCV_SELECT_IN_ORDER in `flags`, the earliest case that is ready is
+ * performed, so a case that is always ready starves those after it.
  *
  * Errors:
  *   EPIPE      The case in `*chosen` met a closed queue. Switch it off and select again.
+ *   ENOMEM     The case in `*chosen` met an unbounded queue that could not grow.
  *   ETIMEDOUT  The deadline passed.
  *   ECANCELED  The token fired.
  *   EINVAL     A pointer is NULL, no case is on, `count` is above RCV_SELECT_MAX, a case sets both
@@ -110,11 +126,12 @@ RCV_API int rcv_queue_select(const rcv_select_case_t *cases, size_t count, size_
 /** rcv_queue_fd - watch a queue from an event loop
  *
  * Stores in `*fd` a descriptor that poll(2) and epoll(7) report readable while a pop would not
- * block: the queue has an item, or is closed. Then call rcv_queue_try_pop(); if edge-triggered,
- * until it fails. The queue owns the descriptor and always gives the same one. Do not read, write
- * or close it.
+ * block: the queue has an item or is closed, or a push waits at a rendezvous. Then call
+ * rcv_queue_try_pop(); if edge-triggered, until it fails. The queue owns the descriptor and always
+ * gives the same one. Do not read, write or close it.
  *
- * From the first call on, each change between empty and not empty costs a system call.
+ * From the first call on, every push and pop takes the queue's lock, and each change between empty
+ * and not empty costs a system call.
  *
  * Errors:
  *   EINVAL  `q` or `fd` is NULL.

@@ -135,22 +135,17 @@ static bool spin(const void *pc)
     return true;
 }
 
-uint64_t rcv_spin_while_zero(const _Atomic uint32_t *word)
+bool rcv_spin_until(rcv_poll_fn done, void *arg, uint32_t first_gap)
 {
-    if (spin(CALLER))
-        memory_access(word, sizeof *word, ATOMIC | READ, CALLER);
-    return 0;
-}
-
-void rcv_spin_slept(uint64_t began)
-{
-    (void)began;
+    (void)first_gap;
+    return spin(CALLER) && done(arg);
 }
 
 void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit)
 {
     (void)bit;
-    rcv_spin_while_zero(word);
+    if (spin(CALLER))
+        memory_access(word, sizeof *word, ATOMIC | READ, CALLER);
 }
 
 bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch)

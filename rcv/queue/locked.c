@@ -1,0 +1,188 @@
+#include "rcv/queue/locked.h"
+
+#include "rcv/acquire.h"
+#include "rcv/chosen.h"
+#include "rcv/deferred.h"
+#include "rcv/owner.h"
+
+static size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+/* Never by turns, as rcv_lock may: a try call must not sit out another thread's. */
+void rcv_queue_lock(rcv_queue_t *q)
+{
+    struct rcv_object *r = rcv_object_of(&q->lock);
+    if (!rcv_lock_begin(&r->lock, true, false) && !rcv_lock_spin(&r->lock, false)) {
+        rcv_object_guard(r);
+        rcv_acquire_in_line(r, &rcv_default_opts);
+        rcv_lock_leave_work(&r->lock);
+    }
+    rcv_lock_set_role(&r->lock, RCV_HOLDING);
+    rcv_ring_divert(&q->ring);
+}
+
+static bool stays_diverted(const rcv_queue_t *q)
+{
+    return q->closed || q->descriptor.open || rcv_queue_is_rendezvous(q);
+}
+
+static void resume_if_idle(rcv_queue_t *q)
+{
+    struct rcv_object *r = rcv_object_of(&q->lock);
+    if (stays_diverted(q))
+        return;
+    rcv_object_guard(r);
+    const bool idle = !rcv_waitq_list(&r->waitq);
+    rcv_object_unguard(r);
+    if (idle)
+        rcv_ring_resume(&q->ring);
+}
+
+void rcv_queue_unlock(rcv_queue_t *q)
+{
+    resume_if_idle(q);
+    rcv_object_unlock(rcv_object_of(&q->lock));
+}
+
+/* With the guard. */
+static bool has_waiting(struct rcv_object *r, enum rcv_side side)
+{
+    struct rcv_signal any = {.key = rcv_side_key(side), .blind = true, .count = 1};
+    return rcv_waitq_find(&r->waitq, &any) != NULL;
+}
+
+static bool can_push(void *queue)
+{
+    const rcv_queue_t *q = queue;
+    return q->closed || q->offer || rcv_ring_length(&q->ring) < q->ring.capacity;
+}
+
+static bool can_pop(void *queue)
+{
+    const rcv_queue_t *q = queue;
+    return q->closed || q->offer || rcv_ring_length(&q->ring) > 0;
+}
+
+rcv_pred_fn rcv_transfer_pred(const struct rcv_transfer *t)
+{
+    return t->from ? can_push : can_pop;
+}
+
+void rcv_queue_show(rcv_queue_t *q, bool pusher_comes)
+{
+    if (!q->descriptor.open)
+        return;
+    bool readable = can_pop(q);
+    if (!readable && rcv_queue_is_rendezvous(q)) {
+        struct rcv_object *r = rcv_object_of(&q->lock);
+        rcv_object_guard(r);
+        readable = pusher_comes || has_waiting(r, RCV_PUSH);
+        rcv_object_unguard(r);
+    }
+    if (readable != q->descriptor.readable)
+        rcv_descriptor_toggle(&q->descriptor);
+}
+
+/* Served at the unlock, or after the present action. The waiters that one call releases act in
+ * order, even if it `continues` after a wait. */
+static void signal_side(rcv_queue_t *q, enum rcv_side side, size_t count, bool continues)
+{
+    struct rcv_object *r = rcv_object_of(&q->lock);
+    const struct rcv_signal signal = {.key = rcv_side_key(side), .count = count};
+    rcv_object_guard(r);
+    if (!has_waiting(r, side)) {
+        if (!continues)
+            rcv_chosen_take_over(r, &signal);
+    } else {
+        if (continues)
+            rcv_chosen_extend_last_run(r);
+        rcv_deferred_add(&r->waitq, signal);
+        r->deferred = true;
+    }
+    rcv_lock_leave_work(&r->lock);
+}
+
+void rcv_queue_mark_closed(rcv_queue_t *q)
+{
+    q->closed = true;
+    rcv_queue_show(q, false);
+    /* Not a broadcast, which would put a select off until the older waiters have been. */
+    signal_side(q, RCV_PUSH, RCV_ALL / 2, false);
+    signal_side(q, RCV_POP, RCV_ALL / 2, false);
+}
+
+static void finish(struct rcv_transfer *t, size_t count)
+{
+    t->moved += count;
+    t->err = count ? 0 : EPIPE;
+}
+
+/* The predicate of each of the next two holds. */
+
+static void meet_offer(struct rcv_transfer *waiting)
+{
+    rcv_queue_t *q = waiting->q;
+    struct rcv_transfer *push = waiting->from ? waiting : q->offer;
+    struct rcv_transfer *pop = waiting->from ? q->offer : waiting;
+    const size_t size = q->ring.item_size, count = smaller(push->count - push->moved, pop->count);
+    memcpy(pop->to, push->from + push->moved * size, count * size);
+    finish(push, count);
+    finish(pop, count);
+    q->offer = NULL;
+}
+
+static void use_ring(struct rcv_transfer *t)
+{
+    rcv_queue_t *q = t->q;
+    struct rcv_ring *ring = &q->ring;
+    const size_t length = rcv_ring_length(ring);
+    size_t count = t->count - t->moved;
+    if (!t->from) {
+        count = smaller(count, length);
+        rcv_ring_take(ring, t->to, count);
+        rcv_ring_trim(ring);
+    } else if (q->closed) {
+        count = 0;
+    } else if (rcv_ring_reserve(ring, count)) {
+        count = smaller(count, ring->size - length);
+        rcv_ring_put(ring, t->from + t->moved * ring->item_size, count);
+    } else {
+        t->err = ENOMEM;
+        return;
+    }
+    if (count)
+        signal_side(q, t->from ? RCV_POP : RCV_PUSH, count, t->moved != 0);
+    finish(t, count);
+}
+
+static void perform(struct rcv_transfer *t)
+{
+    if (t->q->offer)
+        meet_offer(t);
+    else
+        use_ring(t);
+    rcv_queue_show(t->q, false);
+}
+
+void rcv_transfer_action(void *transfer)
+{
+    struct rcv_transfer *t = transfer;
+    perform(t);
+    resume_if_idle(t->q);
+}
+
+bool rcv_transfer_now(struct rcv_transfer *t)
+{
+    rcv_queue_t *q = t->q;
+    t->err = EAGAIN;
+    if (rcv_transfer_pred(t)(q)) {
+        perform(t);
+    } else if (rcv_queue_is_rendezvous(q)) {
+        q->offer = t;
+        rcv_signal_key(&q->lock, rcv_side_key(t->from ? RCV_POP : RCV_PUSH));
+        q->offer = NULL;
+    }
+    return t->err != EAGAIN;
+}

@@ -1,0 +1,72 @@
+/* A queue, and what its calls do under its lock.
+ *
+ * While nobody waits, pushes and pops go to the two ends of the ring and never come here. A call
+ * that has to wait takes the lock and diverts the ring, so that every later call takes the lock too
+ * and finds the waiter. The first that ends with nobody left waiting lets the ring resume. A queue
+ * that is closed, has a descriptor or is a rendezvous stays diverted.
+ *
+ * The lock's signalling is manual. Waiting pushes have one key and pops another, and each item
+ * moved is one signal for the other side. */
+#ifndef RCV_RCV_LOCKED_H
+#define RCV_RCV_LOCKED_H
+
+#include <rcv/queue.h>
+
+#include "rcv/object.h"
+#include "rcv/queue/descriptor.h"
+#include "rcv/queue/ring.h"
+
+struct rcv_queue_s {
+    rcv_t lock;
+    bool closed;
+    struct rcv_transfer *offer; /* of a rendezvous: the holder's, while it looks for a partner */
+    struct rcv_descriptor descriptor;
+    alignas(RCV_CACHE_LINE) struct rcv_ring ring; /* of a rendezvous: only its `item_size` */
+    unsigned char block[];
+};
+
+/* One push or pop. */
+struct rcv_transfer {
+    rcv_queue_t *q;
+    const unsigned char *from; /* a push's items, or NULL for a pop */
+    unsigned char *to;
+    size_t count;
+    size_t moved;
+    int err; /* EAGAIN until it has taken effect */
+};
+
+static inline enum rcv_side rcv_transfer_side(const struct rcv_transfer *t)
+{
+    return t->from ? RCV_PUSH : RCV_POP;
+}
+
+static inline uint64_t rcv_side_key(enum rcv_side side)
+{
+    return 1U + side;
+}
+
+static inline bool rcv_queue_is_rendezvous(const rcv_queue_t *q)
+{
+    return q->ring.capacity == 0;
+}
+
+/* Takes the lock and diverts the ring. The second does the reverse, as far as it may. */
+void rcv_queue_lock(rcv_queue_t *q);
+void rcv_queue_unlock(rcv_queue_t *q);
+
+/* The rest need the lock. */
+
+/* Performs the transfer if it need not wait. */
+bool rcv_transfer_now(struct rcv_transfer *t);
+
+/* What it waits with if it must. The predicate takes the queue, and the action the transfer. */
+rcv_pred_fn rcv_transfer_pred(const struct rcv_transfer *t);
+void rcv_transfer_action(void *transfer);
+
+/* Makes the descriptor, if there is one, say whether a pop would block. `pusher_comes` counts a
+ * push that is about to wait. */
+void rcv_queue_show(rcv_queue_t *q, bool pusher_comes);
+
+void rcv_queue_mark_closed(rcv_queue_t *q);
+
+#endif

@@ -1,0 +1,159 @@
+/* A queue's items: a ring of slots, each an item and then a byte that says whether it is full.
+ *
+ * The ring has two ends, each with a guard of its own. A producer and a consumer share no memory
+ * but the slot itself, and the store to its byte is the moment at which their call takes effect.
+ *
+ * A ring can be diverted: both ends are shut, and it belongs to the holder of the queue's lock.
+ *
+ * It starts with few slots and doubles when it is full, so the memory that it touches follows its
+ * length. A bounded ring grows inside the block that it was given, and an unbounded one moves. */
+#ifndef RCV_RCV_RING_H
+#define RCV_RCV_RING_H
+
+#include <stdalign.h>
+
+#include "core/park/guard.h"
+#include "core/park/tuning.h"
+#include "rcv/alloc.h"
+
+enum rcv_side { RCV_PUSH, RCV_POP };
+
+enum { RCV_RING_DIVERTED = RCV_GUARD_FREE_BIT }; /* in each end's guard */
+
+enum rcv_slot {
+    RCV_SLOT_EMPTY,
+    RCV_SLOT_FULL,
+    RCV_SLOT_TAKING, /* full, and first of several that a pop is taking */
+};
+
+#define RCV_RING_UNBOUNDED SIZE_MAX
+
+struct rcv_ring_end {
+    alignas(RCV_CACHE_LINE) _Atomic uint32_t guard;
+    uint32_t slip;              /* see queue.c */
+    size_t stalled_at;          /* `moved` when it last found nothing to do */
+    size_t at;                  /* the slot that it uses next */
+    _Atomic size_t moved;       /* items so far, modulo the width; atomic for rcv_ring_length */
+    char apart[RCV_CACHE_LINE]; /* processors fetch lines in pairs */
+};
+
+struct rcv_ring {
+    /* These change only while it is diverted. */
+    unsigned char *slots;
+    size_t size, least_size; /* in slots */
+    size_t capacity, item_size;
+    struct rcv_ring_end ends[2];
+};
+
+/* The bytes that a bounded ring needs, or 0 if no block can be that large. */
+size_t rcv_ring_bytes(size_t capacity, size_t item_size);
+
+/* A bounded ring lives in `block`. An unbounded one, for which `capacity` is a hint, takes NULL and
+ * gives false if there is no memory. */
+bool rcv_ring_init(struct rcv_ring *ring, size_t capacity, size_t item_size, unsigned char *block);
+void rcv_ring_destroy(struct rcv_ring *ring);
+
+/* Exact while it is diverted. */
+size_t rcv_ring_length(const struct rcv_ring *ring);
+
+/* For the holder of the queue's lock. Each does nothing if it has been done. */
+void rcv_ring_divert(struct rcv_ring *ring);
+void rcv_ring_resume(struct rcv_ring *ring);
+
+/* The next two need it diverted. */
+
+/* Grows until it has room for `count` more items or is at its capacity. False if there is no
+ * memory.
+ */
+bool rcv_ring_reserve(struct rcv_ring *ring, size_t count);
+
+/* Gives back the memory of an unbounded ring that is mostly empty. */
+void rcv_ring_trim(struct rcv_ring *ring);
+
+/* The rest need it diverted, or the guard of the end in question. */
+
+static inline unsigned char *rcv_ring_item(const struct rcv_ring *ring, size_t slot)
+{
+    return ring->slots + slot * (ring->item_size + 1);
+}
+
+static inline _Atomic unsigned char *rcv_ring_mark(const struct rcv_ring *ring, size_t slot)
+{
+    return (void *)(rcv_ring_item(ring, slot) + ring->item_size);
+}
+
+static inline size_t rcv_ring_slot_after(const struct rcv_ring *ring, size_t slot, size_t steps)
+{
+    return steps < ring->size - slot ? slot + steps : steps - (ring->size - slot);
+}
+
+/* May be out of date, and then says that there is less to do than there is. */
+static inline enum rcv_slot rcv_ring_look(const struct rcv_ring *ring, size_t slot)
+{
+    /* Pairs with the release in rcv_ring_set. */
+    const unsigned char mark =
+        atomic_load_explicit(rcv_ring_mark(ring, slot), memory_order_acquire);
+    rcv_detector_acquired(rcv_ring_mark(ring, slot));
+    return (enum rcv_slot)mark;
+}
+
+/* Never out of date, for an answer that a call returns. It takes the line from the other end. */
+static inline enum rcv_slot rcv_ring_look_afresh(const struct rcv_ring *ring, size_t slot)
+{
+    const unsigned char mark =
+        atomic_fetch_or_explicit(rcv_ring_mark(ring, slot), 0, memory_order_acquire);
+    rcv_detector_acquired(rcv_ring_mark(ring, slot));
+    return (enum rcv_slot)mark;
+}
+
+static inline void rcv_ring_set(const struct rcv_ring *ring, size_t slot, enum rcv_slot mark)
+{
+    _Atomic unsigned char *at = rcv_ring_mark(ring, slot);
+    rcv_detector_releasing(at);
+    atomic_store_explicit(at, (unsigned char)mark, memory_order_release);
+}
+
+/* Goes before the marks are set, so that the length is never taken to be below zero. */
+static inline void rcv_ring_advance(const struct rcv_ring *ring, struct rcv_ring_end *end,
+                                    size_t count)
+{
+    end->at = rcv_ring_slot_after(ring, end->at, count);
+    atomic_store_explicit(&end->moved,
+                          atomic_load_explicit(&end->moved, memory_order_relaxed) + count,
+                          memory_order_relaxed);
+}
+
+/* These move items that are known to be there, or to have room. The first slot is marked last, so
+ * the other end sees them all at once. */
+
+RCV_INLINE void rcv_ring_put(struct rcv_ring *ring, const unsigned char *from, size_t count)
+{
+    const size_t first = ring->ends[RCV_PUSH].at, item_size = ring->item_size;
+    rcv_ring_advance(ring, &ring->ends[RCV_PUSH], count);
+    while (count--) {
+        const size_t slot = rcv_ring_slot_after(ring, first, count);
+        rcv_copy_small(rcv_ring_item(ring, slot), from + count * item_size, item_size);
+        rcv_ring_set(ring, slot, RCV_SLOT_FULL);
+    }
+}
+
+RCV_INLINE void rcv_ring_take(struct rcv_ring *ring, unsigned char *to, size_t count)
+{
+    const size_t first = ring->ends[RCV_POP].at, item_size = ring->item_size;
+    rcv_ring_advance(ring, &ring->ends[RCV_POP], count);
+    while (count--) {
+        const size_t slot = rcv_ring_slot_after(ring, first, count);
+        rcv_copy_small(to + count * item_size, rcv_ring_item(ring, slot), item_size);
+        rcv_ring_set(ring, slot, RCV_SLOT_EMPTY);
+    }
+}
+
+/* For the consumers' end: whether rcv_ring_trim would find something to give back. */
+static inline bool rcv_ring_is_oversized(const struct rcv_ring *ring)
+{
+    return ring->capacity == RCV_RING_UNBOUNDED && ring->size > ring->least_size &&
+           rcv_ring_look(ring, rcv_ring_slot_after(ring, ring->ends[RCV_POP].at, ring->size / 4)) ==
+               RCV_SLOT_EMPTY;
+}
+
+#endif

@@ -1,0 +1,96 @@
+/* A push or pop at one end of the ring, without the queue's lock. */
+#ifndef RCV_RCV_UNLOCKED_H
+#define RCV_RCV_UNLOCKED_H
+
+#include "rcv/queue/locked.h"
+
+enum rcv_attempt {
+    RCV_MOVED,
+    RCV_WOULD_WAIT, /* the queue is full, or empty */
+    RCV_NEEDS_LOCK,
+};
+
+/* A consumer looks this often, in items, at whether an unbounded ring should shrink. */
+#ifndef RCV_TRIM_PERIOD
+#define RCV_TRIM_PERIOD 16
+#endif
+
+/* With the end's guard. If `certain`, RCV_WOULD_WAIT is never out of date. */
+RCV_INLINE enum rcv_attempt rcv_attempt_push(struct rcv_transfer *t, size_t count, bool certain)
+{
+    struct rcv_ring *ring = &t->q->ring;
+    const size_t first = ring->ends[RCV_PUSH].at;
+    enum rcv_slot mark = rcv_ring_look(ring, first);
+    if (mark != RCV_SLOT_EMPTY && certain)
+        mark = rcv_ring_look_afresh(ring, first);
+    if (mark != RCV_SLOT_EMPTY)
+        return mark == RCV_SLOT_FULL && ring->size == ring->capacity ? RCV_WOULD_WAIT
+                                                                     : RCV_NEEDS_LOCK;
+    for (size_t i = 1; i < count; i++)
+        if (i == ring->size ||
+            rcv_ring_look(ring, rcv_ring_slot_after(ring, first, i)) != RCV_SLOT_EMPTY)
+            return RCV_NEEDS_LOCK;
+    rcv_ring_put(ring, t->from + t->moved * ring->item_size, count);
+    t->moved += count;
+    return RCV_MOVED;
+}
+
+RCV_INLINE enum rcv_attempt rcv_attempt_pop(struct rcv_transfer *t, size_t count, bool certain)
+{
+    struct rcv_ring *ring = &t->q->ring;
+    const size_t first = ring->ends[RCV_POP].at;
+    if (rcv_ring_look(ring, first) == RCV_SLOT_EMPTY &&
+        (!certain || rcv_ring_look_afresh(ring, first) == RCV_SLOT_EMPTY))
+        return RCV_WOULD_WAIT;
+    if ((count > 1 || first % RCV_TRIM_PERIOD == 0) && rcv_ring_is_oversized(ring))
+        return RCV_NEEDS_LOCK;
+
+    /* Such a pop takes effect when it has counted the items, before their slots are free. The mark
+     * keeps a push from calling the queue full in between. */
+    size_t found = 1;
+    if (count > 1)
+        atomic_exchange_explicit(rcv_ring_mark(ring, first), RCV_SLOT_TAKING, memory_order_relaxed);
+    for (; found < count && found < ring->size; found++) {
+        const size_t slot = rcv_ring_slot_after(ring, first, found);
+        if (rcv_ring_look(ring, slot) == RCV_SLOT_EMPTY &&
+            rcv_ring_look_afresh(ring, slot) == RCV_SLOT_EMPTY)
+            break;
+    }
+    rcv_ring_take(ring, t->to, found);
+    t->moved = found;
+    return RCV_MOVED;
+}
+
+/* A side that has caught up with the other takes each slot's line from it as soon as it is written.
+ * So if items came in a stream last time, it gives the other a longer start before it looks again,
+ * unless that let the other fill or empty the whole ring. */
+static inline uint32_t rcv_attempt_slip(const struct rcv_ring *ring, struct rcv_ring_end *end)
+{
+    const size_t moved = atomic_load_explicit(&end->moved, memory_order_relaxed);
+    const size_t run = moved - end->stalled_at;
+    end->stalled_at = moved;
+    if (run < 2 || run >= ring->size)
+        end->slip -= (end->slip + 3) / 4;
+    else if (end->slip < RCV_SLIP_MOST_NS)
+        end->slip += end->slip / 4 + 32;
+    return end->slip;
+}
+
+/* `count` is what the transfer has yet to move. If it would wait, `slip` gets the time to let pass
+ * before the next attempt, unless it is NULL. The queue may be gone after RCV_MOVED. */
+RCV_INLINE enum rcv_attempt rcv_attempt(struct rcv_transfer *t, enum rcv_side side, size_t count,
+                                        bool certain, uint32_t *slip)
+{
+    struct rcv_ring_end *end = &t->q->ring.ends[side];
+    enum rcv_attempt result = RCV_NEEDS_LOCK;
+    rcv_guard_lock(&end->guard);
+    if (!(atomic_load_explicit(&end->guard, memory_order_relaxed) & RCV_RING_DIVERTED))
+        result = side == RCV_PUSH ? rcv_attempt_push(t, count, certain)
+                                  : rcv_attempt_pop(t, count, certain);
+    if (result == RCV_WOULD_WAIT && slip)
+        *slip = rcv_attempt_slip(&t->q->ring, end);
+    rcv_guard_unlock(&end->guard);
+    return result;
+}
+
+#endif
