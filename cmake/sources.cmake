@@ -12,7 +12,7 @@ list(APPEND RCV_SEAM_SOURCES
 set(RCV_CORE_SOURCES
     core/os/semaphore.c core/os/version.c
     core/park/counters.c core/park/guard.c core/park/opts.c core/park/park.c core/park/parker.c
-    core/park/thread.c core/park/token.c core/park/waiter.c
+    core/park/thread.c core/park/token.c core/park/waiter.c core/park/wake.c
     core/waitq/dump.c core/waitq/heap.c core/waitq/index.c core/waitq/waitq.c)
 set(RCV_DCE_SOURCES dce/cond.c dce/life.c dce/mutex.c dce/signal.c dce/wait.c)
 set(RCV_RCV_SOURCES

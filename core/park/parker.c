@@ -11,7 +11,7 @@ enum { POKED = RCV_PARKER_WOKEN | RCV_PARKER_NUDGED };
 
 bool rcv_parker_woken(struct rcv_parker *parker)
 {
-    /* Pairs with the release in rcv_parker_poke: the waker's writes, its action's among them. */
+    /* Pairs with the release in rcv_parker_mark: the waker's writes, its action's among them. */
     if (!(atomic_load_explicit(&parker->word, memory_order_acquire) & RCV_PARKER_WOKEN))
         return false;
     rcv_detector_acquired(&parker->word);
@@ -56,7 +56,7 @@ static int sleep_on_semaphore(struct rcv_parker *parker, const rcv_opts_t *opts)
 
     bool poked = true;
     rcv_detector_releasing(&parker->word);
-    /* Publishes the semaphore to rcv_parker_poke. */
+    /* Publishes the semaphore to rcv_parker_mark. */
     if (!(atomic_fetch_or_explicit(&parker->word, RCV_PARKER_ON_SEMAPHORE, memory_order_release) &
           POKED)) {
         rcv_count(RCV_SLEEPS, 1);
@@ -76,15 +76,21 @@ int rcv_parker_sleep(struct rcv_parker *parker, const rcv_opts_t *opts, bool can
     return cancellable ? sleep_on_semaphore(parker, opts) : sleep_on_word(parker, opts);
 }
 
-void rcv_parker_poke(struct rcv_parker *parker, uint32_t bit)
+struct rcv_wake_call rcv_parker_mark(struct rcv_parker *parker, uint32_t bits)
 {
     rcv_detector_releasing(&parker->word);
     /* Releases to rcv_parker_woken, and acquires from sleep_on_semaphore. */
-    const uint32_t old = atomic_fetch_or_explicit(&parker->word, bit, memory_order_acq_rel);
-    if (old & RCV_PARKER_ASLEEP) {
-        rcv_sys_wake(&parker->word);
-    } else if (old == RCV_PARKER_ON_SEMAPHORE) {
-        rcv_detector_acquired(&parker->word);
-        rcv_semaphore_post(parker->semaphore);
-    }
+    const uint32_t old = atomic_fetch_or_explicit(&parker->word, bits, memory_order_acq_rel);
+    if (old != RCV_PARKER_ON_SEMAPHORE)
+        return (struct rcv_wake_call){.word = old & RCV_PARKER_ASLEEP ? &parker->word : NULL};
+    rcv_detector_acquired(&parker->word);
+    return (struct rcv_wake_call){.semaphore = parker->semaphore};
+}
+
+void rcv_wake_call_make(struct rcv_wake_call call)
+{
+    if (call.word)
+        rcv_sys_wake(call.word);
+    else if (call.semaphore)
+        rcv_semaphore_post(call.semaphore);
 }

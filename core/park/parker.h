@@ -8,6 +8,7 @@
 struct rcv_parker {
     _Atomic uint32_t word;
     struct rcv_semaphore *semaphore; /* the sleeper's, see RCV_PARKER_ON_SEMAPHORE */
+    struct rcv_parker *next;         /* see wake.h */
 };
 
 enum {
@@ -16,6 +17,7 @@ enum {
     RCV_PARKER_ASLEEP = 4, /* on the word, so every poke wakes it */
     /* The first poke posts the semaphore, and the sleeper stays until it has taken that post. */
     RCV_PARKER_ON_SEMAPHORE = 8,
+    RCV_PARKER_HELPS = 16, /* with WOKEN, see wake.h */
 };
 
 bool rcv_parker_woken(struct rcv_parker *parker);
@@ -23,8 +25,20 @@ bool rcv_parker_woken(struct rcv_parker *parker);
 /* The sleep of rcv_park. It takes a nudge for ECANCELED only if `opts` has a token. */
 int rcv_parker_sleep(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable);
 
+/* The system call that a poke needs, if any. It may be made after the parker is gone. */
+struct rcv_wake_call {
+    _Atomic uint32_t *word;
+    struct rcv_semaphore *semaphore;
+};
+
 /* Sets WOKEN or NUDGED. Once WOKEN is set, the parker and all around it may be gone. */
-void rcv_parker_poke(struct rcv_parker *parker, uint32_t bit);
+struct rcv_wake_call rcv_parker_mark(struct rcv_parker *parker, uint32_t bits);
+void rcv_wake_call_make(struct rcv_wake_call call);
+
+static inline void rcv_parker_poke(struct rcv_parker *parker, uint32_t bits)
+{
+    rcv_wake_call_make(rcv_parker_mark(parker, bits));
+}
 
 static inline void rcv_unpark(struct rcv_parker *parker)
 {

@@ -91,6 +91,12 @@
 #define RCV_STALL_NS 1000000
 #define RCV_STALL_PENALTY 64
 
+/* Of a crowd, the threads that their signaler wakes itself, see wake.h (release, 1,000). */
+#ifndef RCV_DIRECT_WAKES
+#define RCV_DIRECT_WAKES 16
+#define RCV_PROCESS_WIDE /* the explorer checks and resets what is marked so */
+#endif
+
 /* A queue's side that finds nothing to do lets the other side get ahead for at most this long, so
  * that they work on different cache lines (queue, 1+1). */
 #define RCV_SLIP_MOST_NS 4000
