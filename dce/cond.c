@@ -28,7 +28,7 @@ void dce_cond_remove(struct dce_cond *cond, struct dce_waiter *waiter)
     if (rcv_node_queued(&waiter->node))
         rcv_waitq_remove(&cond->waitq, &waiter->node);
     else
-        rcv_list_remove(&cond->finished, &waiter->in_finished);
+        rcv_list_remove(&cond->others, &waiter->in_others);
 }
 
 static void finish(struct dce_cond *cond, struct rcv_signal *signal, struct rcv_node *node)
@@ -37,27 +37,50 @@ static void finish(struct dce_cond *cond, struct rcv_signal *signal, struct rcv_
         signal->after =
             node == rcv_waitq_oldest(&cond->waitq) ? NULL : rcv_node_in_order(node->order.prev);
     rcv_waitq_remove(&cond->waitq, node);
-    rcv_list_push_back(&cond->finished, &dce_waiter_of(node)->in_finished);
+    rcv_list_push_back(&cond->others, &dce_waiter_of(node)->in_others);
 }
 
-void dce_cond_choose(struct dce_cond *cond, struct rcv_signal *signal, struct rcv_link **chosen)
+void dce_cond_choose(struct dce_cond *cond, struct rcv_signal *signal, struct dce_chosen *chosen)
 {
+    struct rcv_link *last_relayed = NULL;
     for (struct rcv_node *node; (node = rcv_waitq_find(&cond->waitq, signal));) {
-        if (rcv_waitq_choose(&cond->waitq, signal, node))
-            rcv_list_push_back(chosen, &node->link);
+        struct dce_waiter *waiter = dce_waiter_of(node);
+        if (rcv_waitq_choose(&cond->waitq, signal, node)) {
+            waiter->relayed = node->pred && !signal->blind && signal->count == RCV_ALL &&
+                              chosen->to_wake.count >= DCE_RELAY;
+            if (!waiter->relayed)
+                rcv_wake_add(&chosen->to_wake, &waiter->waiter.parker);
+            else if (last_relayed)
+                rcv_link_insert_after(last_relayed, &waiter->in_others);
+            else
+                rcv_list_push_front(&cond->others, &waiter->in_others);
+            last_relayed = waiter->relayed ? &waiter->in_others : last_relayed;
+            chosen->count++;
+        }
         if (!node->pred)
             finish(cond, signal, node);
     }
 }
 
-/* The chosen stay until they are woken, and a destroyer does not use `link`. */
-size_t dce_cond_wake(struct dce_cond *cond, struct rcv_link *chosen, pthread_mutex_t *m)
+void dce_cond_relay(struct dce_cond *cond, size_t most, bool blind, struct dce_chosen *chosen)
+{
+    for (struct dce_waiter *next; most && (next = dce_waiter_at(cond->others)) && next->relayed;) {
+        rcv_list_pop(&cond->others);
+        next->relayed = false;
+        if (blind || rcv_node_ready(&next->node) || !rcv_waiter_unclaim(&next->waiter)) {
+            rcv_wake_add(&chosen->to_wake, &next->waiter.parker);
+            most--;
+        } else {
+            rcv_waitq_enlist(&cond->waitq, &next->node);
+        }
+    }
+}
+
+size_t dce_cond_wake(struct dce_cond *cond, struct dce_chosen *chosen, pthread_mutex_t *m)
 {
     dce_cond_unguard(cond);
     if (m)
         pthread_mutex_unlock(m);
-    size_t count = 0;
-    for (struct rcv_node *node; (node = rcv_node_at(rcv_list_pop(&chosen))); count++)
-        rcv_unpark(&node->waiter->parker);
-    return count;
+    rcv_wake_all(&chosen->to_wake);
+    return chosen->count;
 }

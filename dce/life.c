@@ -10,19 +10,19 @@ int dce_cond_init(dce_cond_t *cv)
     return 0;
 }
 
-static struct dce_waiter *finished_at(struct rcv_link *link)
-{
-    return link ? RCV_CONTAINER(link, struct dce_waiter, in_finished) : NULL;
-}
-
-/* Goes through the queue and then `finished`. NULL is before the first and after the last. */
+/* Goes through the queue and then the finished. NULL is before the first and after the last. */
 static struct dce_waiter *next_waiter(const struct dce_cond *cond, const struct dce_waiter *waiter)
 {
     if (waiter && !rcv_node_queued(&waiter->node))
-        return finished_at(rcv_list_next(cond->finished, &waiter->in_finished));
+        return dce_waiter_at(rcv_list_next(cond->others, &waiter->in_others));
     struct rcv_node *node =
         waiter ? rcv_waitq_next(&cond->waitq, &waiter->node) : rcv_waitq_oldest(&cond->waitq);
-    return node ? dce_waiter_of(node) : finished_at(cond->finished);
+    if (node)
+        return dce_waiter_of(node);
+    struct rcv_link *at = cond->others;
+    while (at && dce_waiter_at(at)->relayed)
+        at = rcv_list_next(cond->others, at);
+    return dce_waiter_at(at);
 }
 
 static bool any(const struct dce_cond *cond, bool (*test)(const struct dce_waiter *))
@@ -51,9 +51,9 @@ static void detach_chosen(struct dce_cond *cond)
     for (struct dce_waiter *waiter; (waiter = next_waiter(cond, NULL));) {
         dce_cond_remove(cond, waiter);
         if (!dce_waiter_settle(&waiter->waiter, RCV_DETACHED))
-            rcv_list_push_back(&staying, &waiter->in_finished);
+            rcv_list_push_back(&staying, &waiter->in_others);
     }
-    cond->finished = staying;
+    cond->others = staying;
 }
 
 /* Unlocks the guard until another thread has had it. */
@@ -73,19 +73,21 @@ int dce_cond_destroy(dce_cond_t *cv)
         return EINVAL;
     struct dce_cond *cond = dce_cond_of(cv);
 
+    /* To the program, a broadcast that is yet to be repeated or relayed has released everyone. */
+    struct dce_chosen chosen = {0};
     rcv_guard_lock(&cond->word);
-    /* To the program, a broadcast that is yet to be repeated has already released everyone. */
-    if (any(cond, owes_broadcast)) {
-        struct rcv_link *chosen = NULL;
+    if (any(cond, owes_broadcast))
         dce_cond_choose(
             cond, &(struct rcv_signal){.everyone = true, .blind = true, .count = RCV_ALL}, &chosen);
-        dce_cond_wake(cond, chosen, NULL);
+    dce_cond_relay(cond, RCV_ALL, true, &chosen);
+    if (chosen.to_wake.count) {
+        dce_cond_wake(cond, &chosen, NULL);
         rcv_guard_lock(&cond->word);
     }
     bool busy;
     while (!(busy = any(cond, waits))) {
         detach_chosen(cond);
-        if (!cond->finished)
+        if (!cond->others)
             break;
         await_change(cond);
     }

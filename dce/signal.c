@@ -12,6 +12,15 @@ static bool guard_if_waited_on(struct dce_cond *cond)
     return true;
 }
 
+/* New work must not wait for a relay that is stuck behind threads that are slow to wake. */
+static void choose(struct dce_cond *cond, struct rcv_signal signal, struct dce_chosen *chosen)
+{
+    const size_t wanted = signal.count;
+    dce_cond_choose(cond, &signal, chosen);
+    if (chosen->to_wake.count < wanted && chosen->to_wake.count < DCE_RELAY)
+        dce_cond_relay(cond, signal.blind ? wanted : 1, true, chosen);
+}
+
 static size_t send(dce_cond_t *cv, struct rcv_signal signal, pthread_mutex_t *m)
 {
     struct dce_cond *cond = dce_cond_of(cv);
@@ -20,9 +29,9 @@ static size_t send(dce_cond_t *cv, struct rcv_signal signal, pthread_mutex_t *m)
             pthread_mutex_unlock(m);
         return 0;
     }
-    struct rcv_link *chosen = NULL;
-    dce_cond_choose(cond, &signal, &chosen);
-    return dce_cond_wake(cond, chosen, m);
+    struct dce_chosen chosen = {0};
+    choose(cond, signal, &chosen);
+    return dce_cond_wake(cond, &chosen, m);
 }
 
 /* The mutex of the waiters that have a predicate, or NULL if none of the first `count` has. One
@@ -48,19 +57,19 @@ size_t dce_cond_notify(struct dce_cond *cond, size_t count, bool may_borrow)
     pthread_mutex_t *m = predicates_mutex(&cond->waitq, count);
     const bool held = m && dce_mutex_is_mine(m);
     const bool borrowed = m && !held && may_borrow && dce_mutex_borrow(m);
-    struct rcv_link *chosen = NULL;
-    dce_cond_choose(
-        cond, &(struct rcv_signal){.everyone = true, .blind = !held && !borrowed, .count = count},
-        &chosen);
+    struct dce_chosen chosen = {0};
+    choose(cond, (struct rcv_signal){.everyone = true, .blind = !held && !borrowed, .count = count},
+           &chosen);
 
     /* A standard condition variable may be notified before the change, within the same critical
      * section. So some waiter must look again after the caller's unlock, on behalf of the rest. */
-    if (held && !chosen)
+    if (held && !chosen.count)
         dce_cond_choose(cond, &(struct rcv_signal){.everyone = true, .blind = true, .count = 1},
                         &chosen);
-    if (held && chosen && count == RCV_ALL && predicates_mutex(&cond->waitq, count))
-        rcv_node_at(chosen)->owes = RCV_OWES_BROADCAST;
-    return dce_cond_wake(cond, chosen, borrowed ? m : NULL);
+    if (held && chosen.count && count == RCV_ALL && predicates_mutex(&cond->waitq, count))
+        RCV_CONTAINER(chosen.to_wake.first, struct dce_waiter, waiter.parker)->node.owes =
+            RCV_OWES_BROADCAST;
+    return dce_cond_wake(cond, &chosen, borrowed ? m : NULL);
 }
 
 size_t dce_notify_one(dce_cond_t *cv)

@@ -20,9 +20,10 @@ static void pass_on_blindly(struct dce_waiter *me)
         signal = rcv_signal_to_pass_on(&me->node);
     signal.blind = true;
     dce_cond_remove(me->cond, me);
-    struct rcv_link *chosen = NULL;
+    struct dce_chosen chosen = {0};
     dce_cond_choose(me->cond, &signal, &chosen);
-    dce_cond_wake(me->cond, chosen, NULL);
+    dce_cond_relay(me->cond, DCE_RELAY, true, &chosen);
+    dce_cond_wake(me->cond, &chosen, NULL);
 }
 
 static void abandon(struct dce_waiter *me)
@@ -60,7 +61,7 @@ static int time_out(struct dce_waiter *me, int err)
 }
 
 /* With the guard. The signal has been past the older waiters, so the younger come first. */
-static void wait_again(struct dce_waiter *me, struct rcv_link **chosen)
+static void wait_again(struct dce_waiter *me, struct dce_chosen *chosen)
 {
     struct dce_cond *cond = me->cond;
     struct rcv_signal signal = rcv_signal_to_pass_on(&me->node);
@@ -80,15 +81,16 @@ static void wait_again(struct dce_waiter *me, struct rcv_link **chosen)
 /* With the mutex, a chosen waiter leaves or waits again, and sends what it owes the others. */
 static void settle(struct dce_waiter *me, bool ready)
 {
-    struct rcv_link *chosen = NULL;
+    struct dce_chosen chosen = {0};
     rcv_guard_lock(&me->cond->word);
     struct rcv_signal repeat = rcv_signal_to_repeat(&me->node);
+    dce_cond_relay(me->cond, DCE_RELAY, false, &chosen);
     dce_cond_choose(me->cond, &repeat, &chosen);
     if (ready)
         dce_cond_remove(me->cond, me);
     else
         wait_again(me, &chosen);
-    dce_cond_wake(me->cond, chosen, NULL);
+    dce_cond_wake(me->cond, &chosen, NULL);
 }
 
 int dce_cond_block(struct dce_cond *cond, pthread_mutex_t *m, rcv_pred_fn pred, void *arg,

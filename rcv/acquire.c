@@ -12,11 +12,13 @@ static bool take(struct rcv_object *r, bool borrows, uint64_t after_post)
         return true;
     if (!(rcv_lock_word(&r->lock) & RCV_VACANT))
         return false;
-    const struct rcv_mailbox *box = rcv_object_mailbox(r);
+    struct rcv_mailbox *box = rcv_object_mailbox(r);
     const bool leaves_posts =
         rcv_mailbox_attended(box) ? box->server != rcv_self()->id : borrows && !rcv_errands.owned;
     if (leaves_posts && !rcv_mailbox_reached(box, after_post))
         return false;
+    if (borrows)
+        rcv_mailbox_make_owner_wait(box, RCV_WAITS_FOR_BORROWER);
     rcv_lock_occupy(&r->lock, borrows);
     return true;
 }
@@ -117,19 +119,22 @@ int rcv_acquire_as_owner(struct rcv_object *r, const rcv_opts_t *opts)
     return stand_in_line(r, &me, opts);
 }
 
-bool rcv_acquire_held_back(struct rcv_object *r, uint64_t number)
+bool rcv_acquire_held_back(struct rcv_object *r, uint64_t number, const rcv_opts_t *opts)
 {
-    if (take(r, false, number)) {
+    const bool borrows = rcv_opts_limited(opts);
+    if (!borrows && take(r, false, number)) {
         rcv_turn_catch_up(r, number, true);
         return true;
     }
     struct locker me;
-    prepare(&me, &rcv_default_opts, false, number);
+    prepare(&me, opts, borrows, number);
     me.held_back = true;
     rcv_object_add_to_inbox(r, &me.call);
     rcv_lock_leave_work(&r->lock);
-    await_lock(r, &me, &rcv_default_opts);
-    return !me.waiter.served;
+    if (await_lock(r, &me, opts) == 0)
+        return !me.waiter.served;
+    rcv_object_unguard(r);
+    return false;
 }
 
 void rcv_acquire_as_chosen(struct rcv_object *r, const struct rcv_call *call)
@@ -146,8 +151,8 @@ void rcv_acquire_as_chosen(struct rcv_object *r, const struct rcv_call *call)
 static void defer(struct rcv_object *r)
 {
     struct locker me;
-    prepare(&me, &rcv_default_opts, false, own_latest(r));
     rcv_object_guard(r);
+    prepare(&me, &rcv_default_opts, false, own_latest(r));
     if (!rcv_lock_try(&r->lock, false)) {
         stand_in_line(r, &me, &rcv_default_opts);
         return;
@@ -174,7 +179,7 @@ bool rcv_acquire_compete(struct rcv_object *r, bool borrows)
     return true;
 }
 
-static RCV_NOINLINE void lock_contended(struct rcv_object *r)
+void rcv_acquire_contended(struct rcv_object *r)
 {
     if (rcv_acquire_compete(r, false))
         return;
@@ -185,31 +190,6 @@ static RCV_NOINLINE void lock_contended(struct rcv_object *r)
 void rcv_object_lock(struct rcv_object *r)
 {
     if (!rcv_lock_begin(&r->lock, true, false))
-        lock_contended(r);
+        rcv_acquire_contended(r);
     rcv_lock_set_role(&r->lock, RCV_HOLDING);
-}
-
-RCV_INLINE int lock_if_free(struct rcv_object *object, bool waits)
-{
-    if (!object)
-        return EINVAL;
-    if (!rcv_lock_begin(&object->lock, waits, !waits))
-        return rcv_lock_role(&object->lock) ? EDEADLK : EBUSY;
-    rcv_lock_set_role(&object->lock, RCV_HOLDING);
-    return 0;
-}
-
-int rcv_trylock(rcv_t *r) RCV_NO_ANALYSIS
-{
-    return lock_if_free(rcv_object_of(r), false);
-}
-
-int rcv_lock(rcv_t *r) RCV_NO_ANALYSIS
-{
-    const int err = lock_if_free(rcv_object_of(r), true);
-    if (err != EBUSY)
-        return err;
-    lock_contended(rcv_object_of(r));
-    rcv_lock_set_role(&rcv_object_of(r)->lock, RCV_HOLDING);
-    return 0;
 }

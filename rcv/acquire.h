@@ -25,14 +25,16 @@ int rcv_acquire_in_line(struct rcv_object *r, const rcv_opts_t *opts);
 /* The same for the owner of the backlog, which goes first. */
 int rcv_acquire_as_owner(struct rcv_object *r, const rcv_opts_t *opts);
 
-/* Holds a poster back until the posts up to `number` have run. True if it has then been given the
- * lock, to take over. If not, it has no guard either, and the object may be gone. */
-bool rcv_acquire_held_back(struct rcv_object *r, uint64_t number);
+/* Holds a poster back until the posts up to `number` have run, or `opts` ends that. True if it has
+ * then been given the lock, to take over. If not, it has no guard either, and the object may be
+ * gone. */
+bool rcv_acquire_held_back(struct rcv_object *r, uint64_t number, const rcv_opts_t *opts);
 
 /* For a chosen call that has been woken. Returns with the lock and the guard. */
 void rcv_acquire_as_chosen(struct rcv_object *r, const struct rcv_call *call);
 
-/* Takes the lock, which the caller must not hold already. */
+/* These take the lock, which the caller must not hold already. The first has found it taken. */
+void rcv_acquire_contended(struct rcv_object *r);
 void rcv_object_lock(struct rcv_object *r);
 
 #endif

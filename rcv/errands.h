@@ -10,13 +10,28 @@ struct rcv_errands {
     struct rcv_object *acting;   /* the object whose action the thread is in, or NULL */
     struct rcv_link *owned;      /* mailboxes whose backlog it owns */
     struct rcv_mailbox *overrun; /* one that its actions have taken past the bound */
+    uint32_t locks;              /* taken by rcv_lock or rcv_trylock, and still held */
+    uint16_t hops;               /* of the post that it is running, see mailbox.h */
+    bool impatient; /* it has something to get back to, so an errand runs one turn at most */
 };
 
 extern _Thread_local struct rcv_errands rcv_errands RCV_TLS_MODEL;
 
+/* A thread is held back only when it holds no lock. */
+static inline bool rcv_errands_holds_back(void)
+{
+    return rcv_errands.overrun && !rcv_errands.locks && !rcv_errands.acting;
+}
+
 static inline bool rcv_errands_any(void)
 {
-    return rcv_errands.owned || rcv_errands.overrun;
+    return rcv_errands.owned || rcv_errands_holds_back();
+}
+
+/* Whether a turn should end for the sake of this thread's other business. */
+static inline bool rcv_errands_pressing(void)
+{
+    return rcv_errands_any() || rcv_errands.impatient;
 }
 
 /* With the object's guard. It does nothing if some thread has that errand already. */

@@ -96,6 +96,29 @@ void rcv_mailbox_visit(struct rcv_mailbox *box, bool take,
     }
 }
 
+/* `last` is the number of the buffer's last post. */
+static uint64_t own_latest_in(const struct rcv_mail_buffer *buffer, uint64_t last)
+{
+    const uint32_t self = rcv_self()->id;
+    uint64_t found = 0, number = last - buffer->count;
+    for (size_t offset = 0; number++ < last;) {
+        const struct rcv_mail *mail = (void *)(buffer->bytes + offset);
+        offset += rcv_mail_bytes(mail->size);
+        found = mail->thread == self ? number : found;
+    }
+    return found;
+}
+
+uint64_t rcv_mailbox_own_latest(struct rcv_mailbox *box)
+{
+    if (!box || rcv_mailbox_reached(box, rcv_mailbox_own_latest_or_later(box)))
+        return 0;
+    rcv_guard_lock(&box->guard);
+    const uint64_t incoming = own_latest_in(&box->incoming, box->posted);
+    rcv_guard_unlock(&box->guard);
+    return incoming ? incoming : own_latest_in(&box->taken, box->fetched);
+}
+
 bool rcv_mailbox_fetch(struct rcv_mailbox *box)
 {
     rcv_guard_lock(&box->guard);
@@ -109,6 +132,7 @@ bool rcv_mailbox_fetch(struct rcv_mailbox *box)
         box->incoming = finished;
     }
     box->own = 0;
+    box->cycle_owner = any ? box->cycle_owner : 0;
     box->next = 0;
     box->fetched = box->posted;
     atomic_store_explicit(&box->left, (long)box->taken.count, memory_order_relaxed);

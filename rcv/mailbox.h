@@ -35,7 +35,7 @@ struct rcv_mail {
     alignas(max_align_t) rcv_action_fn action;
     uint32_t thread;
     uint16_t size;
-    uint16_t hops; /* how long the chain of the object's own posts is that led to this one */
+    uint16_t hops; /* how many posts, each made by the one before, led to this one */
 };
 
 struct rcv_mail_buffer {
@@ -45,6 +45,16 @@ struct rcv_mail_buffer {
 };
 
 enum { RCV_MAILBOX_OPEN = 1, RCV_MAILBOX_SERVED = 2 };
+
+/* To wait for a holder could deadlock where the program expects a post not to wait. So an owner
+ * does so only to keep a backlog that the holder must not be left with. */
+enum rcv_owner_waits {
+    RCV_WAITS_FOR_NOBODY,
+    RCV_WAITS_BRIEFLY, /* for a borrower that had the lock before the post, and may be waiting too
+                        */
+    RCV_WAITS_FOR_BORROWER,
+    RCV_WAITS_FOR_ANYONE,
+};
 
 struct rcv_mailbox {
     /* The posters' side, under `guard`. */
@@ -62,7 +72,6 @@ struct rcv_mailbox {
     uint64_t fetched;  /* the last post in `taken` */
     size_t next;       /* the offset of the first that has not started */
     _Atomic long left; /* how many have not; whoever lowers it has claimed them */
-    uint16_t hops;     /* of the post that it started last */
     uint16_t chain;    /* the most hops among its own posts in this turn */
 
     /* Under the object's guard. */
@@ -70,7 +79,9 @@ struct rcv_mailbox {
     struct rcv_waiter *asleep; /* the server's, while it has nothing to do */
     bool server_away;          /* it is held back by another object */
     bool has_errand;           /* a thread has it in errands.h, through `errand` */
-    bool owner_stays;          /* that thread waits for the lock if another has it */
+    uint8_t owner_waits;       /* an rcv_owner_waits: what that thread does if the lock is held */
+    uint16_t arrived_hops;     /* of the last post from another object that opened it */
+    uint32_t cycle_owner;      /* the thread whose chain keeps coming back here, or 0 */
     struct rcv_link errand;
 
     /* An errand may outlive the object. This guard is taken before the object's. */
@@ -114,11 +125,20 @@ static inline struct rcv_posted_call **rcv_mail_record(struct rcv_mail *mail)
     return (void *)(mail + 1);
 }
 
-/* The number of a post that the calling thread's own posts do not come after. */
-static inline uint64_t rcv_mailbox_own_latest(const struct rcv_mailbox *box)
+/* With the object's guard: the number of the calling thread's latest pending post, or 0. */
+uint64_t rcv_mailbox_own_latest(struct rcv_mailbox *box);
+
+/* The same, but it may give another thread's later post instead. */
+static inline uint64_t rcv_mailbox_own_latest_or_later(const struct rcv_mailbox *box)
 {
-    const uint32_t slot = rcv_self()->id % RCV_POSTER_SLOTS;
-    return box ? atomic_load_explicit(&box->latest[slot], memory_order_relaxed) : 0;
+    return atomic_load_explicit(&box->latest[rcv_self()->id % RCV_POSTER_SLOTS],
+                                memory_order_relaxed);
+}
+
+static inline void rcv_mailbox_make_owner_wait(struct rcv_mailbox *box, enum rcv_owner_waits waits)
+{
+    if (box->has_errand && box->owner_waits < waits)
+        box->owner_waits = (uint8_t)waits;
 }
 
 /* The next five need the mailbox's guard. */
@@ -190,7 +210,6 @@ static inline bool rcv_mailbox_start(struct rcv_mailbox *box, const struct rcv_m
 {
     __builtin_prefetch((const char *)mail + RCV_MAIL_PREFETCH);
     box->next += rcv_mail_bytes(mail->size);
-    box->hops = mail->hops;
     return atomic_fetch_sub_explicit(&box->left, 1, memory_order_relaxed) > 0;
 }
 

@@ -3,21 +3,31 @@
 #include "rcv/acquire.h"
 #include "rcv/unlock.h"
 
-void rcv_owner_resume(struct rcv_object *r, bool stays)
+static bool is_still_ours(const struct rcv_object *r, enum rcv_owner_waits waits)
 {
-    /* Any other holder is the owner now. To wait for it could deadlock, as a post may not. */
-    const bool ours = rcv_object_has_backlog(r) && !rcv_object_mailbox(r)->server &&
-                      !rcv_lock_role(&r->lock) &&
-                      (stays || (rcv_lock_word(&r->lock) & (RCV_VACANT | RCV_BORROWED)));
-    if (ours) {
-        rcv_acquire_as_owner(r, &rcv_default_opts);
-        rcv_unlock_guarded(r, false);
-    } else {
-        rcv_object_unguard(r);
-    }
+    if (!rcv_object_has_backlog(r) || rcv_object_mailbox(r)->server || rcv_lock_role(&r->lock))
+        return false;
+    const uint32_t word = rcv_lock_word(&r->lock);
+    const bool holds_locks = rcv_errands.locks || rcv_errands.acting;
+    return (word & RCV_VACANT) || waits == RCV_WAITS_FOR_ANYONE ||
+           (waits != RCV_WAITS_FOR_NOBODY && (word & RCV_BORROWED) && !holds_locks);
 }
 
-void rcv_owner_hold_back(struct rcv_object *r)
+void rcv_owner_resume(struct rcv_object *r, enum rcv_owner_waits waits, const rcv_opts_t *opts)
+{
+    struct timespec limit;
+    const rcv_opts_t briefly = {.deadline = &limit, .cancel = opts->cancel};
+    if (waits == RCV_WAITS_BRIEFLY && !opts->deadline) {
+        limit = rcv_sys_timespec(rcv_sys_now_ns() + RCV_LONG_HOLD_NS);
+        opts = &briefly;
+    }
+    if (is_still_ours(r, waits) && rcv_acquire_as_owner(r, opts) == 0)
+        rcv_unlock_guarded(r, false);
+    else
+        rcv_object_unguard(r); /* the holder is the owner now */
+}
+
+void rcv_owner_hold_back(struct rcv_object *r, const rcv_opts_t *opts)
 {
     struct rcv_mailbox *box = rcv_object_mailbox(r);
     if (!rcv_object_has_backlog(r) || rcv_lock_role(&r->lock)) {
@@ -25,9 +35,9 @@ void rcv_owner_hold_back(struct rcv_object *r)
         return;
     }
     /* Half of a backlog of small posts keeps its owner busy while this thread wakes. */
-    const uint64_t latest = rcv_mailbox_own_latest(box);
+    const uint64_t latest = rcv_mailbox_own_latest_or_later(box);
     const uint64_t ahead = r->post_credits > RCV_POST_CREDITS / 2 ? 0 : RCV_POST_CREDITS / 2;
-    if (rcv_acquire_held_back(r, latest > ahead ? latest - ahead : 0)) {
+    if (rcv_acquire_held_back(r, latest > ahead ? latest - ahead : 0, opts)) {
         rcv_mailbox_recharge(box, r->post_credits);
         rcv_unlock_guarded(r, false);
     }
@@ -44,30 +54,61 @@ static struct rcv_object *guard_object_of(struct rcv_mailbox *box)
     return r;
 }
 
-void rcv_owner_run_errand(bool patient)
+static void be_held_back(const rcv_opts_t *opts)
 {
     struct rcv_mailbox *box = rcv_errands.overrun;
-    if (box) {
-        rcv_errands.overrun = NULL;
-        struct rcv_object *r = patient ? guard_object_of(box) : NULL;
-        if (r)
-            rcv_owner_hold_back(r);
-    } else {
-        box = RCV_CONTAINER(rcv_list_pop(&rcv_errands.owned), struct rcv_mailbox, errand);
-        struct rcv_object *r = guard_object_of(box);
-        if (r) {
-            const bool stays = box->owner_stays;
-            box->has_errand = box->owner_stays = false;
-            rcv_owner_resume(r, stays);
-        }
+    rcv_errands.overrun = NULL;
+    struct rcv_object *r = guard_object_of(box);
+    if (r)
+        rcv_owner_hold_back(r, opts);
+    rcv_mailbox_release(box);
+}
+
+static void return_to_backlog(const rcv_opts_t *opts)
+{
+    struct rcv_mailbox *box =
+        RCV_CONTAINER(rcv_list_pop(&rcv_errands.owned), struct rcv_mailbox, errand);
+    struct rcv_object *r = guard_object_of(box);
+    if (r) {
+        const enum rcv_owner_waits waits = (enum rcv_owner_waits)box->owner_waits;
+        box->has_errand = false;
+        box->owner_waits = RCV_WAITS_FOR_NOBODY;
+        rcv_owner_resume(r, waits, opts);
     }
     rcv_mailbox_release(box);
+}
+
+/* A call with limits does not help the owner that it waits for, so it must not be an owner itself.
+ */
+void rcv_owner_run_errand(const rcv_opts_t *opts)
+{
+    if (rcv_errands_holds_back() && !(rcv_errands.owned && rcv_opts_limited(opts)))
+        be_held_back(opts);
+    else
+        return_to_backlog(opts);
+}
+
+void rcv_owner_run_errand_briefly(const rcv_opts_t *opts)
+{
+    const bool was_impatient = rcv_errands.impatient;
+    rcv_errands.impatient = true;
+    rcv_owner_run_errand(opts);
+    rcv_errands.impatient = was_impatient;
+}
+
+void rcv_owner_run_errands_first(const rcv_opts_t *opts)
+{
+    size_t count = 0;
+    for (struct rcv_link *at = rcv_errands.owned; at; at = rcv_list_next(rcv_errands.owned, at))
+        count++;
+    while (count-- && rcv_errands_any())
+        rcv_owner_run_errand_briefly(opts);
 }
 
 void rcv_owner_run_errands_until(struct rcv_parker *parker, const rcv_opts_t *opts)
 {
     while (rcv_errands_any() && !rcv_parker_woken(parker)) {
-        rcv_owner_run_errand(!rcv_opts_limited(opts) && !rcv_errands.acting);
+        rcv_owner_run_errand_briefly(opts);
         if (rcv_opts_ended(opts))
             break;
     }
@@ -76,9 +117,7 @@ void rcv_owner_run_errands_until(struct rcv_parker *parker, const rcv_opts_t *op
 void rcv_unlock_slowly(struct rcv_object *r)
 {
     rcv_object_guard(r);
-    const bool patient = !(rcv_lock_word(&r->lock) & RCV_BORROWED);
     rcv_unlock_guarded(r, true);
-    rcv_owner_finish_call(patient);
 }
 
 void rcv_unlock_on_cancel(void *own_action)
@@ -86,15 +125,5 @@ void rcv_unlock_on_cancel(void *own_action)
     const struct rcv_own_action *own = own_action;
     rcv_errands.acting = own->outer;
     rcv_unlock_slowly(own->r);
-}
-
-int rcv_unlock(rcv_t *r) RCV_NO_ANALYSIS
-{
-    struct rcv_object *object = rcv_object_of(r);
-    if (!object)
-        return EINVAL;
-    if (rcv_lock_role(&object->lock) != RCV_HOLDING)
-        return EPERM;
-    rcv_object_unlock(object);
-    return 0;
+    rcv_owner_finish_call(&rcv_default_opts);
 }

@@ -7,29 +7,37 @@
 #include "rcv/errands.h"
 #include "rcv/object.h"
 
-/* Runs one errand, of which there must be some. Only a `patient` call is held back by a mailbox
- * that its actions have overrun. */
-void rcv_owner_run_errand(bool patient);
+/* `opts`, here and below, are those of the call that the thread is in. They end any wait. */
+
+/* Runs one errand, of which there must be some. */
+void rcv_owner_run_errand(const rcv_opts_t *opts);
+
+/* The same, but it runs a turn at most. */
+void rcv_owner_run_errand_briefly(const rcv_opts_t *opts);
+
+/* For a thread that is about to wait for a lock, whose holder may be waiting for one of its posts.
+ * Each errand that it has now gets a turn. */
+void rcv_owner_run_errands_first(const rcv_opts_t *opts);
 
 /* For a thread that is about to sleep on `parker`: what it waits for may depend on its errands. */
 void rcv_owner_run_errands_until(struct rcv_parker *parker, const rcv_opts_t *opts);
 
 /* Goes last in a call that may have run an action. Inside an action it leaves them for later. */
-static inline void rcv_owner_finish_call(bool patient)
+static inline void rcv_owner_finish_call(const rcv_opts_t *opts)
 {
-    while (rcv_errands_any() && !rcv_errands.acting)
-        rcv_owner_run_errand(patient);
+    while (!rcv_errands.acting && rcv_errands_any())
+        rcv_owner_run_errand(opts);
 }
 
 /* The next two need the guard, and unlock it. */
 
 /* Runs a turn if the backlog is still this thread's to run. */
-void rcv_owner_resume(struct rcv_object *r, bool stays);
+void rcv_owner_resume(struct rcv_object *r, enum rcv_owner_waits waits, const rcv_opts_t *opts);
 
 /* Makes a poster that has gone past the bound wait until there is room again, or take over. */
-void rcv_owner_hold_back(struct rcv_object *r);
+void rcv_owner_hold_back(struct rcv_object *r, const rcv_opts_t *opts);
 
-/* The rest need the lock alone. */
+/* The rest need the lock alone. The first two leave the errands to the caller. */
 void rcv_unlock_slowly(struct rcv_object *r);
 
 RCV_INLINE void rcv_object_unlock(struct rcv_object *r)
@@ -45,7 +53,7 @@ RCV_COLD void rcv_unlock_on_cancel(void *own_action);
 
 /* Runs the caller's own action, unlocks, and ends the call. */
 RCV_INLINE void rcv_act_and_unlock(struct rcv_object *r, rcv_action_fn action, void *arg,
-                                   bool patient)
+                                   const rcv_opts_t *opts)
 {
     int *const errno_at = rcv_self()->errno_at;
     const int saved = *errno_at;
@@ -59,7 +67,7 @@ RCV_INLINE void rcv_act_and_unlock(struct rcv_object *r, rcv_action_fn action, v
     rcv_errands.acting = outer;
     *errno_at = saved;
     rcv_object_unlock(r);
-    rcv_owner_finish_call(patient);
+    rcv_owner_finish_call(opts);
 }
 
 #endif

@@ -40,7 +40,7 @@ static size_t send(rcv_t *object, struct rcv_signal signal, uint64_t sequence)
 
     if (role == RCV_NOT_HOLDING) {
         rcv_unlock_guarded(r, true);
-        rcv_owner_finish_call(true);
+        rcv_owner_finish_call(&rcv_default_opts);
     } else {
         rcv_lock_leave_work(&r->lock);
     }

@@ -4,7 +4,7 @@
 #include "rcv/errands.h"
 
 /* Runs up to `most` of the posts that the holder has taken, and at least looks at one. */
-static size_t run_posts(struct rcv_batch *b, size_t most)
+static size_t run_taken(struct rcv_batch *b, size_t most)
 {
     struct rcv_object *r = b->r;
     struct rcv_mailbox *box = rcv_object_mailbox(r);
@@ -13,6 +13,7 @@ static size_t run_posts(struct rcv_batch *b, size_t most)
         if (rcv_mailbox_start(box, mail) && *rcv_mail_record(mail)) {
             struct rcv_call *call = &(*rcv_mail_record(mail))->call;
             rcv_call_move(call, RCV_OUTSIDE);
+            rcv_errands.hops = mail->hops;
             rcv_batch_admit(b, call);
         }
         return 1;
@@ -23,17 +24,28 @@ static size_t run_posts(struct rcv_batch *b, size_t most)
         most = 1;
     const uint32_t self = rcv_self()->id;
     struct rcv_object *const outer = rcv_batch_enter_actions(b);
+    const struct rcv_mailbox *const overrun = rcv_errands.overrun;
     size_t count = 0;
     while (rcv_mailbox_start(box, mail)) {
+        rcv_errands.hops = mail->hops;
         b->delegated += mail->thread != self;
         mail->action(mail->size ? mail + 1 : NULL);
-        if (++count == most || (rcv_lock_word(&r->lock) & RCV_WORK) || rcv_errands.overrun ||
-            !rcv_mailbox_has_taken(box) || !(mail = rcv_mailbox_peek(box))->action)
+        if (++count == most || (rcv_lock_word(&r->lock) & RCV_WORK) ||
+            rcv_errands.overrun != overrun || !rcv_mailbox_has_taken(box) ||
+            !(mail = rcv_mailbox_peek(box))->action)
             break;
     }
     rcv_batch_leave_actions(b, outer);
     rcv_object_guard(r);
     rcv_batch_start_over(b);
+    return count;
+}
+
+static size_t run_posts(struct rcv_batch *b, size_t most)
+{
+    const uint16_t outer_hops = rcv_errands.hops;
+    const size_t count = run_taken(b, most);
+    rcv_errands.hops = outer_hops;
     return count;
 }
 
@@ -48,7 +60,7 @@ void rcv_turn_catch_up(struct rcv_object *r, uint64_t number, bool held_back)
            (rcv_mailbox_has_taken(box) || rcv_mailbox_fetch(box))) {
         run_posts(&b, 1);
         rcv_batch_serve(&b);
-        if (held_back && rcv_errands.overrun)
+        if (held_back && rcv_errands_holds_back())
             break;
     }
     rcv_batch_end(&b);
@@ -73,7 +85,7 @@ static void let_posts_gather(struct rcv_turn *turn, struct rcv_batch *b)
 
 static bool is_over(struct rcv_turn *turn, const struct rcv_batch *b, bool hurried)
 {
-    if (rcv_errands.overrun && turn->posts)
+    if (rcv_errands_holds_back() && turn->posts)
         return true;
     if (turn->serving && rcv_opts_ended(turn->serving))
         return true;
@@ -91,7 +103,7 @@ bool rcv_turn_run(struct rcv_turn *turn, struct rcv_batch *b)
     /* A served thread may want to destroy the object, so only a count cuts short its wait for the
      * rest of the backlog. */
     const bool hurried = r->inbox || r->lock.line || rcv_chosen_next(r, NULL) || b->hurried ||
-                         rcv_errands_any() || box->has_errand;
+                         rcv_errands_pressing() || box->has_errand;
     const bool awaited = hurried || r->to_wake;
     if (!awaited)
         turn->posts = 0;

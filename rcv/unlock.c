@@ -1,5 +1,6 @@
 #include "rcv/unlock.h"
 
+#include "core/park/wake.h"
 #include "rcv/chosen.h"
 #include "rcv/errands.h"
 #include "rcv/turn.h"
@@ -12,6 +13,7 @@ static struct rcv_call *next_in_line(const struct rcv_object *r)
     for (struct rcv_link *at = r->lock.line; at; at = rcv_list_next(r->lock.line, at)) {
         struct rcv_call *call = rcv_call_at(at);
         if (rcv_mailbox_reached(box, call->after_post) ||
+            call->node.waiter->thread == box->server ||
             (!rcv_mailbox_attended(box) && !call->borrows))
             return call;
     }
@@ -32,6 +34,9 @@ static bool runs_posts(const struct rcv_object *r, const rcv_opts_t *serving)
     const struct rcv_mailbox *box = rcv_object_mailbox(r);
     if (box->server)
         return serving != NULL;
+    if (box->cycle_owner && box->cycle_owner != rcv_self()->id &&
+        (box->has_errand || (r->lock.line && rcv_call_at(r->lock.line)->is_owner)))
+        return false;
     return !(rcv_lock_word(&r->lock) & RCV_BORROWED) || !(box->has_errand || line_has_owner(r));
 }
 
@@ -50,7 +55,9 @@ static bool admit_newcomer(struct rcv_batch *b)
     if (call->action) {
         r->closed |= ++b->newcomers >= RCV_HOLDER_SHARE;
         rcv_batch_admit(b, call);
-    } else if (rcv_object_has_backlog(r) && !box->server && !r->lock.line) {
+    } else if (!rcv_waiter_claim(call->node.waiter)) {
+        rcv_object_pin(r, call); /* it has given up, and will remove itself */
+    } else if (rcv_object_has_backlog(r) && !box->server && !r->lock.line && !call->borrows) {
         rcv_object_add_to_line(r, call); /* a poster that was held back takes over */
     } else {
         rcv_object_add_served(r, call);
@@ -63,7 +70,7 @@ static bool admit_newcomer(struct rcv_batch *b)
 static struct rcv_call *promote_held_back(struct rcv_object *r)
 {
     struct rcv_call *call = rcv_call_at(r->inbox);
-    while (call && call->action)
+    while (call && (call->action || call->borrows))
         call = rcv_call_at(rcv_list_next(r->inbox, &call->link));
     if (!call || rcv_mailbox_attended(rcv_object_mailbox(r)))
         return NULL;
@@ -97,28 +104,33 @@ static void settle_owner(struct rcv_object *r, const struct rcv_call *heir)
     const bool inherits = heir && !heir->borrows;
     if (inherits || box->server)
         rcv_mailbox_recharge(box, r->post_credits);
-    const bool keeps_chain = inherits && box->chain >= RCV_LONG_CHAIN && !heir->is_owner &&
-                             heir->node.waiter->thread != rcv_self()->id;
+    const uint32_t self = rcv_self()->id;
+    const bool keeps_chain = inherits &&
+                             (box->chain >= RCV_LONG_CHAIN || box->cycle_owner == self) &&
+                             !heir->is_owner && heir->node.waiter->thread != self;
     box->chain = 0;
-    if (box->server || box->has_errand || (inherits && !keeps_chain))
+    if (box->server || (inherits && !keeps_chain) || (heir && !inherits && line_has_owner(r)))
         return;
-    if (heir && !inherits && line_has_owner(r))
-        return;
-    box->owner_stays = keeps_chain;
+    if (keeps_chain && box->has_errand)
+        return; /* it has been lent to this thread */
     rcv_errands_add(box);
+    if (heir)
+        rcv_mailbox_make_owner_wait(box, inherits ? RCV_WAITS_FOR_ANYONE : RCV_WAITS_FOR_BORROWER);
 }
 
 static void wake(struct rcv_link *list)
 {
+    struct rcv_wake_list threads = {0};
     for (struct rcv_call *call; (call = rcv_call_at(rcv_list_pop(&list)));) {
         struct rcv_posted_call *post = rcv_call_as_post(call);
         if (post) {
             post->finish(post);
         } else {
             call->node.waiter->served = call->state == RCV_SERVED;
-            rcv_unpark(&call->node.waiter->parker);
+            rcv_wake_add(&threads, &call->node.waiter->parker);
         }
     }
+    rcv_wake_all(&threads);
 }
 
 /* `first` is the claimed call in line whose turn it is, or NULL. */
@@ -161,7 +173,7 @@ void rcv_unlock_batch(struct rcv_batch *b, struct rcv_call *own, const rcv_opts_
             continue;
 
         struct rcv_call *first = next_in_line(r);
-        if (runs && rcv_object_has_backlog(r) && !first && !r->to_wake && !rcv_errands_any() &&
+        if (runs && rcv_object_has_backlog(r) && !first && !r->to_wake && !rcv_errands_pressing() &&
             !rcv_object_mailbox(r)->has_errand && !(serving && rcv_opts_ended(serving))) {
             turn.posts = 0; /* all who wait are waiting for posts */
             continue;

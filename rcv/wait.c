@@ -67,9 +67,9 @@ static int finish(struct rcv_object *r, const struct rcv_closure *closure, const
                   struct rcv_outcome outcome)
 {
     if (outcome.holds)
-        rcv_act_and_unlock(r, closure->action, closure->action_arg, !rcv_opts_limited(opts));
+        rcv_act_and_unlock(r, closure->action, closure->action_arg, opts);
     else
-        rcv_owner_finish_call(!rcv_opts_limited(opts));
+        rcv_owner_finish_call(opts);
     return outcome.err;
 }
 
@@ -89,7 +89,7 @@ RCV_INLINE int act_when_ready(struct rcv_object *r, struct rcv_closure closure,
         const struct rcv_closure kept = closure;
         return block_and_act(r, &kept, opts, changed);
     }
-    rcv_act_and_unlock(r, closure.action, closure.action_arg, !rcv_opts_limited(opts));
+    rcv_act_and_unlock(r, closure.action, closure.action_arg, opts);
     return 0;
 }
 
@@ -103,8 +103,10 @@ int rcv_wait_action_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_
     err = action ? rcv_opts_admit(&opts, TAKES) : EINVAL;
     if (opts && rcv_opts_limited(opts))
         rcv_lock_mark_borrowed(&object->lock);
+    rcv_errands.locks--;
     if (err) {
         rcv_object_unlock(object);
+        rcv_owner_finish_call(&rcv_default_opts);
         return err;
     }
     return act_when_ready(object, (struct rcv_closure){pred, pred_arg, action, action_arg}, opts,
@@ -120,10 +122,12 @@ int rcv_wait_action(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn ac
 /* With the guard. A thread whose own posts are still to run goes in line, to run them itself. */
 static bool may_use_inbox(const struct rcv_object *r, const rcv_opts_t *opts)
 {
-    const struct rcv_mailbox *box = rcv_object_mailbox(r);
-    return !(r->flags & RCV_MODE_DCE) && !r->closed &&
-           (rcv_mailbox_reached(box, rcv_mailbox_own_latest(box)) || rcv_mailbox_attended(box) ||
-            rcv_opts_limited(opts));
+    struct rcv_mailbox *box = rcv_object_mailbox(r);
+    if ((r->flags & RCV_MODE_DCE) || r->closed)
+        return false;
+    if (rcv_mailbox_reached(box, rcv_mailbox_own_latest(box)))
+        return true;
+    return box->server != rcv_self()->id && (rcv_mailbox_attended(box) || rcv_opts_limited(opts));
 }
 
 static RCV_NOINLINE int submit_contended(struct rcv_object *r, const struct rcv_closure *closure,
@@ -131,12 +135,14 @@ static RCV_NOINLINE int submit_contended(struct rcv_object *r, const struct rcv_
 {
     if (rcv_lock_role(&r->lock))
         return EDEADLK;
+    rcv_owner_run_errands_first(opts);
     if (!rcv_acquire_compete(r, rcv_opts_limited(opts))) {
         if (may_use_inbox(r, opts))
             return finish(r, closure, opts, rcv_block_in_inbox(r, closure, opts));
         const int err = rcv_acquire_in_line(r, opts);
         if (err) {
             rcv_object_unguard(r);
+            rcv_owner_finish_call(opts);
             return err;
         }
         rcv_lock_leave_work(&r->lock);

@@ -52,7 +52,8 @@
 /* Chosen waiters that a signal looks through for a run that has stalled (the same pool). */
 #define RCV_STALLED_RUNS 8
 
-/* A call whose deadline has passed waits no longer than this for one holder, see block.c. */
+/* A call that would rather not wait for the lock does so no longer than this for one holder: one
+ * whose deadline has passed (block.c), and a post that finds a borrower there (owner.c). */
 #define RCV_LONG_HOLD_NS 100000000
 
 /* Looks at a held guard before sleeping on it. Long enough to outlast a scan (slots, 1,000). */

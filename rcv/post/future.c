@@ -123,7 +123,7 @@ int rcv_future_wait(rcv_future_t *future, const rcv_opts_t *opts)
         rcv_owner_run_errands_until(&parker, opts);
         err = rcv_park(&parker, opts, false);
         rcv_token_unwatch(&watch);
-        rcv_owner_finish_call(!rcv_opts_limited(opts));
+        rcv_owner_finish_call(opts);
     }
     return rcv_cancel_fired(&future->finished) ? future->outcome : err;
 }

@@ -1,4 +1,5 @@
 /* Accepting posts. One that finds the lock free runs at once, and any other goes in the mailbox. */
+#include "rcv/acquire.h"
 #include "rcv/owner.h"
 #include "rcv/post/future.h"
 #include "rcv/unlock.h"
@@ -52,7 +53,7 @@ static int admit_at_once(struct rcv_object *r, const struct post *post)
         rcv_batch_admit(&b, &post->record->posted.call);
     }
     rcv_unlock_batch(&b, NULL, NULL);
-    rcv_owner_finish_call(true);
+    rcv_owner_finish_call(&rcv_default_opts);
     return refused ? EAGAIN : 0;
 }
 
@@ -65,7 +66,7 @@ RCV_INLINE void run_at_once(struct rcv_object *r, rcv_action_fn action, const vo
     rcv_copy_small(copy, data, size);
     int state;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
-    rcv_act_and_unlock(r, action, size ? copy : NULL, true);
+    rcv_act_and_unlock(r, action, size ? copy : NULL, &rcv_default_opts);
     pthread_setcancelstate(state, &state);
 }
 
@@ -89,7 +90,6 @@ static bool append(struct rcv_object *r, struct rcv_mailbox *box, struct post *p
         box->admitted = r->post_credits;
     }
     if (post->poster == HOLDER) {
-        post->head.hops = (uint16_t)(box->hops + (box->hops < RCV_LONG_CHAIN));
         box->chain = post->head.hops > box->chain ? post->head.hops : box->chain;
         box->own += !post->record;
     } else {
@@ -107,19 +107,48 @@ static bool append(struct rcv_object *r, struct rcv_mailbox *box, struct post *p
     return post->poster != HOLDER && box->admitted + box->own > RCV_POST_CREDITS;
 }
 
+/* True for a long chain that has been here before, and so may never end. One that only goes down a
+ * line of objects comes to each with the same number of hops every time. */
+static bool comes_round_again(struct rcv_mailbox *box, uint16_t hops)
+{
+    const uint16_t before = box->arrived_hops;
+    box->arrived_hops = hops;
+    return before >= RCV_LONG_CHAIN && (hops > before || hops == UINT16_MAX);
+}
+
 /* With the guard, after the mailbox has been opened: finds the new backlog an owner. Returns the
  * server if the caller must wake it. */
 static struct rcv_waiter *find_owner(struct rcv_object *r, struct rcv_mailbox *box,
-                                     enum poster poster, bool vacant)
+                                     const struct post *post, bool vacant)
 {
     if (box->server) {
         struct rcv_waiter *server = box->asleep;
         box->asleep = NULL;
         return server && rcv_waiter_claim(server) ? server : NULL;
     }
-    if (vacant || (poster == OTHER_ACTION && (rcv_lock_word(&r->lock) & RCV_BORROWED)))
+    const bool forwarded = post->poster == OTHER_ACTION;
+    const bool cycles = forwarded && comes_round_again(box, post->head.hops);
+    const bool borrowed = post->poster != HOLDER && (rcv_lock_word(&r->lock) & RCV_BORROWED);
+    if (vacant || cycles || borrowed)
         rcv_errands_add(box);
+    if (borrowed)
+        rcv_mailbox_make_owner_wait(box, RCV_WAITS_BRIEFLY);
+    if (cycles) {
+        box->cycle_owner = post->head.thread;
+        rcv_mailbox_make_owner_wait(box, RCV_WAITS_FOR_ANYONE);
+    }
     return NULL;
+}
+
+/* An outsider is held back even under other locks, or nothing would bound its posts. */
+static void finish_outside_post(void)
+{
+    const uint32_t locks = rcv_errands.locks;
+    rcv_errands.locks = 0;
+    if (rcv_errands.overrun)
+        rcv_owner_run_errand(&rcv_default_opts);
+    rcv_errands.locks = locks;
+    rcv_owner_finish_call(&rcv_default_opts);
 }
 
 /* With the guard, which it unlocks. */
@@ -144,15 +173,35 @@ static int leave_in_mailbox(struct rcv_object *r, struct post *post)
         return err;
     }
 
-    struct rcv_waiter *server = opens ? find_owner(r, box, post->poster, vacant) : NULL;
+    struct rcv_waiter *server = opens ? find_owner(r, box, post, vacant) : NULL;
     if (overran)
         rcv_errands_add_overrun(box);
     rcv_lock_leave_work(&r->lock);
     if (server)
         rcv_unpark(&server->parker);
     if (post->poster == OUTSIDER)
-        rcv_owner_finish_call(true);
+        finish_outside_post();
     return 0;
+}
+
+/* With the guard. A post does not wait for the owner of a vacant lock, which may be blocked in an
+ * action, but borrows the lock and goes ahead of other threads' posts. */
+static bool take_lock(struct rcv_object *r)
+{
+    struct rcv_mailbox *box = rcv_object_mailbox(r);
+    if (!rcv_mailbox_state(box))
+        return rcv_lock_try(&r->lock, false);
+    return !box->server && (rcv_lock_word(&r->lock) & RCV_VACANT) &&
+           rcv_mailbox_reached(box, rcv_mailbox_own_latest(box)) && rcv_acquire_now(r, true);
+}
+
+static struct rcv_mail make_head(rcv_action_fn action, size_t size)
+{
+    const uint16_t hops = rcv_errands.hops;
+    return (struct rcv_mail){.action = action,
+                             .thread = rcv_self()->id,
+                             .size = (uint16_t)size,
+                             .hops = (uint16_t)(hops + (hops < UINT16_MAX))};
 }
 
 static int deliver(struct rcv_object *r, struct post *post)
@@ -166,8 +215,7 @@ static int deliver(struct rcv_object *r, struct post *post)
         post->poster = role ? HOLDER : OUTSIDER;
 
     rcv_object_guard(r);
-    if (post->poster != OUTSIDER || rcv_mailbox_state(rcv_object_mailbox(r)) ||
-        !rcv_lock_try(&r->lock, false))
+    if (post->poster != OUTSIDER || !take_lock(r))
         return leave_in_mailbox(r, post);
     if (post->record)
         return admit_at_once(r, post);
@@ -195,10 +243,13 @@ static bool append_quickly(struct rcv_mailbox *box, struct rcv_mail head, const 
 static RCV_NOINLINE int post_to_busy(struct rcv_object *r, rcv_action_fn action, const void *data,
                                      size_t size)
 {
-    const struct rcv_mail head = {
-        .action = action, .thread = rcv_self()->id, .size = (uint16_t)size};
-    if (rcv_object_has_backlog(r) && !rcv_lock_role(&r->lock) &&
-        append_quickly(rcv_object_mailbox(r), head, data))
+    const struct rcv_mail head = make_head(action, size);
+    struct rcv_mailbox *box = rcv_object_mailbox(r);
+    const uint32_t state = rcv_mailbox_state(box);
+    const bool could_borrow =
+        state == RCV_MAILBOX_OPEN && !rcv_errands.acting && (rcv_lock_word(&r->lock) & RCV_VACANT);
+    if ((state & RCV_MAILBOX_OPEN) && !could_borrow && !rcv_lock_role(&r->lock) &&
+        append_quickly(box, head, data))
         return 0;
     return deliver(r, &(struct post){.head = head, .data = data, .credits = 1});
 }
@@ -235,7 +286,7 @@ int rcv_post_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn acti
     record->posted.call.node.pred_arg = pred_arg;
     record->posted.call.action = action;
     record->posted.credits = credits_for(size);
-    struct post post = {.head = {.thread = rcv_self()->id, .size = sizeof(void *)},
+    struct post post = {.head = make_head(NULL, sizeof(void *)),
                         .record = record,
                         .handle = opts->future,
                         .credits = record->posted.credits};

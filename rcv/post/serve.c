@@ -48,7 +48,7 @@ static void be_held_back(struct rcv_object *r, struct rcv_mailbox *box)
         rcv_unlock_guarded(r, false);
     else
         rcv_object_unguard(r);
-    rcv_owner_run_errand(!rcv_errands.acting);
+    rcv_owner_run_errand_briefly(&rcv_default_opts);
     rcv_object_guard(r);
     box->server_away = false;
     rcv_object_unguard(r);
@@ -78,15 +78,15 @@ int rcv_serve(rcv_t *r, const rcv_opts_t *opts)
         else
             sleep_until_posted(object, box, opts);
         /* One at a time, so that a chain among other objects does not keep it from this one. */
-        if (rcv_errands.overrun)
+        if (rcv_errands_holds_back())
             be_held_back(object, box);
         else if (rcv_errands_any())
-            rcv_owner_run_errand(false);
+            rcv_owner_run_errand_briefly(opts);
         rcv_object_guard(object);
     }
     err = rcv_opts_cancelled(opts) ? ECANCELED : ETIMEDOUT;
     set_server(box, 0);
-    rcv_owner_resume(object, false);
-    rcv_owner_finish_call(false);
+    rcv_owner_resume(object, RCV_WAITS_FOR_BORROWER, &rcv_default_opts);
+    rcv_owner_finish_call(opts);
     return err;
 }

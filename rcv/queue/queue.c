@@ -1,6 +1,7 @@
 /* The public calls on one queue. Each tries its end of the ring, and then takes the lock. */
 #include "core/park/spin.h"
 #include "core/waitq/dump.h"
+#include "rcv/errands.h"
 #include "rcv/queue/unlocked.h"
 
 enum { KINDS = RCV_QUEUE_RENDEZVOUS | RCV_QUEUE_UNBOUNDED };
@@ -90,6 +91,7 @@ static RCV_NOINLINE int transfer_locked(struct rcv_transfer *t,
     rcv_opts_t keyed = *opts;
     keyed.key = rcv_side_key(rcv_transfer_side(t));
     rcv_queue_show(q, t->from != NULL);
+    rcv_errands.locks++; /* as rcv_lock would have */
     const int err =
         rcv_wait_action_opts(&q->lock, rcv_transfer_pred(t), q, rcv_transfer_action, t, &keyed);
     if (err && rcv_queue_is_rendezvous(q)) {

@@ -78,6 +78,7 @@ SCENARIO(slow_waiter, holds_up_no_new_work, EVERY_FLAG)
 struct timed {
     struct gate *gate;
     atomic_bool supplied;
+    atomic_int settled; /* threads that have got through, or sleep until their turn in a run */
 };
 
 static void await_supply(void *timed)
@@ -85,12 +86,26 @@ static void await_supply(void *timed)
     AWAIT(((struct timed *)timed)->supplied);
 }
 
+static void settle(void *timed)
+{
+    if (probe.before_sleep)
+        ((struct timed *)timed)->settled++;
+    probe.before_sleep = NULL;
+}
+
+static void await_supply_and_settle(void *timed)
+{
+    await_supply(timed);
+    probe.before_sleep = settle;
+}
+
 static void *pass_until_overdue(void *arg)
 {
     struct timed *timed = arg;
     const struct timespec late = from_now(RCV_CLOCK_MONOTONIC, HOUR);
-    probe = (struct probe){.before_timing_out = await_supply, .arg = timed};
+    probe = (struct probe){.before_timing_out = await_supply_and_settle, .arg = timed};
     CHECK_EQ(gate_pass(timed->gate, &(rcv_opts_t){.deadline = &late}), 0);
+    settle(timed);
     return NULL;
 }
 
@@ -107,6 +122,8 @@ static void time_out_behind_a_slow_waiter(enum gate_kind kind, unsigned flags)
     }
     gate_add(slow.gate, OTHERS + 1, GATE_UNLOCK);
     timed.supplied = true;
+    AWAIT(timed.settled == OTHERS);
+    slow.may_wake = true;
     for (size_t i = 0; i < OTHERS; i++)
         join(threads[i]);
     finish_slow(&slow);

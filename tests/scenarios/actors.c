@@ -228,12 +228,47 @@ SCENARIO(actors, another_thread_may_discard_a_forwarded_post_and_destroy, BOTH_M
     destroy_under_an_errand(&pair, thread, 0);
 }
 
-SCENARIO(actors, a_post_may_be_withdrawn_while_the_lock_is_vacant, BOTH_MODES)
+/* The same, with a post of the caller's own behind that one. It borrows the lock to put it there.
+ */
+struct behind {
+    struct pair *pair;
+    rcv_action_fn action;
+    const rcv_opts_t *opts;
+};
+
+static void post_behind(void *arg)
+{
+    const struct behind *own = arg;
+    CHECK_EQ(post_call(&own->pair->to, NULL, NULL, own->action, own->pair, own->opts), 0);
+}
+
+static pthread_t leave_vacant_with(struct behind own, unsigned flags)
+{
+    const pthread_t thread = leave_vacant(own.pair, flags);
+    CHECK_EQ(rcv_submit_opts(&own.pair->to, NULL, NULL, post_behind, &own, &patient), 0);
+    return thread;
+}
+
+SCENARIO(actors, a_post_does_not_wait_for_the_owner_of_a_vacant_lock, BOTH_MODES)
 {
     struct pair pair;
     rcv_future_t *future = NULL;
     const pthread_t thread = leave_vacant(&pair, flags);
-    CHECK_EQ(post_call(&pair.to, NULL, NULL, forbidden, NULL, &(rcv_opts_t){.future = &future}), 0);
+    CHECK_EQ(post_call(&pair.to, NULL, NULL, nothing, NULL, &(rcv_opts_t){.future = &future}), 0);
+    CHECK_EQ(rcv_future_wait(future, NULL), 0);
+    rcv_future_release(future);
+    pair.may_return = true;
+    join(thread);
+    CHECK_EQ(pair.runs, 1);
+    close_pair(&pair);
+}
+
+SCENARIO(actors, a_post_may_be_withdrawn_while_the_lock_is_vacant, BOTH_MODES)
+{
+    struct pair pair;
+    rcv_future_t *future = NULL;
+    const pthread_t thread = leave_vacant_with(
+        (struct behind){&pair, forbidden, &(rcv_opts_t){.future = &future}}, flags);
     CHECK_EQ(rcv_future_withdraw(future), 0);
     CHECK_EQ(rcv_future_poll(future), ENOENT);
     rcv_future_release(future);
@@ -246,8 +281,7 @@ SCENARIO(actors, a_post_may_be_withdrawn_while_the_lock_is_vacant, BOTH_MODES)
 SCENARIO(actors, a_timed_call_does_not_run_the_backlog_ahead_of_its_own_post, BOTH_MODES)
 {
     struct pair pair;
-    const pthread_t thread = leave_vacant(&pair, flags);
-    CHECK_EQ(post_call(&pair.to, NULL, NULL, count_run, &pair, NULL), 0);
+    const pthread_t thread = leave_vacant_with((struct behind){&pair, count_run, NULL}, flags);
     CHECK_EQ(rcv_submit_opts(&pair.to, NULL, NULL, forbidden, NULL, &overdue), ETIMEDOUT);
     pair.may_return = true;
     join(thread);

@@ -2,7 +2,6 @@
 #include <limits.h>
 #include <pthread.h>
 
-#include "core/os/cpus.h"
 #include "core/os/sys.h"
 #include "simulate/machine/kernel.h"
 #include "support.h"
@@ -47,17 +46,9 @@ uint32_t rcv_sys_thread_id(void)
     return current->id + 1;
 }
 
-unsigned rcv_cpus_allowed(void)
+bool rcv_sys_is_time_shared(void)
 {
-    if (current)
-        current->now += costs.system_call;
-    return kernel_cores();
-}
-
-unsigned rcv_cpus_quota(const char *membership, const char *mount)
-{
-    (void)membership, (void)mount;
-    return UINT_MAX;
+    return true;
 }
 
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): the names that the linker's --wrap gives

@@ -111,21 +111,22 @@ MODEL(actors_overrun_beside_borrowers, DCE_AUTO, LARGE)
     close_office(0);
 }
 
-/* Once the chain has begun on the other thread, it stays there. */
-static void borrow_beside(const struct letter *chain, unsigned flags)
+/* Once the other thread has run `links` of the chain, it stays there. */
+static void borrow_beside(const struct letter *chain, unsigned links, unsigned flags)
 {
     static SHARED rcv_cancel_t unfired;
     const unsigned way = pick(3);
     open_office(flags);
     spawn(send_letter, (void *)chain);
     preemption_point();
-    if (tally.read && way == 0) {
+    const bool begun = tally.read >= links;
+    if (begun && way == 0) {
         MUST(rcv_submit_opts(first, NULL, NULL, look, NULL, &(rcv_opts_t){.cancel = &unfired}));
-    } else if (tally.read && way == 1) {
+    } else if (begun && way == 1) {
         const int err =
             rcv_submit_opts(first, NULL, NULL, look, NULL, &(rcv_opts_t){.deadline = &any_time});
         REQUIRE("wrong result", err == 0 || err == ETIMEDOUT);
-    } else if (tally.read && rcv_trylock(first) == 0) {
+    } else if (begun && rcv_trylock(first) == 0) {
         look(NULL);
         MUST(rcv_unlock(first));
     }
@@ -136,11 +137,11 @@ static void borrow_beside(const struct letter *chain, unsigned flags)
 MODEL(borrow_beside_a_chain, BOTH_MODES, SMALL)
 {
     static const struct letter chain = {.hops = 3};
-    borrow_beside(&chain, flags);
+    borrow_beside(&chain, 1, flags);
 }
 
 MODEL(borrow_beside_two_objects, BOTH_MODES, SMALL)
 {
-    static const struct letter chain = {.hops = 3, .stride = 1, .ring = 2};
-    borrow_beside(&chain, flags);
+    static const struct letter chain = {.hops = RCV_LONG_CHAIN + 5, .stride = 1, .ring = 2};
+    borrow_beside(&chain, RCV_LONG_CHAIN + 3, flags);
 }
