@@ -2,13 +2,14 @@
  * versions, so that a program built for its first condvar ABI does not bind to them. */
 #include <rcv/pthread.h>
 
+#include "dce/preload/clocks.h"
 #include "dce/preload/next.h"
 #include "dce/preload/overlay.h"
 #include "dce/signal.h"
 #include "dce/wait.h"
 
 static int block(struct dce_cond *cond, pthread_mutex_t *mutex, rcv_pred_fn pred, void *arg,
-                 clockid_t clock, const struct timespec *deadline)
+                 enum dce_entry entry, clockid_t clock, const struct timespec *deadline)
 {
     rcv_opts_t opts = {0};
     struct timespec until;
@@ -21,6 +22,7 @@ static int block(struct dce_cond *cond, pthread_mutex_t *mutex, rcv_pred_fn pred
         if ((clock != CLOCK_MONOTONIC && clock != CLOCK_REALTIME) ||
             !rcv_opts_valid(&opts, RCV_TAKES_LIMITS))
             return EINVAL;
+        until = dce_clocks_translate(entry, clock, until);
     }
     /* The wait may end while it spins, and never reach the sleep that would notice. */
     pthread_testcancel();
@@ -40,7 +42,8 @@ int rcv_preload_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, rcv_pred_fn p
     struct dce_cond *ours = dce_overlay(cond);
     if (!ours)
         return ENOSYS;
-    return block(ours, mutex, pred, arg, clock ? *clock : dce_overlay_clock(cond), deadline);
+    return block(ours, mutex, pred, arg, DCE_PREDICATE_WAIT,
+                 clock ? *clock : dce_overlay_clock(cond), deadline);
 }
 
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): glibc's names are reserved
@@ -56,7 +59,9 @@ RCV_API int pthread_cond_init(pthread_cond_t *cond, const pthread_condattr_t *at
 RCV_API int pthread_cond_destroy(pthread_cond_t *cond)
 {
     struct dce_cond *ours = dce_overlay(cond);
-    return ours ? dce_cond_destroy((dce_cond_t *)ours) : dce_next()->destroy(cond);
+    const int err = ours ? dce_cond_destroy((dce_cond_t *)ours) : 0;
+    /* The next library saw the initialization, and may keep a record until it sees this. */
+    return err ? err : dce_next()->destroy(cond);
 }
 
 RCV_API int pthread_cond_signal(pthread_cond_t *cond)
@@ -74,14 +79,14 @@ RCV_API int pthread_cond_broadcast(pthread_cond_t *cond)
 RCV_API int pthread_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex)
 {
     struct dce_cond *ours = dce_overlay(cond);
-    return ours ? block(ours, mutex, NULL, NULL, 0, NULL) : dce_next()->wait(cond, mutex);
+    return ours ? block(ours, mutex, NULL, NULL, 0, 0, NULL) : dce_next()->wait(cond, mutex);
 }
 
 RCV_API int pthread_cond_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
                                    const struct timespec *deadline)
 {
     struct dce_cond *ours = dce_overlay(cond);
-    return ours ? block(ours, mutex, NULL, NULL, dce_overlay_clock(cond), deadline)
+    return ours ? block(ours, mutex, NULL, NULL, DCE_TIMEDWAIT, dce_overlay_clock(cond), deadline)
                 : dce_next()->timedwait(cond, mutex, deadline);
 }
 
@@ -89,7 +94,7 @@ RCV_API int pthread_cond_clockwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
                                    const struct timespec *deadline)
 {
     struct dce_cond *ours = dce_overlay(cond);
-    return ours ? block(ours, mutex, NULL, NULL, clock, deadline)
+    return ours ? block(ours, mutex, NULL, NULL, DCE_CLOCKWAIT, clock, deadline)
                 : dce_next()->clockwait(cond, mutex, clock, deadline);
 }
 

@@ -54,6 +54,12 @@ else()
   rcv_skip_preload_test(jemalloc "libjemalloc2 is not installed")
 endif()
 
+add_executable(preload_deadlines deadlines.c)
+target_link_libraries(preload_deadlines PRIVATE preload_gate)
+add_library(preload_tomorrow MODULE tomorrow.c)
+target_compile_definitions(preload_tomorrow PRIVATE _GNU_SOURCE)
+find_library(RCV_FAKETIME NAMES libfaketime.so.1 PATH_SUFFIXES faketime)
+
 add_executable(preload_counted counted.c)
 target_link_libraries(preload_counted PRIVATE preload_gate)
 add_library(preload_plugin MODULE plugin.c)
@@ -93,9 +99,9 @@ foreach(program pigz xz zstd python cxx)
   rcv_add_preload_test(${program} ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/programs.py
                        ${PROJECT_BINARY_DIR} ${program})
 endforeach()
-foreach(module profile_counts profile_process migration toolchains)
+foreach(module faked_clocks profile_counts profile_process migration toolchains)
   rcv_add_preload_test(${module} env PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}
                        CMAKE_COMMAND=${CMAKE_COMMAND} CXX_ID=${CMAKE_CXX_COMPILER_ID}
-                       CC=${CMAKE_C_COMPILER}
+                       CC=${CMAKE_C_COMPILER} FAKETIME_LIBRARY=${RCV_FAKETIME}
                        ${Python3_EXECUTABLE} -B -m unittest ${module})
 endforeach()
