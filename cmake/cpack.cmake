@@ -22,7 +22,6 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 if(RCV_HAS_JEMALLOC)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS libjemalloc-dev) # rcv::jemalloc and rcv-jemalloc.pc link it
 endif()
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS binutils) # rcv-profile names call sites with addr2line
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/debian/triggers)

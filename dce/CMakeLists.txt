@@ -53,13 +53,24 @@ if(RCV_BUILD_PRELOAD)
 endif()
 
 if(RCV_BUILD_PROFILER)
+  find_path(RCV_LIBDW_INCLUDE_DIR elfutils/libdwfl.h)
+  find_library(RCV_LIBDW dw)
+  find_library(RCV_LIBELF elf)
+  if(NOT (RCV_LIBDW_INCLUDE_DIR AND RCV_LIBDW AND RCV_LIBELF))
+    message(STATUS "rcv: rcv-profile needs libdw (libdw-dev on Debian); skipped")
+    return()
+  endif()
+
   rcv_add_interposer(rcv_profile_agent profile profile/agent.c profile/maps.c profile/stacks.c)
   set_target_properties(rcv_profile_agent PROPERTIES OUTPUT_NAME rcv-profile-agent)
 
   add_executable(rcv_profile
-      profile/child.c profile/image.c profile/launch.c profile/main.c profile/places.c
-      profile/report.c profile/sites.c)
+      profile/advice.c profile/child.c profile/launch.c profile/main.c profile/names.c
+      profile/options.c profile/orphans.c profile/places.c profile/report_json.c
+      profile/report_table.c profile/running.c profile/sites.c profile/snapshot.c)
   rcv_compile_as_library(rcv_profile)
+  target_include_directories(rcv_profile SYSTEM PRIVATE ${RCV_LIBDW_INCLUDE_DIR})
+  target_link_libraries(rcv_profile PRIVATE ${RCV_LIBDW} ${RCV_LIBELF})
   set_target_properties(rcv_profile PROPERTIES OUTPUT_NAME rcv-profile)
   add_dependencies(rcv_profile rcv_profile_agent)
   if(RCV_BUILD_PRELOAD)

@@ -6,6 +6,7 @@
 #include <rcv/pthread.h>
 
 #include "dce/preload/next.h"
+#include "dce/profile/advice.h"
 #include "dce/profile/stacks.h"
 
 #define CALLER __builtin_return_address(0)
@@ -15,6 +16,8 @@ enum { NESTED_MUTEXES = 4 };
 struct wait {
     const void *mutex;
     struct profile_stack *stack;
+    uint64_t began;
+    bool is_c11;
 };
 
 static _Thread_local struct {
@@ -69,12 +72,32 @@ __attribute__((constructor)) static void start(void)
     need_preload();
     dce_next();
     profile_attach();
+    if (next.preload_wait)
+        profile_note_preload();
 }
 
 static void count(struct profile_stack *stack, enum profile_count what)
 {
     if (stack)
         atomic_fetch_add_explicit(&stack->counts[what], 1, memory_order_relaxed);
+}
+
+static uint64_t now_ns(void)
+{
+    struct timespec now = {0};
+    dce_next()->kernel_clock(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+static void count_ending(struct wait wait, enum profile_count how)
+{
+    if (!wait.stack)
+        return;
+    const uint64_t length = now_ns() - wait.began;
+    atomic_fetch_add_explicit(&wait.stack->lengths[length_bucket(length)], 1, memory_order_relaxed);
+    count(wait.stack, how);
+    if (how == WAKEUPS && length < ADVICE_BRIEF_NS && !wait.is_c11)
+        count(wait.stack, BRIEF);
 }
 
 static struct wait *woken_with(const void *mutex)
@@ -92,7 +115,8 @@ static struct wait arrive(const void *mutex, const void *caller)
         count(last->stack, FUTILE);
         *last = (struct wait){0};
     }
-    return (struct wait){mutex, profile_stack_from(caller)};
+    struct profile_stack *stack = profile_stack_from(caller);
+    return (struct wait){.mutex = mutex, .stack = stack, .began = now_ns()};
 }
 
 static struct wait begin(const void *mutex, const void *caller)
@@ -105,9 +129,9 @@ static struct wait begin(const void *mutex, const void *caller)
 static int end(struct wait wait, int err)
 {
     if (err == ETIMEDOUT) {
-        count(wait.stack, TIMEOUTS);
+        count_ending(wait, TIMEOUTS);
     } else if (err == 0) {
-        count(wait.stack, WAKEUPS);
+        count_ending(wait, WAKEUPS);
         struct wait *unused = woken_with(NULL);
         *(unused ? unused : self.woken) = wait;
     }
@@ -116,6 +140,7 @@ static int end(struct wait wait, int err)
 
 static int end_c11(struct wait wait, int result)
 {
+    wait.is_c11 = true;
     end(wait, result == thrd_success ? 0 : result == thrd_timedout ? ETIMEDOUT : EINVAL);
     return result;
 }
@@ -133,8 +158,9 @@ static void note_unlock(const void *mutex)
 static void note_inner_sleep(void)
 {
     if (self.has_slept) {
-        count(self.inside.stack, WAKEUPS);
+        count_ending(self.inside, WAKEUPS);
         count(self.inside.stack, FUTILE);
+        self.inside.began = now_ns();
     }
     count(self.inside.stack, WAITS);
     self.has_slept = true;
@@ -152,12 +178,13 @@ int rcv_preload_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, rcv_pred_fn p
     need_preload();
     if (!next.preload_wait)
         return ENOSYS;
-    const struct wait wait = arrive(mutex, CALLER);
+    struct wait wait = arrive(mutex, CALLER);
     self.inside = wait;
     self.has_slept = false;
     int err;
     pthread_cleanup_push(leave_preload, NULL);
     err = next.preload_wait(cond, mutex, pred, arg, clock, deadline);
+    wait.began = self.inside.began;
     pthread_cleanup_pop(1);
     return end(wait, err);
 }

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "dce/profile/fail.h"
+#include "dce/profile/orphans.h"
 
 /* Takes the signal's default action, and returns if that is to stop for a while. */
 static void suffer(int number)
@@ -23,8 +24,8 @@ static void suffer(int number)
     sigprocmask(SIG_BLOCK, &one, NULL);
 }
 
-/* A terminal signals the whole process group, so the program has had its own copy. Only a hangup
- * goes to the session's leader alone. */
+/* A terminal signals the whole process group, so a process in it has had its own copy. Only a
+ * hangup goes to the session's leader alone. */
 static bool is_from_terminal(const siginfo_t *info)
 {
     return info->si_code == SI_KERNEL && info->si_signo != SIGALRM &&
@@ -34,12 +35,22 @@ static bool is_from_terminal(const siginfo_t *info)
 static void forward(pid_t child, const siginfo_t *info)
 {
     const bool sent = info->si_code <= 0;
-    if (sent ? info->si_pid == child : info->si_signo == SIGCHLD || is_from_terminal(info))
+    const bool has_copy = is_from_terminal(info) && getpgid(child) == getpgrp();
+    if (sent ? info->si_pid == child : info->si_signo == SIGCHLD || has_copy)
         return;
     if (info->si_code == SI_QUEUE)
         sigqueue(child, info->si_signo, info->si_value);
     else
         kill(child, info->si_signo);
+}
+
+/* Whether `child` has ended or stopped. Orphans that have ended are reaped on the way. */
+static bool has_changed(pid_t child, int *status)
+{
+    for (pid_t pid; (pid = waitpid(-1, status, WNOHANG | WUNTRACED)) > 0;)
+        if (pid == child)
+            return true;
+    return false;
 }
 
 static int supervise(pid_t child, const sigset_t *all)
@@ -52,7 +63,7 @@ static int supervise(pid_t child, const sigset_t *all)
         asked_to_stop |= info.si_signo == SIGTSTP;
 
         int status;
-        if (waitpid(child, &status, WNOHANG | WUNTRACED) != child)
+        if (!has_changed(child, &status))
             continue;
         if (!WIFSTOPPED(status))
             return status;
@@ -84,6 +95,8 @@ int child_run(const struct launch *launch, char *const arguments[])
     /* An ignored SIGCHLD would throw the status away. */
     const sighandler_t on_child = signal(SIGCHLD, SIG_DFL);
 
+    orphans_adopt();
+
     int failure[2]; /* carries errno if exec fails */
     const pid_t tool = getpid();
     const pid_t child = pipe2(failure, O_CLOEXEC) == 0 ? fork() : -1;
@@ -111,6 +124,24 @@ int child_run(const struct launch *launch, char *const arguments[])
     let_go_of(STDIN_FILENO);
     let_go_of(STDOUT_FILENO);
     return supervise(child, &all);
+}
+
+bool child_left_others(bool wait)
+{
+    sigset_t all;
+    sigfillset(&all);
+    for (siginfo_t info = {0};;) {
+        const struct pids orphans = orphans_list();
+        for (size_t i = 0; info.si_signo && i < orphans.count; i++)
+            forward(orphans.list[i], &info);
+        free(orphans.list);
+        if (!wait || !orphans.count)
+            return orphans.count;
+        if (info.si_signo == SIGTSTP)
+            suffer(SIGTSTP);
+        if (sigwaitinfo(&all, &info) < 0)
+            info.si_signo = 0;
+    }
 }
 
 void child_imitate(int status)

@@ -2,6 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <gelf.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,7 +13,6 @@
 #include <unistd.h>
 
 #include "dce/profile/fail.h"
-#include "dce/profile/image.h"
 
 static const char own_file[] = "/proc/self/exe";
 
@@ -64,22 +65,45 @@ static char *find_program(const char *name)
     errx(CANNOT_RUN, "%s: not executable: %s", name, strerror(reason));
 }
 
+struct executable {
+    GElf_Ehdr header;
+    char loader[PATH_MAX]; /* empty for a static program */
+};
+
+/* False for a file that is unreadable or not ELF. */
+static bool read_executable(struct executable *file, const char *path)
+{
+    *file = (struct executable){0};
+    const int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0)
+        return false;
+    elf_version(EV_CURRENT);
+    Elf *elf = elf_begin(fd, ELF_C_READ, NULL);
+    bool readable = gelf_getehdr(elf, &file->header);
+    GElf_Phdr segment;
+    for (int i = 0; readable && gelf_getphdr(elf, i, &segment); i++)
+        if (segment.p_type == PT_INTERP)
+            readable =
+                pread(fd, file->loader, sizeof file->loader - 1, (off_t)segment.p_offset) > 0;
+    elf_end(elf);
+    close(fd);
+    return readable;
+}
+
 /* A script passes. If its interpreter cannot be profiled, that shows after the run. */
 static void check_loadable(const char *path)
 {
-    struct image program, tool;
-    if (!image_open(&program, path))
+    struct executable program, tool;
+    if (!read_executable(&program, path) || !read_executable(&tool, own_file))
         return;
-    if (image_open(&tool, own_file) && !image_same_machine(&program, &tool))
+    if (program.header.e_ident[EI_CLASS] != tool.header.e_ident[EI_CLASS] ||
+        program.header.e_machine != tool.header.e_machine)
         errx(CANNOT_RUN, "%s: built for another architecture", path);
-    const char *loader = image_loader(&program), *ours = image_loader(&tool);
-    if (!loader)
+    if (!*program.loader)
         errx(CANNOT_RUN, "%s: statically linked; only dynamically linked programs can be profiled",
              path);
-    if (ours && strcmp(basename(loader), basename(ours)) != 0)
-        errx(CANNOT_RUN, "%s: not linked against glibc; its loader is %s", path, loader);
-    image_close(&program);
-    image_close(&tool);
+    if (strcmp(basename(program.loader), basename(tool.loader)) != 0)
+        errx(CANNOT_RUN, "%s: not linked against glibc; its loader is %s", path, program.loader);
 }
 
 /* By this path the program reaches our descriptor without inheriting it. */
@@ -144,7 +168,7 @@ void launch_prepare(struct launch *launch, const char *program, bool with_dce)
     launch->preload = list_preloads(with_dce);
     launch->asan_options = list_asan_options();
 
-    const int fd = memfd_create("rcv-profile", MFD_CLOEXEC);
+    const int fd = memfd_create(PROFILE_TABLE_NAME, MFD_CLOEXEC);
     void *table = MAP_FAILED;
     if (fd >= 0 && ftruncate(fd, sizeof *launch->table) == 0)
         table = mmap(NULL, sizeof *launch->table, PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);

@@ -1,152 +1,202 @@
 #include "dce/profile/places.h"
 
-#include <inttypes.h>
-#include <spawn.h>
-#include <stdio.h>
+#include <dwarf.h>
+#include <elfutils/libdwfl.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "dce/profile/fail.h"
-#include "dce/profile/image.h"
+#include "dce/profile/names.h"
 
-static const char *const wrapper_files[] = {"/include/c++/", "/bits/gthr",    "/libstdc++",
-                                            "/libc++.so",    "rcv/pthread.h", NULL};
-static const char *const wrapper_symbols[] = {"_ZNSt18condition_variable",
-                                              "_ZNSt3_V222condition_variable_any",
-                                              "_ZNSt3__118condition_variable",
-                                              "_ZNSt3__122condition_variable_any",
-                                              "_ZNSt9__condvar",
-                                              "__gthread_cond_",
-                                              NULL};
+enum { DEEPEST_SCOPE = 256 }; /* a damaged file must not overflow the stack */
 
-static bool contains_any(const char *text, const char *const parts[])
+struct module {
+    char *path;
+    Dwfl *session;
+    Dwfl_Module *file; /* NULL if it could not be read */
+};
+
+/* The search of one compilation unit for the functions that hold an address. */
+struct search {
+    Dwarf_Die unit;
+    Dwarf_Addr address;
+    const char *symbol;
+    struct place *place; /* the innermost so far */
+};
+
+struct module *module_open(const char *path)
 {
-    for (; text && *parts; parts++)
-        if (strstr(text, *parts))
+    static const Dwfl_Callbacks callbacks = {.find_debuginfo = dwfl_standard_find_debuginfo};
+    /* libdw would ask these servers for missing files. The program has its own environment. */
+    unsetenv("DEBUGINFOD_URLS");
+    struct module *module = or_fail(calloc(1, sizeof *module));
+    module->path = or_fail(strdup(path));
+    module->session = or_fail(dwfl_begin(&callbacks));
+    const int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (fd >= 0) {
+        module->file = dwfl_report_elf(module->session, path, path, fd, 0, true);
+        if (!module->file)
+            close(fd);
+    }
+    dwfl_report_end(module->session, NULL, NULL);
+    return module;
+}
+
+void module_close(struct module *module)
+{
+    if (!module)
+        return;
+    dwfl_end(module->session);
+    free(module->path);
+    free(module);
+}
+
+static uint64_t address_of(Dwfl_Module *file, uint64_t offset)
+{
+    GElf_Addr bias;
+    Elf *elf = dwfl_module_getelf(file, &bias);
+    GElf_Phdr segment;
+    for (int i = 0; gelf_getphdr(elf, i, &segment); i++)
+        if (segment.p_type == PT_LOAD && offset - segment.p_offset < segment.p_filesz)
+            return offset - segment.p_offset + segment.p_vaddr;
+    return offset;
+}
+
+static const char *symbol_at(Dwfl_Module *file, uint64_t address)
+{
+    GElf_Off offset;
+    GElf_Sym symbol;
+    const char *name = dwfl_module_addrinfo(file, address, &offset, &symbol, NULL, NULL, NULL);
+    /* In a stripped file the nearest symbol may end too early. */
+    return name && offset < symbol.st_size ? name : NULL;
+}
+
+static const char *text_of(Dwarf_Die *die, unsigned name)
+{
+    Dwarf_Attribute attribute;
+    return dwarf_formstring(dwarf_attr_integrate(die, name, &attribute));
+}
+
+static bool number_of(Dwarf_Die *die, unsigned name, Dwarf_Word *number)
+{
+    Dwarf_Attribute attribute;
+    return dwarf_formudata(dwarf_attr(die, name, &attribute), number) == 0;
+}
+
+static void set_function(struct place *place, Dwarf_Die *function, const char *symbol)
+{
+    const char *name = text_of(function, DW_AT_linkage_name);
+    if (!name)
+        name = name_is_mangled(symbol) ? symbol : text_of(function, DW_AT_name);
+    if (name) {
+        free(place->function);
+        place->function = name_for_people(name);
+    }
+}
+
+static void set_line(struct search *search, const char *file, Dwarf_Word line)
+{
+    if (!file)
+        return;
+    struct place *place = search->place;
+    place->is_wrapper |= name_is_wrapper_file(file);
+    if (line) {
+        place->file = name_in_folder(text_of(&search->unit, DW_AT_comp_dir), file);
+        place->line = line;
+    }
+}
+
+/* The place so far is where `call` was made, and the new one lies inside the called function. */
+static void enter_inlined(struct search *search, Dwarf_Die *call)
+{
+    Dwarf_Files *files;
+    Dwarf_Word file, line;
+    if (number_of(call, DW_AT_call_file, &file) && number_of(call, DW_AT_call_line, &line) &&
+        dwarf_getsrcfiles(&search->unit, &files, NULL) == 0)
+        set_line(search, dwarf_filesrc(files, file, NULL, NULL), line);
+    struct place *outer = search->place;
+    search->place = or_fail(malloc(sizeof *outer));
+    *search->place = (struct place){.module = outer->module,
+                                    .address = outer->address,
+                                    .is_wrapper = name_is_wrapper_file(outer->module),
+                                    .inlined_into = outer};
+    set_function(search->place, call, NULL);
+}
+
+/* dwarf_getscopes gives up where -flto has put a function's description into another unit. Scopes
+ * that do not hold the address are searched too, since a lambda's code lies outside its parent's.
+ */
+static bool descend(struct search *search, Dwarf_Die *parent, unsigned depth) // NOLINT(*recursion)
+{
+    Dwarf_Die die;
+    if (depth == DEEPEST_SCOPE || dwarf_child(parent, &die) != 0)
+        return false;
+    do {
+        const bool holds = dwarf_haspc(&die, search->address) > 0;
+        if (holds && dwarf_tag(&die) == DW_TAG_subprogram)
+            set_function(search->place, &die, search->symbol);
+        else if (holds && dwarf_tag(&die) == DW_TAG_inlined_subroutine)
+            enter_inlined(search, &die);
+        if (descend(search, &die, depth + 1) || holds)
             return true;
+    } while (dwarf_siblingof(&die, &die) == 0);
     return false;
 }
 
-static void replace(char **text, const char *with)
+/* Asks each unit, because clang writes no index of addresses. */
+static void search_units(struct search *search, Dwarf *dwarf)
 {
-    free(*text);
-    *text = or_fail(strdup(with));
-}
-
-static FILE *scratch_file(void)
-{
-    const int fd = memfd_create("addr2line", MFD_CLOEXEC);
-    FILE *file = fd < 0 ? NULL : fdopen(fd, "w+");
-    if (!file)
-        err(TOOL_FAILED, "cannot make a scratch file");
-    return file;
-}
-
-static bool run_addr2line(const char *module, FILE *input, FILE *output)
-{
-    char name[] = "addr2line", options[] = "-aCfie";
-    char *path = or_fail(strdup(module));
-    char *const arguments[] = {name, options, path, NULL};
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, fileno(input), STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, fileno(output), STDOUT_FILENO);
-    posix_spawn_file_actions_addclose(&actions, STDERR_FILENO);
-    pid_t child;
-    const bool ran = posix_spawnp(&child, name, &actions, NULL, arguments, environ) == 0;
-    if (ran)
-        waitpid(child, NULL, 0);
-    posix_spawn_file_actions_destroy(&actions);
-    free(path);
-    return ran;
-}
-
-/* One level of inlining, innermost first. `source` is "file:line", perhaps with a remark after. */
-static void add_level(struct place *place, const char *function, char *source)
-{
-    char *colon = strrchr(source, ':');
-    const unsigned long line = colon ? strtoul(colon + 1, NULL, 10) : 0;
-    if (place->file && !place->is_wrapper)
+    Dwarf_Die split;
+    uint8_t type;
+    for (Dwarf_CU *unit = NULL;
+         dwarf_get_units(dwarf, unit, &unit, NULL, &type, &search->unit, NULL) == 0;) {
+        if (dwarf_haspc(&search->unit, search->address) <= 0)
+            continue;
+        /* With -gsplit-dwarf the lines stay in this unit, and the functions are in another file. */
+        const bool is_split =
+            type == DW_UT_skeleton &&
+            dwarf_cu_info(unit, NULL, NULL, NULL, &split, NULL, NULL, NULL) == 0 && split.addr;
+        descend(search, is_split ? &split : &search->unit, 0);
+        Dwarf_Line *line = dwarf_getsrc_die(&search->unit, search->address);
+        int number;
+        if (dwarf_lineno(line, &number) == 0)
+            set_line(search, dwarf_linesrc(line, NULL, NULL), (Dwarf_Word)number);
         return;
-    /* In a stripped file addr2line offers the nearest symbol, even one that ends too early. */
-    if ((line || place->function) && strcmp(function, "??") != 0)
-        replace(&place->function, function);
-    if (line) {
-        *colon = '\0';
-        replace(&place->file, source);
-        place->line = line;
-        place->is_wrapper = contains_any(source, wrapper_files);
     }
 }
 
-static bool is_standard_library(const char *symbol)
+struct place *place_at(const struct module *module, uint64_t offset)
 {
-    return strncmp(symbol, "_ZNSt", strlen("_ZNSt")) == 0 ||
-           strncmp(symbol, "_ZSt", strlen("_ZSt")) == 0 || contains_any(symbol, wrapper_symbols);
-}
-
-/* addr2line 2.40 misses some inlining in clang's DWARF 5, and then gives the user's function with a
- * line in the wrapper's header. The function is still the site, but its line is unknown. */
-static void drop_foreign_line(struct place *place, const char *symbol)
-{
-    if (!place->is_wrapper || !symbol || is_standard_library(symbol) ||
-        contains_any(place->module, wrapper_files))
-        return;
-    free(place->file);
-    place->file = NULL;
-    place->is_wrapper = false;
-}
-
-static bool read_line(FILE *file, char **line, size_t *size)
-{
-    if (getline(line, size, file) < 0)
-        return false;
-    (*line)[strcspn(*line, "\n")] = '\0';
-    return true;
-}
-
-/* Each answer is the address on a line, then two lines for each level. */
-static void read_answers(FILE *answers, struct place *places, size_t count)
-{
-    char *first = NULL, *second = NULL;
-    size_t first_size = 0, second_size = 0, seen = 0;
-    while (read_line(answers, &first, &first_size)) {
-        if (strncmp(first, "0x", 2) == 0)
-            seen++;
-        else if (seen && seen <= count && read_line(answers, &second, &second_size))
-            add_level(&places[seen - 1], first, second);
+    struct place *place = or_fail(malloc(sizeof *place));
+    *place = (struct place){.module = module->path,
+                            .address = offset,
+                            .is_wrapper = name_is_wrapper_file(module->path)};
+    if (!module->file)
+        return place;
+    place->address = address_of(module->file, offset);
+    struct search search = {.symbol = symbol_at(module->file, place->address), .place = place};
+    if (search.symbol) {
+        place->function = name_for_people(search.symbol);
+        place->is_wrapper |= name_is_wrapper_symbol(search.symbol);
     }
-    free(first);
-    free(second);
+    Dwarf_Addr bias;
+    Dwarf *dwarf = dwfl_module_getdwarf(module->file, &bias);
+    if (dwarf) {
+        search.address = place->address - bias;
+        search_units(&search, dwarf);
+    }
+    return search.place;
 }
 
-bool places_describe(struct place *places, size_t count, const char *module)
+void place_free(struct place *place)
 {
-    struct image image;
-    image_open(&image, module);
-    FILE *questions = scratch_file(), *answers = scratch_file();
-    for (struct place *place = places; place < places + count; place++) {
-        place->module = module;
-        place->address = image_address(&image, place->frame.offset);
-        const char *symbol = image_symbol(&image, place->address);
-        if (symbol)
-            replace(&place->function, symbol);
-        place->is_wrapper =
-            contains_any(module, wrapper_files) || contains_any(symbol, wrapper_symbols);
-        fprintf(questions, "%" PRIx64 "\n", place->address);
+    while (place) {
+        struct place *outer = place->inlined_into;
+        free(place->function);
+        free(place->file);
+        free(place);
+        place = outer;
     }
-
-    rewind(questions);
-    const bool ran = run_addr2line(module, questions, answers);
-    rewind(answers);
-    read_answers(answers, places, count);
-    for (struct place *place = places; place < places + count; place++)
-        drop_foreign_line(place, image_symbol(&image, place->address));
-    image_close(&image);
-    fclose(questions);
-    fclose(answers);
-    return ran;
 }

@@ -4,9 +4,10 @@
 
 #include <stdio.h>
 
+#include "dce/profile/run.h"
 #include "dce/profile/sites.h"
 
-void report_table(FILE *out, const struct sites *sites);
-void report_json(FILE *out, const struct sites *sites);
+void report_table(FILE *out, const struct sites *sites, const struct run *run);
+void report_json(FILE *out, const struct sites *sites, const struct run *run);
 
 #endif

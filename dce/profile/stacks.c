@@ -15,8 +15,8 @@
 enum { CACHE_SLOTS = 2 * PROFILE_STACKS, CACHE_PROBES = 8, ENTRY_MASK = 0xffff };
 
 struct trace {
-    uintptr_t returns[PROFILE_DEPTH];
-    size_t depth;
+    uintptr_t returns[PROFILE_FRAMES];
+    size_t depth, wanted;
 };
 
 static struct profile_table *table;
@@ -64,6 +64,12 @@ void profile_attach(void)
     pthread_once(&once, attach);
 }
 
+void profile_note_preload(void)
+{
+    if (table)
+        table->preloaded = true;
+}
+
 /* The index of a new entry, or `limit` if there is none. */
 static uint32_t take_entry(_Atomic uint32_t *count, uint32_t limit)
 {
@@ -86,7 +92,7 @@ static uint64_t module_named(const char *path)
     return i + 1;
 }
 
-static void locate(const struct trace *trace, struct profile_frame frames[PROFILE_DEPTH])
+static void locate(const struct trace *trace, struct profile_frame frames[PROFILE_FRAMES])
 {
     const int saved = errno;
     int state;
@@ -108,7 +114,7 @@ static void locate(const struct trace *trace, struct profile_frame frames[PROFIL
 
 static __attribute__((noinline)) uint32_t entry_for(const struct trace *trace)
 {
-    struct profile_frame frames[PROFILE_DEPTH] = {0};
+    struct profile_frame frames[PROFILE_FRAMES] = {0};
     locate(trace, frames);
     for (uint32_t i = 0; i < table->stack_count; i++)
         if (table->stacks[i].ready && memcmp(table->stacks[i].frames, frames, sizeof frames) == 0)
@@ -151,7 +157,7 @@ static _Unwind_Reason_Code add_frame(struct _Unwind_Context *context, void *arg)
     const uintptr_t address = _Unwind_GetIP(context);
     if (trace->depth || address == trace->returns[0])
         trace->returns[trace->depth++] = address;
-    return trace->depth < PROFILE_DEPTH ? _URC_NO_REASON : _URC_END_OF_STACK;
+    return trace->depth < trace->wanted ? _URC_NO_REASON : _URC_END_OF_STACK;
 }
 
 struct profile_stack *profile_stack_from(const void *caller)
@@ -159,7 +165,10 @@ struct profile_stack *profile_stack_from(const void *caller)
     profile_attach();
     if (!table)
         return NULL;
-    struct trace trace = {.returns = {(uintptr_t)caller}};
+    /* Unwinding is most of the agent's cost, so it goes no further than the report will. */
+    const size_t wanted = PROFILE_WRAPPER_FRAMES + (size_t)table->depth;
+    struct trace trace = {.returns = {(uintptr_t)caller},
+                          .wanted = wanted < PROFILE_FRAMES ? wanted : PROFILE_FRAMES};
     _Unwind_Backtrace(add_frame, &trace);
     if (!trace.depth)
         trace.depth = 1;

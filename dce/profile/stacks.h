@@ -8,6 +8,9 @@
 /* Maps the table while the environment still names it. */
 void profile_attach(void);
 
+/* Records that the process runs under librcv-preload.so. Follows profile_attach. */
+void profile_note_preload(void);
+
 /* The entry for this thread's stack from the return address `caller` outward, or NULL if the
  * process has no table. */
 struct profile_stack *profile_stack_from(const void *caller);

@@ -7,18 +7,25 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
+#include "dce/profile/lengths.h"
+
 /* Holds the table's path. Private to the tool and its agent, as is the layout. */
 #define PROFILE_TABLE_VARIABLE "RCV_PROFILE_TABLE"
-#define PROFILE_MAGIC UINT64_C(0x31666f7270766372)
+#define PROFILE_TABLE_NAME "rcv-profile"
+#define PROFILE_MAGIC UINT64_C(0x32666f7270766372)
 
 enum {
-    PROFILE_DEPTH = 10, /* reaches the caller of an unoptimized condition_variable::wait_for */
+    PROFILE_MOST_DEPTH = 16,
+    PROFILE_WRAPPER_FRAMES = 9, /* enough for an unoptimized condition_variable::wait_for */
+    PROFILE_FRAMES = PROFILE_WRAPPER_FRAMES + PROFILE_MOST_DEPTH,
     PROFILE_STACKS = 16384,
     PROFILE_MODULES = 1024,
     PROFILE_PATH_SIZE = 1024,
 };
 
-enum profile_count { WAITS, WAKEUPS, FUTILE, TIMEOUTS, PROFILE_COUNTS };
+/* BRIEF counts the wake-ups that came within ADVICE_BRIEF_NS, in calls that the preload replaces.
+ */
+enum profile_count { WAITS, WAKEUPS, FUTILE, TIMEOUTS, BRIEF, PROFILE_COUNTS };
 
 /* The same in every process, wherever it maps the file. */
 struct profile_frame {
@@ -28,7 +35,8 @@ struct profile_frame {
 
 struct profile_stack {
     _Atomic uint64_t counts[PROFILE_COUNTS];
-    struct profile_frame frames[PROFILE_DEPTH]; /* innermost first */
+    _Atomic uint64_t lengths[LENGTH_BUCKETS];
+    struct profile_frame frames[PROFILE_FRAMES]; /* innermost first */
     atomic_bool ready;
 };
 
@@ -39,7 +47,9 @@ struct profile_module {
 
 struct profile_table {
     uint64_t magic;
-    atomic_bool attached;
+    double began;      /* by run_clock */
+    _Atomic int depth; /* of a call site */
+    atomic_bool attached, preloaded;
     _Atomic uint32_t stack_count, module_count;
     struct profile_stack overflow; /* for the waits that found `stacks` full */
     struct profile_stack stacks[PROFILE_STACKS];

@@ -249,6 +249,7 @@ check_tarball() {
 check_deb() {
     dpkg-deb --raw-extract "$build/rcv_$version"_*.deb root
     grep '^Depends:.*libc6' root/DEBIAN/control
+    grep '^Depends:.*libdw1' root/DEBIAN/control
     grep '^Depends:.*libjemalloc-dev' root/DEBIAN/control
     grep -x 'activate-noawait ldconfig' root/DEBIAN/triggers
     cmp "$checkout/LICENSE" root/usr/share/doc/rcv/copyright

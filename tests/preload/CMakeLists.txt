@@ -3,9 +3,8 @@ if(NOT TARGET rcv_preload OR NOT TARGET rcv_profile OR CMAKE_CROSSCOMPILING)
   return()
 endif()
 
-# The profiler's tests name lines, whatever the build type. addr2line loses inlined calls in clang's
-# DWARF 5, which the C++ program keeps in order to test what the profiler does then.
-add_compile_options(-g -Wall -Wextra $<$<COMPILE_LANG_AND_ID:C,Clang>:-gdwarf-4>)
+# The profiler's tests name lines, whatever the build type.
+add_compile_options(-g -Wall -Wextra)
 
 function(rcv_add_preload_test name)
   add_test(NAME preload.${name} COMMAND ${ARGN})
@@ -62,8 +61,15 @@ find_library(RCV_FAKETIME NAMES libfaketime.so.1 PATH_SUFFIXES faketime)
 
 add_executable(preload_counted counted.c)
 target_link_libraries(preload_counted PRIVATE preload_gate)
+add_executable(preload_wrapped wrapped.c)
+target_link_libraries(preload_wrapped PRIVATE Threads::Threads)
 add_library(preload_plugin MODULE plugin.c)
 target_link_libraries(preload_plugin PRIVATE Threads::Threads)
+
+add_executable(preload_advice ../harness/plain_driver.c advice.c ../../dce/profile/advice.c)
+target_include_directories(preload_advice PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(preload_advice PRIVATE rcv_harness rcv::static)
+rcv_add_preload_test(advice preload_advice)
 
 foreach(target preload_pipeline preload_pipeline_unoptimized)
   add_executable(${target} pipeline.cpp)
@@ -99,9 +105,9 @@ foreach(program pigz xz zstd python cxx)
   rcv_add_preload_test(${program} ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/programs.py
                        ${PROJECT_BINARY_DIR} ${program})
 endforeach()
-foreach(module faked_clocks profile_counts profile_process migration toolchains)
+foreach(module faked_clocks profile_counts profile_process profile_reports migration toolchains)
   rcv_add_preload_test(${module} env PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}
-                       CMAKE_COMMAND=${CMAKE_COMMAND} CXX_ID=${CMAKE_CXX_COMPILER_ID}
+                       CMAKE_COMMAND=${CMAKE_COMMAND}
                        CC=${CMAKE_C_COMPILER} FAKETIME_LIBRARY=${RCV_FAKETIME}
                        ${Python3_EXECUTABLE} -B -m unittest ${module})
 endforeach()

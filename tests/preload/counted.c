@@ -103,6 +103,17 @@ static void wake_converted(bool delegated)
     join(plain);
 }
 
+/* The wait has begun when the mutex is free, so it lasts at least as long as the sleep. */
+static void wake_slowly(void)
+{
+    const pthread_t thread = spawn(wait_in_vain, NULL);
+    gate_lock_after(&gate, 1);
+    CHECK_EQ(usleep(20000), 0);
+    gate_unlock(&gate);
+    gate_open(&gate, 1, 1);
+    join(thread);
+}
+
 /* The second plugin is likely to take the address of the first. */
 static void run_plugins(char **paths)
 {
@@ -156,6 +167,10 @@ int main(int argc, char **argv)
     const char *mode = argv[1];
     if (strcmp(mode, "converted") == 0 || strcmp(mode, "delegated") == 0) {
         wake_converted(strcmp(mode, "delegated") == 0);
+        return 0;
+    }
+    if (strcmp(mode, "slow") == 0) {
+        wake_slowly();
         return 0;
     }
     if (strcmp(mode, "plugins") == 0) {

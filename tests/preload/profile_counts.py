@@ -8,7 +8,7 @@ from profiling import BUILT, COUNTED, DELEGATED, IN_VAIN, PROFILER, ProfilerCase
 
 
 class Counts(ProfilerCase):
-    def test_sites_worst_first(self) -> None:
+    def test_sites(self) -> None:
         for option in ([], ["--preload"]):
             sites = self.profile(*option, COUNTED, "sites")
             self.assert_counts(sites, IN_VAIN, (7, 7, 0, 0), (3, 0, 0, 3), (1, 0, 0, 1))
@@ -23,10 +23,13 @@ class Counts(ProfilerCase):
     def test_table_goes_to_standard_error(self) -> None:
         result = run(PROFILER, COUNTED, "_exit")
         self.assertEqual(result.stdout, b"")
-        self.assertEqual(
-            [" ".join(line.split()) for line in result.stderr.decode().splitlines()],
-            ["waits wake-ups futile timeouts call site",
-             f"5 5 4 0 wait_in_vain at counted.c:{line_of('counted.c', 'in vain')}"])
+        elapsed, heading, row, advice = (" ".join(line.split())
+                                         for line in result.stderr.decode().splitlines())
+        self.assertRegex(elapsed, r"^[\d.]+ s elapsed$")
+        self.assertEqual(heading, "waits/s median waits wake-ups futile timeouts call site")
+        self.assertRegex(row, r"^[\d.]+ [\d.]+ [um]?s 5 5 4 0 wait_in_vain at "
+                              f"counted.c:{line_of('counted.c', 'in vain')}$")
+        self.assertRegex(advice, "^advice: ")
 
     def test_no_waits(self) -> None:
         self.assertEqual(self.profile("true"), [])
@@ -64,8 +67,7 @@ class Counts(ProfilerCase):
             self.assert_counts(sites, (3, 3, 3, 0), (3, 3, 2, 0))
             for site, label in zip(sites, ("wait", "wait_for")):
                 self.assertIn("wait_twice", site["function"])
-                if site["line"] or os.environ["CXX_ID"] != "Clang" or "unoptimized" in program:
-                    self.assertEqual(site["line"], line_of("pipeline.cpp", label))
+                self.assertEqual(site["line"], line_of("pipeline.cpp", label))
 
 
 class Symbols(ProfilerCase):
@@ -85,11 +87,11 @@ class Symbols(ProfilerCase):
         self.assertEqual([site["function"] for site in self.profile(copy)],
                          ["(anonymous namespace)::wait_twice()"] * 2)
 
-    def test_without_addr2line(self) -> None:
-        result = run(PROFILER, *self.reporting, COUNTED, "_exit", env={"PATH": str(self.scratch)})
-        self.assertIn(b"install addr2line", result.stderr)
-        self.assertEqual([(site["function"], site["line"]) for site in self.sites()],
-                         [("wait_in_vain", None)])
+    def test_a_program_that_is_gone_or_damaged_by_the_end(self) -> None:
+        for harm in ('rm "$0"', 'truncate -s 2000 "$0"', 'rm "$0"; mkfifo "$0"'):
+            copy = shutil.copy(COUNTED, self.scratch / str(len(harm)))
+            [site] = self.profile("sh", "-c", f'"$0" _exit; {harm}', copy)
+            self.assertEqual((counts(site), site["line"]), (IN_VAIN, None))
 
     def test_any_file_name_gives_valid_json(self) -> None:
         odd = self.scratch / os.fsdecode('a "\\\té'.encode() + b"\xff")

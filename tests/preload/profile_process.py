@@ -146,6 +146,15 @@ class Refusals(ProfilerCase):
         self.assert_says(125, "cannot write", "-o", "/dev/full", "true")
         self.assertIn(b"Usage:", run(PROFILER, "--help", check=True).stdout)
 
+    def test_bad_numbers_and_combinations(self) -> None:
+        for depth in ("0", "17", "2x", ""):
+            self.assert_says(125, "from 1 to 16", f"--depth={depth}", "true")
+        self.assert_says(125, "whole number", "--report=-1")
+        self.assert_says(125, "needs --report", "--seconds=1", "true")
+        self.assert_says(125, "takes no program", f"--report={os.getpid()}", "true")
+        self.assert_says(125, "neither a running rcv-profile", f"--report={os.getpid()}")
+        self.assert_says(125, "cannot look into process", f"--report={2**31 - 1}")
+
     def test_without_its_library(self) -> None:
         lonely = Path(shutil.copy(PROFILER, self.scratch))
         self.assert_says(125, "cannot find librcv-profile-agent.so", "true", tool=lonely)

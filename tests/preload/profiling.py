@@ -44,7 +44,11 @@ class ProfilerCase(unittest.TestCase):
         self.reporting = ["--json", "-o", str(self.report)]
 
     def sites(self) -> list[Site]:
-        return json.loads(self.report.read_bytes())["sites"]
+        """By their counts, since the report's own order also depends on how long waits took."""
+        sites = json.loads(self.report.read_bytes())["sites"]
+        weights = [(site["wakeups"] + site["brief_wakeups"], site["waits"]) for site in sites]
+        self.assertEqual(weights, sorted(weights, reverse=True))
+        return sorted(sites, key=lambda site: (-site["futile_wakeups"], -site["waits"]))
 
     def profile(self, *words: object, status: int = 0, tool: Path = PROFILER,
                 **options: Any) -> list[Site]:
