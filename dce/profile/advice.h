@@ -9,7 +9,7 @@
 enum {
     /* A sleep and its wake-up cost some microseconds, so fewer than this are a small part of a run.
      */
-    ADVICE_BUSY_PER_SECOND = 5000,
+    ADVICE_BUSY_PER_SECOND = 2000,
     /* The preload gains by staying awake through a wait, which pays only for one this short. */
     ADVICE_BRIEF_NS = 200000,
 };
