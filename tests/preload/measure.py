@@ -20,7 +20,7 @@ HEADINGS = ("program", "waits a second", "brief wake-ups a second", "median wait
             "plain, median s (range)", "preloaded", "runs", "speed", "CPU time")
 ADVICE = {"preload": "try the preload", "convert": "convert a site", "nothing": "nothing to gain"}
 FEWEST_RUNS = 3
-SECONDS_FOR_A_PROGRAM = 12  # keeps the whole table under three minutes
+SECONDS_FOR_A_PROGRAM = 10  # keeps the whole table under three minutes on an idle machine
 
 
 class Sample(NamedTuple):
