@@ -1,16 +1,33 @@
-add_executable(rcv-test-cxx condition_variable.cpp monitor.cpp allocations.c)
-target_link_libraries(rcv-test-cxx PRIVATE rcv::rcv rcv_harness GTest::gtest_main)
-target_compile_options(rcv-test-cxx PRIVATE -Wpedantic -Wconversion -Wshadow)
-# The time goes into compiling GoogleTest's macros, and optimizing them would double it.
-target_compile_options(rcv-test-cxx PRIVATE -O0 -g1)
-gtest_discover_tests(rcv-test-cxx DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
-                     TEST_PREFIX cxx. PROPERTIES LABELS cxx)
+function(rcv_add_cxx_suite target standard)
+  add_executable(${target} ${ARGN} allocations.c)
+  set_target_properties(${target} PROPERTIES CXX_STANDARD ${standard})
+  target_link_libraries(${target} PRIVATE rcv::rcv rcv_harness GTest::gtest_main)
+  target_compile_options(${target} PRIVATE -Wpedantic -Wconversion -Wshadow)
+  # The time goes into compiling GoogleTest's macros, and optimizing them would double it.
+  target_compile_options(${target} PRIVATE -O0 -g1)
+  gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+                       TEST_PREFIX cxx. PROPERTIES LABELS cxx)
+endfunction()
 
-foreach(header condition_variable monitor rcv)
+rcv_add_cxx_suite(rcv-test-cxx 17 condition_variable.cpp grouping.cpp monitor.cpp own_clock.cpp
+                  thread_exit.cpp)
+# For std::stop_token.
+rcv_add_cxx_suite(rcv-test-cxx20 20 condition_variable_any.cpp queue.cpp)
+
+add_executable(rcv-test-no-exceptions no_exceptions.cpp)
+target_link_libraries(rcv-test-no-exceptions PRIVATE rcv::rcv Threads::Threads)
+target_compile_options(rcv-test-no-exceptions PRIVATE -fno-exceptions -fno-rtti -Wall -Wextra)
+add_test(NAME cxx.runs_without_exceptions COMMAND rcv-test-no-exceptions)
+set_tests_properties(cxx.runs_without_exceptions PROPERTIES LABELS cxx TIMEOUT 60)
+
+list(TRANSFORM RCV_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE includes)
+foreach(header condition_variable condition_variable_any monitor queue rcv thread_exit)
+  set(compile ${CMAKE_CXX_COMPILER} -fsyntax-only -pedantic-errors -Werror -Wall -Wextra
+              -include rcv/${header}.hpp)
   add_test(NAME cxx.header_compiles_alone.${header}
-           COMMAND ${CMAKE_CXX_COMPILER} -std=c++17 -fsyntax-only -pedantic-errors -Werror -Wall
-                   -Wextra "-I$<JOIN:${RCV_INCLUDE_DIRS},;-I>" -include rcv/${header}.hpp
-                   -x c++ /dev/null
-           COMMAND_EXPAND_LISTS)
-  set_tests_properties(cxx.header_compiles_alone.${header} PROPERTIES LABELS cxx)
+           COMMAND ${compile} ${includes} -std=c++17 -x c++ /dev/null)
+  add_test(NAME cxx.header_compiles_without_exceptions.${header}
+           COMMAND ${compile} ${includes} -std=c++20 -fno-exceptions -x c++ /dev/null)
+  set_tests_properties(cxx.header_compiles_alone.${header}
+                       cxx.header_compiles_without_exceptions.${header} PROPERTIES LABELS cxx)
 endforeach()

@@ -1,4 +1,4 @@
-// What the tests of both classes share.
+// What the tests of all classes share.
 #ifndef RCV_TESTS_CXX_SUPPORT_HPP
 #define RCV_TESTS_CXX_SUPPORT_HPP
 
@@ -6,7 +6,9 @@
 
 #include <array>
 #include <atomic>
+#include <functional>
 #include <thread>
+#include <vector>
 
 #include <gtest/gtest.h>
 
@@ -37,6 +39,40 @@ struct SlowClock {
     {
         const auto real = std::chrono::steady_clock::now().time_since_epoch();
         return time_point(std::chrono::duration_cast<duration>(real / 4) - 1000000h);
+    }
+};
+
+// Stands still until the test moves it.
+struct ManualClock {
+    using duration = std::chrono::hours;
+    using time_point = std::chrono::time_point<ManualClock>;
+    using rep = duration::rep;
+    using period = duration::period;
+    static constexpr bool is_steady = false;
+    static inline std::atomic<rep> hours{0};
+
+    static time_point now() { return time_point(duration(hours)); }
+};
+
+// Joins its threads when it goes.
+struct Crowd {
+    std::vector<std::thread> threads;
+
+    ~Crowd() { join_all(); }
+
+    void join_all()
+    {
+        for (std::thread &thread : threads)
+            thread.join();
+        threads.clear();
+    }
+
+    // Returns once `body` has raised `population()`.
+    void start(const std::function<size_t()> &population, const std::function<void()> &body)
+    {
+        const size_t before = population();
+        threads.emplace_back(body);
+        AWAIT(population() > before);
     }
 };
 

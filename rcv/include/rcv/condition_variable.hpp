@@ -13,15 +13,29 @@
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
+#include <thread>
 #include <utility>
 
 #include <rcv/dce.h>
-#include <rcv/detail_closure.hpp>
+#include <rcv/detail_condition.hpp>
 #include <rcv/detail_deadline.hpp>
 #include <rcv/detail_error.hpp>
 
 namespace rcv
 {
+
+namespace detail
+{
+
+/* Marks a thread that waits on a program's own clock. Exported, so that all libraries agree. */
+template <class = void>
+struct __attribute__((visibility("default"))) clock_watcher {
+    static inline thread_local bool active = false;
+    bool outer = std::exchange(active, true);
+    ~clock_watcher() { active = outer; }
+};
+
+} // namespace detail
 
 /** rcv::condition_variable - a std::condition_variable that delegates its predicates
  *
@@ -33,8 +47,15 @@ namespace rcv
  * Unlike the standard type, it needs pure predicates. They run any number of times on other
  * threads, and must not block, notify or reach a cancellation point.
  *
+ * Waiters whose predicates are known to be equal cost a notifier one evaluation together. The rules
+ * are those of rcv::monitor for a temporary, since a wait takes its predicate by value.
+ *
  * An exception from a predicate leaves its waiter's call, with the lock held, and never reaches the
- * notifier. That predicate is not called again, and its waiter uses up a notify_one().
+ * notifier. That predicate is not called again, and its waiter uses up a notify_one(). Of
+ * waiters with equal predicates, one gets the exception and the others go on waiting.
+ *
+ * On a clock other than steady_clock and system_clock, a notify also wakes a waiter that is not
+ * ready, to read its clock. That waiter passes a notify_one() on, and is not grouped.
  *
  * A time may be on any clock and of any size or sign. Waits are cancellation points. An error of
  * dce_wait(), such as EPERM for a lock that is not held, is thrown as std::system_error.
@@ -77,17 +98,20 @@ public:
             when, [&](const rcv_opts_t *opts) { return block(lock, nullptr, nullptr, opts); });
         if (err != ETIMEDOUT)
             detail::check(err, name);
-        /* To wait again could miss a notification, so an early timeout is a spurious wake-up. */
-        return !err || detail::is_ahead(when) ? std::cv_status::no_timeout
-                                              : std::cv_status::timeout;
+        return detail::status_of(when, err);
     }
 
     template <class Clock, class Duration, class Pred>
     bool wait_until(std::unique_lock<std::mutex> &lock,
                     const std::chrono::time_point<Clock, Duration> &when, Pred pred)
     {
-        return detail::succeeds_by(
-            when, [&](const rcv_opts_t *opts) { return block_on(lock, pred, opts); }, name);
+        const auto attempt = [&](const rcv_opts_t *opts) {
+            if constexpr (detail::is_own_clock<Clock>)
+                return block_watching(when, lock, pred, *opts);
+            else
+                return block_on(lock, pred, opts);
+        };
+        return detail::succeeds_by(when, attempt, name);
     }
 
     template <class Rep, class Period>
@@ -118,8 +142,37 @@ private:
     template <class Pred>
     int block_on(std::unique_lock<std::mutex> &lock, Pred &pred, const rcv_opts_t *opts)
     {
-        detail::closure<Pred &> call{pred, nullptr, nullptr};
-        return call.finish(block(lock, call.holds, &call, opts));
+        detail::condition<Pred> test(pred, lock.mutex());
+        const int err = block(lock, test.holds, test.arg(), opts);
+        if (!err)
+            test.confirm();
+        return test.finish(err);
+    }
+
+    /* A notifier may hold a lock that the clock needs, so it wakes the waiter to read the clock
+     * itself. A waiter that is not ready moves its deadline and waits again. The C layer then
+     * passes the signal on, which is safe where a notify from here could meet a destroyed object.
+     */
+    template <class Time, class Pred>
+    int block_watching(const Time &when, std::unique_lock<std::mutex> &lock, Pred &pred,
+                       rcv_opts_t opts)
+    {
+        using watcher = detail::clock_watcher<>;
+        const watcher watching;
+        timespec deadline = *opts.deadline;
+        opts.deadline = &deadline;
+        /* Mutable, so that it is never copied into a group. */
+        auto look = [&, waiter = std::this_thread::get_id()]() mutable {
+            if (pred())
+                return true;
+            if (std::this_thread::get_id() != waiter)
+                return !watcher::active; /* or two watchers would wake each other for ever */
+            deadline = detail::deadline_of(when);
+            return false;
+        };
+        const int err = block_on(lock, look, &opts);
+        /* EINVAL: the object was destroyed after the notify that ended this wait. */
+        return err == EINVAL && !detail::is_ahead(when) ? ETIMEDOUT : err;
     }
 
     static constexpr const char *name = "rcv::condition_variable";

@@ -1,59 +1,28 @@
-/* Not part of the interface: passes callables to the C layer, and their outcome back. */
+/* Not part of the interface: passes an action to the C layer, and its outcome back. */
 #ifndef RCV_DETAIL_CLOSURE_HPP
 #define RCV_DETAIL_CLOSURE_HPP
 
-#include <cstddef>
 #include <exception>
 #include <functional>
 #include <optional>
 #include <type_traits>
 #include <utility>
 
+#include <rcv/detail_error.hpp>
+
 namespace rcv::detail
 {
 
-/* One call's callbacks as the C layer sees them. It lives on the caller's stack, and other threads
- * touch it under the lock. A predicate that has thrown is true from then on without being called,
- * which brings the caller back to rethrow. */
-template <class Pred, class Action = std::nullptr_t>
-struct closure {
-    Pred pred;
-    Action action;
+/* It lives on the caller's stack, and another thread may run it under the lock. */
+template <class Body>
+struct delegated {
+    Body body;
     std::exception_ptr error;
 
-    template <class Body>
-    void unless_failed(Body body)
+    static void run(void *arg)
     {
-        try {
-            if (!error)
-                body();
-        } catch (...) {
-            error = std::current_exception();
-            if (!error)
-                throw; /* no C++ exception: pthread_cancel or pthread_exit is unwinding */
-        }
-    }
-
-    static bool holds(void *arg)
-    {
-        auto &self = *static_cast<closure *>(arg);
-        bool ready = true;
-        self.unless_failed([&] { ready = static_cast<bool>(self.pred()); });
-        return ready;
-    }
-
-    static void act(void *arg)
-    {
-        auto &self = *static_cast<closure *>(arg);
-        self.unless_failed(self.action);
-    }
-
-    /* An exception outranks `err`, since a deadline can race the thread that met it. */
-    int finish(int err) const
-    {
-        if (error)
-            std::rethrow_exception(error);
-        return err;
+        auto &self = *static_cast<delegated *>(arg);
+        catch_into(self.error, self.body);
     }
 };
 

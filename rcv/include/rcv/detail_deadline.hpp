@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <chrono>
+#include <condition_variable>
 #include <ctime>
 #include <limits>
 #include <type_traits>
@@ -53,36 +54,64 @@ inline timespec to_timespec(nanos time)
     return result;
 }
 
-/* Calls `wait` with `when` as its deadline. Only the wall clock can be followed as it jumps. For
- * any other, the time left is spent on the monotonic clock, and the caller asks is_ahead again. */
-template <class Clock, class Duration, class Wait>
-int with_deadline(const std::chrono::time_point<Clock, Duration> &when, Wait wait)
+/* A clock that the kernel cannot follow, and that may jump while a thread sleeps. */
+template <class Clock>
+constexpr bool is_own_clock = !std::is_same_v<Clock, std::chrono::system_clock> &&
+                              !std::is_same_v<Clock, std::chrono::steady_clock>;
+
+/* Only the wall clock can be followed as it jumps. For any other, the time left is spent on the
+ * monotonic clock, and the caller asks is_ahead again. */
+template <class Clock, class Duration>
+timespec deadline_of(const std::chrono::time_point<Clock, Duration> &when)
 {
-    rcv_opts_t opts{};
     nanos end = to_nanos(when.time_since_epoch());
-    if constexpr (std::is_same_v<Clock, std::chrono::system_clock>) {
-        opts.clock = RCV_CLOCK_REALTIME;
-    } else {
+    if constexpr (!std::is_same_v<Clock, std::chrono::system_clock>) {
         end -= to_nanos(Clock::now().time_since_epoch());
         timespec now{};
         clock_gettime(CLOCK_MONOTONIC, &now);
         end += to_nanos(std::chrono::seconds(now.tv_sec) + std::chrono::nanoseconds(now.tv_nsec));
     }
-    const timespec deadline = to_timespec(end);
+    return to_timespec(end);
+}
+
+/* Calls `wait` with `when` as its deadline. */
+template <class Clock, class Duration, class Wait>
+int with_deadline(const std::chrono::time_point<Clock, Duration> &when, Wait wait)
+{
+    const timespec deadline = deadline_of(when);
+    rcv_opts_t opts{};
     opts.deadline = &deadline;
+    if constexpr (std::is_same_v<Clock, std::chrono::system_clock>)
+        opts.clock = RCV_CLOCK_REALTIME;
     return wait(&opts);
 }
 
 /* Repeats `wait` until it gives something other than a timeout that `Clock` does not confirm. */
 template <class Clock, class Duration, class Wait>
-bool succeeds_by(const std::chrono::time_point<Clock, Duration> &when, Wait wait, const char *what)
+int until(const std::chrono::time_point<Clock, Duration> &when, Wait wait)
 {
     int err;
-    while ((err = with_deadline(when, wait)) == ETIMEDOUT)
-        if (!is_ahead(when))
-            return false;
-    check(err, what);
-    return true;
+    while ((err = with_deadline(when, wait)) == ETIMEDOUT && is_ahead(when))
+        continue;
+    return err;
+}
+
+template <class Clock, class Duration, class Wait>
+bool succeeds_by(const std::chrono::time_point<Clock, Duration> &when, Wait wait, const char *what)
+{
+    const int err = until(when, wait);
+    if (err != ETIMEDOUT)
+        check(err, what);
+    return !err;
+}
+
+/* For a wait without a predicate. To wait again could miss a notification, so an early timeout is a
+ * spurious wake-up. */
+template <class Clock, class Duration>
+std::cv_status status_of(const std::chrono::time_point<Clock, Duration> &when, int err)
+{
+    const bool expired = (err == ETIMEDOUT || is_own_clock<Clock>)&&!is_ahead(when);
+    return expired ? std::cv_status::timeout : std::cv_status::no_timeout;
 }
 
 } // namespace rcv::detail

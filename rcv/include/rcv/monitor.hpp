@@ -13,10 +13,12 @@
 #include <chrono>
 #include <exception>
 #include <functional>
+#include <memory>
 #include <type_traits>
 #include <utility>
 
 #include <rcv/detail_closure.hpp>
+#include <rcv/detail_condition.hpp>
 #include <rcv/detail_deadline.hpp>
 #include <rcv/detail_error.hpp>
 #include <rcv/rcv.h>
@@ -41,14 +43,27 @@ enum class mode : unsigned { rcv = RCV_MODE_RCV, dce = RCV_MODE_DCE };
  * reference refers to. Both callables may run on another thread, under the rules of rcv_pred_fn. A
  * predicate must not reach a cancellation point.
  *
+ * Waiters whose predicates are known to be equal cost one evaluation together. Predicates are known
+ * to be equal when they have the same type and are: without state, as a lambda that captures
+ * nothing is; the same function or pointer to member; std::ref of one object, or one named object
+ * itself; or lambdas or temporaries with the same bytes, such as lambdas that capture the same
+ * references and values. The last kind must be trivially copyable, callable as const and at most 64
+ * bytes, and without GCC 11 or later it must have no padding or floating-point member. A copy may
+ * be called in place of such a predicate. A program, and each shared library, has room for about a
+ * thousand different predicates at a time; a waiter that finds none is evaluated by itself.
+ *
  * submit_for() and submit_until() give up at a time on any clock, and then the action has not run.
  * They return a std::optional of the value, or of a std::reference_wrapper for a reference, or a
  * bool for void. submit_opts() takes any rcv_opts_t. Pass native_handle() to rcv_advance(),
  * rcv_signal_key() or rcv_dump().
  *
+ * A clock other than steady_clock and system_clock is read with the predicate, so that any submit
+ * ends a wait whose time has passed. Its now() then runs under the lock on other threads, and must
+ * not need a lock that they hold. Such a waiter is not grouped.
+ *
  * An exception from either callable leaves the call that submitted it, with the lock released.
  * After one from the predicate, neither is called again. What an action changed before it threw
- * stays changed.
+ * stays changed. Of waiters with equal predicates, one gets each exception.
  *
  * An error of rcv_submit_opts() is thrown as std::system_error: EDEADLK for a submit from the
  * monitor's own action, and ETIMEDOUT, ECANCELED or EINVAL from submit_opts(). To destroy a monitor
@@ -87,7 +102,7 @@ public:
     template <class Pred, class Action>
     decltype(auto) submit(Pred &&pred, Action &&action)
     {
-        return run(nullptr, pred, action);
+        return run(nullptr, std::forward<Pred>(pred), action);
     }
 
     template <class Action>
@@ -99,7 +114,7 @@ public:
     template <class Pred, class Action>
     decltype(auto) submit_opts(const rcv_opts_t &opts, Pred &&pred, Action &&action)
     {
-        return run(&opts, pred, action);
+        return run(&opts, std::forward<Pred>(pred), action);
     }
 
     template <class Clock, class Duration, class Action>
@@ -114,9 +129,13 @@ public:
                                     Pred &&pred, Action &&action)
     {
         result_of<Action> result;
-        detail::succeeds_by(
-            when, [&](const rcv_opts_t *opts) { return attempt(opts, pred, action, result); },
-            name);
+        const auto once = [&](const rcv_opts_t *opts) {
+            if constexpr (detail::is_own_clock<Clock> && !std::is_same_v<Pred, detail::always>)
+                return attempt_watching(when, opts, pred, [&] { result.fill(action, state_); });
+            else
+                return attempt<Pred>(opts, pred, [&] { result.fill(action, state_); });
+        };
+        detail::succeeds_by(when, once, name);
         return std::move(result.slot);
     }
 
@@ -130,7 +149,7 @@ public:
     [[nodiscard]] auto submit_for(const std::chrono::duration<Rep, Period> &time, Pred &&pred,
                                   Action &&action)
     {
-        return submit_until(detail::after(time), pred, action);
+        return submit_until(detail::after(time), std::forward<Pred>(pred), action);
     }
 
     native_handle_type native_handle() noexcept { return &lock_; }
@@ -139,21 +158,56 @@ private:
     template <class Action>
     using result_of = detail::result<std::invoke_result_t<Action &, T &>>;
 
-    template <class Pred, class Action>
-    int attempt(const rcv_opts_t *opts, Pred &pred, Action &action, result_of<Action> &result)
+    template <class Work>
+    int delegate(const rcv_opts_t *opts, rcv_pred_fn holds, void *arg, Work work)
     {
-        auto test = [&] { return static_cast<bool>(std::invoke(pred, std::as_const(state_))); };
-        auto work = [&] { result.fill(action, state_); };
-        detail::closure<decltype(test), decltype(work)> call{test, work, nullptr};
-        const rcv_pred_fn holds = std::is_same_v<Pred, detail::always> ? nullptr : &call.holds;
-        return call.finish(rcv_submit_opts(&lock_, holds, &call, call.act, &call, opts));
+        detail::delegated<Work> call{work, nullptr};
+        const int err = rcv_submit_opts(&lock_, holds, arg, call.run, &call, opts);
+        if (call.error)
+            std::rethrow_exception(call.error);
+        return err;
+    }
+
+    template <class Pred, class Work>
+    int attempt(const rcv_opts_t *opts, std::remove_reference_t<Pred> &pred, Work work)
+    {
+        if constexpr (std::is_same_v<Pred, detail::always>) {
+            return delegate(opts, nullptr, nullptr, work);
+        } else {
+            detail::condition<Pred, T> test(pred, std::addressof(state_));
+            return test.finish(delegate(opts, test.holds, test.arg(), [&] {
+                if (test.confirm())
+                    work();
+            }));
+        }
+    }
+
+    /* A waiter whose time has passed counts as ready, and then does nothing. */
+    template <class Time, class Pred, class Work>
+    int attempt_watching(const Time &when, const rcv_opts_t *opts, Pred &pred, Work work)
+    {
+        bool expired = false;
+        /* Mutable, so that it is never copied into a group. */
+        auto look = [&](const T &state) mutable {
+            expired = false;
+            if (std::invoke(pred, state))
+                return true;
+            std::exception_ptr unreadable; /* as a clock that is kept in this monitor is */
+            detail::catch_into(unreadable, [&] { expired = !detail::is_ahead(when); });
+            return expired;
+        };
+        const int err = attempt<decltype(look)>(opts, look, [&] {
+            if (!expired)
+                work();
+        });
+        return !err && expired ? ETIMEDOUT : err;
     }
 
     template <class Pred, class Action>
     decltype(auto) run(const rcv_opts_t *opts, Pred &&pred, Action &action)
     {
         result_of<Action> result;
-        detail::check(attempt(opts, pred, action, result), name);
+        detail::check(attempt<Pred>(opts, pred, [&] { result.fill(action, state_); }), name);
         return result.take();
     }
 

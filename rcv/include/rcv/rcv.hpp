@@ -1,6 +1,7 @@
-/* For C++17: includes both rcv::condition_variable and rcv::monitor.
+/* For C++17: includes the condition variables, the monitor and the queue.
  *
- * Callables are neither copied to the heap nor wrapped, so a blocking call allocates nothing.
+ * Callables are never copied to the heap, so a wait allocates nothing. With -fno-exceptions, an
+ * error that would be thrown is printed, and the program aborts.
  */
 #ifndef RCV_RCV_HPP
 #define RCV_RCV_HPP
@@ -8,6 +9,9 @@
 #include <memory> /* programs may rely on getting it from here */
 
 #include <rcv/condition_variable.hpp>
+#include <rcv/condition_variable_any.hpp>
 #include <rcv/monitor.hpp>
+#include <rcv/queue.hpp>
+#include <rcv/thread_exit.hpp>
 
 #endif

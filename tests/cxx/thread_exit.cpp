@@ -1,0 +1,38 @@
+#include "support.hpp"
+
+namespace
+{
+
+using Lock = std::unique_lock<std::mutex>;
+using ThreadExit = Watched;
+
+TEST_F(ThreadExit, NotifiesAfterThreadLocalsAreDestroyed)
+{
+    struct Signal {
+        std::mutex mutex;
+        rcv::condition_variable cv;
+    };
+    std::array<Signal, 2> signals;
+    bool destroyed = false;
+    Crowd crowd;
+    for (Signal &signal : signals)
+        crowd.start([&] { return dce_population(signal.cv.native_handle()); },
+                    [&] {
+                        Lock lock(signal.mutex);
+                        signal.cv.wait(lock);
+                        CHECK(destroyed);
+                    });
+    crowd.threads.emplace_back([&] {
+        thread_local const std::shared_ptr<void> local(nullptr, [&](void *) { destroyed = true; });
+        for (Signal &signal : signals)
+            rcv::notify_all_at_thread_exit(signal.cv, Lock(signal.mutex));
+    });
+}
+
+TEST_F(ThreadExit, NeedsTheLock)
+{
+    rcv::condition_variable cv;
+    EXPECT_EQ(error_of([&] { rcv::notify_all_at_thread_exit(cv, Lock()); }), EPERM);
+}
+
+} // namespace
