@@ -16,7 +16,7 @@ set(RCV_CORE_SOURCES
     core/waitq/dump.c core/waitq/heap.c core/waitq/index.c core/waitq/waitq.c)
 set(RCV_DCE_SOURCES dce/cond.c dce/life.c dce/mutex.c dce/signal.c dce/wait.c)
 set(RCV_RCV_SOURCES
-    rcv/acquire.c rcv/alloc.c rcv/batch.c rcv/block.c rcv/chosen.c rcv/deferred.c rcv/errands.c
+    rcv/acquire.c rcv/alloc.c rcv/batch.c rcv/block.c rcv/chosen.c rcv/combine.c rcv/deferred.c rcv/errands.c
     rcv/hold.c rcv/life.c rcv/lock.c rcv/mailbox.c rcv/object.c rcv/owner.c rcv/signal.c rcv/time_bits.c
     rcv/turn.c rcv/unlock.c rcv/wait.c
     rcv/post/discard.c rcv/post/future.c rcv/post/post.c rcv/post/serve.c

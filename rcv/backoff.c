@@ -24,6 +24,12 @@ bool rcv_backoff(struct rcv_backoff *backoff)
     return true;
 }
 
+/* What one acquisition costs while cores share the lock. */
+static uint64_t shared_cost(const struct rcv_thread *self)
+{
+    return (uint64_t)self->line_move * RCV_BUSY_MOVES + self->cold_hold + 1;
+}
+
 /* Looks at the lock after each doubling `gap`. True if it was busy each time, until `span` is over.
  * The look is a cache miss while another core keeps taking the lock, so its length tells what
  * sharing the lock with that core would cost. */
@@ -39,26 +45,78 @@ static bool stays_busy(const _Atomic uint32_t *word, uint32_t epoch, uint64_t ga
         const uint64_t unlocks = (seen - before) % (UINT32_MAX / epoch + 1);
         if (unlocks)
             self->line_move = (uint32_t)((3 * (uint64_t)self->line_move + look) / 4);
-        if (unlocks * self->line_move * RCV_BUSY_MOVES < gap)
+        if (unlocks * shared_cost(self) < gap)
             return false;
         before = seen;
     }
     return true;
 }
 
+/* Such a thread does too little between its calls to gain from running beside others. */
+static bool is_back_at_once(const struct rcv_thread *self)
+{
+    return self->crowded_at && rcv_sys_now_ns() - self->crowded_at < RCV_BACK_AT_ONCE_NS;
+}
+
 bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch)
 {
     struct rcv_thread *self = rcv_self();
-    const uint64_t run = (uint64_t)self->streak * (self->line_move + 1) * RCV_BUSY_MOVES;
+    if (is_back_at_once(self)) {
+        self->streak = 0;
+        self->owes = RCV_LOCK_TURN_NS;
+        return true;
+    }
+    const uint64_t run = 2 * (uint64_t)self->streak * shared_cost(self);
     const uint64_t owed = least(run, RCV_LOCK_TURN_NS);
     const uint64_t awake = least(owed, 2 * (uint64_t)RCV_DEFER_MOST_NS);
     const bool was_busy = self->streak > 1;
     self->streak = 0;
-    if (!was_busy || !rcv_spin_allowed() || !stays_busy(word, epoch, RCV_DEFER_FIRST_NS, awake) ||
+    if (!was_busy || !rcv_spin_allowed() ||
+        !stays_busy(word, epoch, RCV_DEFER_FIRST_NS + 2 * self->cold_hold, awake) ||
         owed < 2 * awake)
         return false;
     self->owes = (uint32_t)(owed - awake);
     return true;
+}
+
+bool rcv_backoff_met_crowd(void)
+{
+    return rcv_self()->combines;
+}
+
+bool rcv_backoff_may_combine(void)
+{
+    const struct rcv_thread *self = rcv_self();
+    return self->streak < RCV_CROWD_UNLOCKS && !is_back_at_once(self);
+}
+
+void rcv_backoff_end_submit(bool crowded)
+{
+    struct rcv_thread *self = rcv_self();
+    crowded = crowded && rcv_spin_allowed();
+    self->crowded_at = crowded ? rcv_sys_now_ns() : 0;
+    self->combines = crowded ? RCV_LONE_COMBINES : self->combines - (self->combines > 0);
+}
+
+uint64_t rcv_backoff_begin_hold(void)
+{
+    return rcv_sys_now_ns();
+}
+
+void rcv_backoff_end_hold(uint64_t began)
+{
+    struct rcv_thread *self = rcv_self();
+    const uint64_t hold = least(rcv_sys_now_ns() - began, RCV_COLD_HOLD_MOST_NS);
+    self->cold_hold = (uint32_t)((3 * (uint64_t)self->cold_hold + hold) / 4);
+}
+
+void rcv_backoff_collided(void)
+{
+    struct rcv_thread *self = rcv_self();
+    self->post_gap =
+        (uint32_t)least(2 * (uint64_t)self->post_gap + RCV_BACKOFF_FIRST_NS, RCV_POST_GAP_MOST_NS);
+    if (rcv_spin_allowed())
+        pause_for(self->post_gap);
 }
 
 void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch)
@@ -95,6 +153,18 @@ void rcv_backoff_gather(const struct rcv_gather *gather, const _Atomic uint32_t 
 {
     const uint64_t now = rcv_sys_now_ns();
     rcv_spin_pause(is_set, &(struct watched_bit){word, bit}, now, now + gather->span);
+}
+
+void rcv_backoff_follow(const _Atomic uint32_t *word, uint32_t bit)
+{
+    /* Rare looks leave the line with the leader, which has fetched it ahead. */
+    for (uint64_t spent = 0; spent < RCV_FOLLOW_NS && rcv_spin_allowed();) {
+        if (atomic_load_explicit(word, memory_order_relaxed) & bit)
+            return;
+        const uint64_t gap = RCV_BACKOFF_FIRST_NS + spent / 8;
+        pause_for(gap);
+        spent += gap;
+    }
 }
 
 enum { STAMP_NS = 1024 };

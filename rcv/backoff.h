@@ -3,7 +3,8 @@
 #ifndef RCV_RCV_BACKOFF_H
 #define RCV_RCV_BACKOFF_H
 
-#include "core/os/sys.h"
+#include "core/park/thread.h"
+#include "core/park/tuning.h"
 
 /* Starts zeroed. */
 struct rcv_backoff {
@@ -21,6 +22,29 @@ bool rcv_backoff(struct rcv_backoff *backoff);
  * line, and sits out the rest, awake, when it is first there and has been called. */
 bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch);
 void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch);
+
+/* A submit was `crowded` if several other running threads were in its way. For a while its thread
+ * then starts groups, see combine.h. It neither starts nor joins one if it is back so soon that
+ * taking turns is faster still. */
+void rcv_backoff_end_submit(bool crowded);
+bool rcv_backoff_met_crowd(void);
+bool rcv_backoff_may_combine(void);
+
+/* A member of a group pauses until *word has `bit`, for as long as a running leader may need. */
+void rcv_backoff_follow(const _Atomic uint32_t *word, uint32_t bit);
+
+/* These go round an action that follows another core's, to learn what sharing the lock costs. */
+uint64_t rcv_backoff_begin_hold(void);
+void rcv_backoff_end_hold(uint64_t began);
+
+/* A poster that has found another in its way pauses, for twice as long each time. Each post that
+ * goes straight in shortens that, so the posters take turns in runs. */
+void rcv_backoff_collided(void);
+
+static inline void rcv_backoff_went_straight_in(void)
+{
+    rcv_this_thread.post_gap -= rcv_this_thread.post_gap / RCV_POST_GAP_DECAY;
+}
 
 /* Starts zeroed. */
 struct rcv_gather {

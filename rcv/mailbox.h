@@ -67,6 +67,8 @@ struct rcv_mailbox {
     /* The latest post of any thread whose id falls in the slot. */
     alignas(RCV_CACHE_LINE) _Atomic uint64_t latest[RCV_POSTER_SLOTS];
 
+    alignas(RCV_CACHE_LINE) struct rcv_member *_Atomic group; /* its latest, see combine.h */
+
     /* The holder's side. It changes `taken` and `fetched` under `guard`. */
     alignas(RCV_CACHE_LINE) struct rcv_mail_buffer taken;
     uint64_t fetched;  /* the last post in `taken` */

@@ -1,7 +1,9 @@
 /* The calls that wait for a predicate, up to the point where they block. */
 #include "rcv/acquire.h"
+#include "rcv/backoff.h"
 #include "rcv/batch.h"
 #include "rcv/block.h"
+#include "rcv/combine.h"
 #include "rcv/owner.h"
 
 enum { TAKES = RCV_TAKES_LIMITS | RCV_TAKES_KEY | RCV_TAKES_THRESHOLD };
@@ -130,24 +132,55 @@ static bool may_use_inbox(const struct rcv_object *r, const rcv_opts_t *opts)
     return box->server != rcv_self()->id && (rcv_mailbox_attended(box) || rcv_opts_limited(opts));
 }
 
+static int act_after_another_core(struct rcv_object *r, const struct rcv_closure *closure,
+                                  const rcv_opts_t *opts)
+{
+    if (closure->pred)
+        return act_when_ready(r, *closure, opts, false);
+    const uint64_t began = rcv_backoff_begin_hold();
+    const int err = act_when_ready(r, *closure, opts, false);
+    rcv_backoff_end_hold(began);
+    return err;
+}
+
+/* With the guard. */
+static int queue_and_act(struct rcv_object *r, const struct rcv_closure *closure,
+                         const rcv_opts_t *opts)
+{
+    if (may_use_inbox(r, opts))
+        return finish(r, closure, opts, rcv_block_in_inbox(r, closure, opts));
+    const int err = rcv_acquire_in_line(r, opts);
+    if (err) {
+        rcv_object_unguard(r);
+        rcv_owner_finish_call(opts);
+        return err;
+    }
+    rcv_lock_leave_work(&r->lock);
+    return act_after_another_core(r, closure, opts);
+}
+
 static RCV_NOINLINE int submit_contended(struct rcv_object *r, const struct rcv_closure *closure,
                                          const rcv_opts_t *opts)
 {
     if (rcv_lock_role(&r->lock))
         return EDEADLK;
     rcv_owner_run_errands_first(opts);
-    if (!rcv_acquire_compete(r, rcv_opts_limited(opts))) {
-        if (may_use_inbox(r, opts))
-            return finish(r, closure, opts, rcv_block_in_inbox(r, closure, opts));
-        const int err = rcv_acquire_in_line(r, opts);
-        if (err) {
-            rcv_object_unguard(r);
+    const bool plain = !closure->pred && !opts->threshold && !rcv_opts_limited(opts);
+    if (plain && !(r->flags & RCV_MODE_DCE) && !rcv_errands_any()) {
+        const enum rcv_combined outcome = rcv_combine(r, closure->action, closure->action_arg);
+        if (outcome != RCV_DISMISSED) {
+            rcv_backoff_end_submit(outcome == RCV_RAN_IN_A_CROWD);
             rcv_owner_finish_call(opts);
-            return err;
+            return 0;
         }
-        rcv_lock_leave_work(&r->lock);
     }
-    return act_when_ready(r, *closure, opts, false);
+
+    const uint32_t epoch = rcv_lock_word(&r->lock) / RCV_EPOCH;
+    const bool holds = rcv_acquire_compete(r, rcv_opts_limited(opts));
+    const bool crowded = !holds && rcv_lock_word(&r->lock) / RCV_EPOCH - epoch >= RCV_CROWD_UNLOCKS;
+    const int err = (holds ? act_after_another_core : queue_and_act)(r, closure, opts);
+    rcv_backoff_end_submit(plain && crowded);
+    return err;
 }
 
 /* A submitter that only finds its predicate false has changed nothing, and signals nobody. */

@@ -120,7 +120,10 @@ bool rcv_spin_until(rcv_poll_fn done, void *arg, uint32_t first_gap)
 
 void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit)
 {
-    for (unsigned i = rcv_spin_allowed() ? RCV_GUARD_SPINS : 0;
-         i && (atomic_load_explicit(word, memory_order_relaxed) & bit); i--)
-        rcv_sys_pause();
+    for (unsigned gap = 1; gap < RCV_GUARD_SPINS && rcv_spin_allowed(); gap *= 2) {
+        for (unsigned i = 0; i < gap; i++)
+            rcv_sys_pause();
+        if (!(atomic_load_explicit(word, memory_order_relaxed) & bit))
+            break;
+    }
 }

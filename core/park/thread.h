@@ -20,10 +20,14 @@ struct rcv_spin_history {
 };
 
 struct rcv_thread {
-    uint32_t id;        /* 0 until the thread's first call */
-    uint32_t streak;    /* locks taken since it last lost one or waited */
-    uint32_t owes;      /* nanoseconds that it has yet to leave a busy lock alone */
-    uint32_t line_move; /* nanoseconds that its looks at a busy lock have taken */
+    uint32_t id;         /* 0 until the thread's first call */
+    uint32_t streak;     /* locks taken since it last lost one or waited */
+    uint32_t owes;       /* nanoseconds that it has yet to leave a busy lock alone */
+    uint32_t line_move;  /* nanoseconds that its looks at a busy lock have taken */
+    uint32_t cold_hold;  /* nanoseconds that its actions take after another core has had the lock */
+    uint32_t post_gap;   /* nanoseconds that it pauses when another poster is in its way */
+    uint32_t combines;   /* how many more of its contended submits join a group */
+    uint64_t crowded_at; /* when its last contended submit ended, if that met a crowd */
     uint32_t random;
     int *errno_at; /* saves the fast path a call */
     _Atomic uint64_t *counters;

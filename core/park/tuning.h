@@ -72,6 +72,22 @@
 /* A lock is busy if it is unlocked at least once in this many moves of a cache line. */
 #define RCV_BUSY_MOVES 2
 
+/* The part of an action's time that may be put down to cache misses (heap). */
+#define RCV_COLD_HOLD_MOST_NS 2000
+
+/* A submit is crowded if the lock changes hands so often while it spins in vain. Its thread then
+ * joins groups until so many in a row were small, or takes turns if it is back within this time. A
+ * member of a group pauses for the last (heap, on 80 simulated cores). */
+#define RCV_CROWD_UNLOCKS 4
+#define RCV_LONE_COMBINES 16
+#define RCV_BACK_AT_ONCE_NS 600
+#define RCV_FOLLOW_NS 50000
+
+/* A poster's longest pause, and the share of it that each undisturbed post takes off (posts, on 80
+ * simulated cores). */
+#define RCV_POST_GAP_MOST_NS 512000
+#define RCV_POST_GAP_DECAY 24
+
 /* How long a thread keeps a busy lock from the others. A shorter turn is fairer, and puts the
  * changes of turn into the 99.9th percentile (actions). */
 #define RCV_LOCK_TURN_NS 1000000

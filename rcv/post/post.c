@@ -1,5 +1,6 @@
 /* Accepting posts. One that finds the lock free runs at once, and any other goes in the mailbox. */
 #include "rcv/acquire.h"
+#include "rcv/backoff.h"
 #include "rcv/owner.h"
 #include "rcv/post/future.h"
 #include "rcv/unlock.h"
@@ -228,7 +229,12 @@ static int deliver(struct rcv_object *r, struct post *post)
  * uses for each. False if it takes more than that. */
 static bool append_quickly(struct rcv_mailbox *box, struct rcv_mail head, const void *data)
 {
-    rcv_guard_lock(&box->guard);
+    if (rcv_guard_try(&box->guard)) {
+        rcv_backoff_went_straight_in();
+    } else {
+        rcv_backoff_collided();
+        rcv_guard_lock(&box->guard);
+    }
     const bool quick = (rcv_mailbox_state(box) & RCV_MAILBOX_OPEN) &&
                        box->admitted + box->own < RCV_POST_CREDITS &&
                        rcv_mailbox_fits(box, head.size);

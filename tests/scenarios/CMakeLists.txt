@@ -26,7 +26,7 @@ endif()
 
 # What only the static library shows: its data structures, and its calls to the allocator.
 rcv_add_scenarios(rcv_internals
-    internals/allocation.c internals/allocator.c internals/heap.c
+    internals/allocation.c internals/allocator.c internals/groups.c internals/heap.c
     internals/waitq.c)
 target_include_directories(rcv_internals PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(rcv_internals PRIVATE rcv_fixtures rcv::static)

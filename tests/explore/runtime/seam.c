@@ -166,6 +166,39 @@ bool rcv_backoff(struct rcv_backoff *backoff)
     return spin(CALLER);
 }
 
+/* A model says which threads have met a crowd. */
+bool rcv_backoff_met_crowd(void)
+{
+    return rcv_self()->combines;
+}
+
+bool rcv_backoff_may_combine(void)
+{
+    return true;
+}
+
+void rcv_backoff_end_submit(bool crowded)
+{
+    (void)crowded;
+}
+
+void rcv_backoff_follow(const _Atomic uint32_t *word, uint32_t bit)
+{
+    rcv_spin_while_set(word, bit);
+}
+
+uint64_t rcv_backoff_begin_hold(void)
+{
+    return 0;
+}
+
+void rcv_backoff_end_hold(uint64_t began)
+{
+    (void)began;
+}
+
+void rcv_backoff_collided(void) {}
+
 uint32_t rcv_backoff_stamp(void)
 {
     return 0;
