@@ -19,6 +19,7 @@ set(RCV_RCV_SOURCES
     rcv/acquire.c rcv/alloc.c rcv/batch.c rcv/block.c rcv/chosen.c rcv/combine.c rcv/deferred.c rcv/errands.c
     rcv/hold.c rcv/life.c rcv/lock.c rcv/mailbox.c rcv/object.c rcv/owner.c rcv/signal.c rcv/time_bits.c
     rcv/turn.c rcv/unlock.c rcv/wait.c
+    rcv/read.c rcv/read_acquire.c rcv/readers.c
     rcv/post/discard.c rcv/post/future.c rcv/post/post.c rcv/post/serve.c
     rcv/queue/descriptor.c rcv/queue/locked.c rcv/queue/queue.c rcv/queue/ring.c rcv/queue/select.c)
 set(RCV_INCLUDE_DIRS core/include dce/include rcv/include)

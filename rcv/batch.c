@@ -227,10 +227,7 @@ static struct rcv_call *choose_automatically(struct rcv_batch *b)
 {
     struct rcv_object *r = b->r;
     struct rcv_signal *signal = &b->automatic;
-    signal->before = NULL;
-    for (const struct rcv_call *next = NULL; (next = rcv_chosen_next(r, next));)
-        if (!signal->before || next->node.ticket < signal->before->ticket)
-            signal->before = &next->node;
+    signal->before = rcv_chosen_oldest_next(r);
 
     for (struct rcv_call *call; (call = rcv_call_of(rcv_waitq_find(&r->waitq, signal)));) {
         if (!choose(r, signal, call))

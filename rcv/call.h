@@ -23,7 +23,7 @@ enum rcv_state {
     RCV_CHOSEN,     /* chosen to take the lock itself, and asleep behind the one chosen before it */
     RCV_NEXT,       /* the same, and the present holder wakes it */
     RCV_WAKING,     /* the same, and on its way */
-    RCV_SERVED,     /* the present holder has run its action, and wakes it */
+    RCV_SERVED,     /* the present holder has run its action or gives it a share, and wakes it */
 };
 
 /* Every legal state, and every legal move. */
@@ -71,6 +71,7 @@ struct rcv_call {
     struct rcv_link link; /* in the list that its state names */
     uint8_t state, runner;
     uint8_t defeats;        /* see lock.h */
+    bool reads;             /* it wants a share of the lock, see readers.h */
     uint32_t woken_at;      /* a stamp of backoff.h, once it has been defeated */
     bool borrows, is_owner; /* see acquire.h */
     uint64_t after_post;    /* in the inbox or the line: the post that must have started first */

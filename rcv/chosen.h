@@ -32,6 +32,16 @@ static inline struct rcv_call *rcv_chosen_next(const struct rcv_object *r,
     return next && next->state == RCV_NEXT ? next : NULL;
 }
 
+/* The node of the oldest of them, or NULL. */
+static inline const struct rcv_node *rcv_chosen_oldest_next(const struct rcv_object *r)
+{
+    const struct rcv_node *oldest = NULL;
+    for (const struct rcv_call *next = NULL; (next = rcv_chosen_next(r, next));)
+        if (!oldest || next->node.ticket < oldest->ticket)
+            oldest = &next->node;
+    return oldest;
+}
+
 /* One that is NEXT and is to have the lock handed to it, or NULL. Nothing may run ahead of it. */
 struct rcv_call *rcv_chosen_starving(const struct rcv_object *r);
 

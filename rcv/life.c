@@ -3,12 +3,15 @@
 
 #include "core/waitq/dump.h"
 #include "rcv/object.h"
+#include "rcv/shares.h"
 
 int rcv_init(rcv_t *r, unsigned flags)
 {
     if (!r || (flags & ~(RCV_MODE_DCE | RCV_MANUAL_SIGNAL)))
         return EINVAL;
     *r = (rcv_t)RCV_INIT;
+    while (rcv_reads_remove(&rcv_object_of(r)->lock)) /* held across a fork */
+        continue;
     rcv_object_of(r)->flags = (uint8_t)flags;
     return 0;
 }
@@ -84,6 +87,8 @@ static void dump_call(struct rcv_dump *dump, const struct rcv_call *call)
 {
     rcv_dump_node(dump, call->runner == RCV_BY_HOLDER_AS_POST ? "post from thread" : "thread",
                   &call->node, status(call));
+    if (call->reads)
+        rcv_dump_print(dump, ", as a reader");
     if (call->action)
         rcv_dump_print(dump, ", action 0x%" PRIxPTR "(%p)", (uintptr_t)call->action,
                        call->action_arg);
@@ -133,9 +138,12 @@ int rcv_dump(rcv_t *r, int fd)
                    rcv_object_automatic(object) ? "automatic" : "manual",
                    (unsigned long long)rcv_sequence(r));
     const unsigned holder = atomic_load_explicit(&object->lock.holder, memory_order_relaxed);
+    const unsigned readers = rcv_shares_count(rcv_lock_word(&object->lock));
     if (holder)
         rcv_dump_print(&dump, "held by thread %u%s\n", holder >> RCV_ROLE_BITS,
                        roles[holder & RCV_ROLE_MASK]);
+    else if (readers)
+        rcv_dump_print(&dump, "held by %u reader%s\n", readers, readers == 1 ? "" : "s");
     else
         rcv_dump_print(&dump, "no holder\n");
 

@@ -7,6 +7,7 @@
  *   VACANT    only with LOCKED: there is a backlog and no holder, and the guard gives the lock
  *   BORROWED  only with LOCKED, never with VACANT: see acquire.h
  *   WORK      the holder must take the guard: there may be someone to serve or to wake
+ *   SHARED    with COUNTED and WATCHED: readers have the lock, see shares.h
  *   EPOCH     the bits above count unlocks, so a loser can tell a busy lock from an idle one
  *
  * While the lock is free, the line is empty or one of its threads has been called. That thread sets
@@ -17,13 +18,18 @@
 #include "core/park/guard.h"
 #include "core/park/tuning.h"
 #include "rcv/call.h"
+#include "rcv/reads.h"
 
 enum {
     RCV_LOCKED = RCV_GUARD_FREE_BIT,
     RCV_VACANT = RCV_LOCKED << 1,
     RCV_BORROWED = RCV_VACANT << 1,
     RCV_WORK = RCV_BORROWED << 1,
-    RCV_EPOCH = RCV_WORK << 1,
+    RCV_SHARED = RCV_WORK << 1,
+    RCV_COUNTED = RCV_SHARED << 1,
+    RCV_WATCHED = RCV_COUNTED << 1,
+    RCV_EPOCH = RCV_WATCHED << 1,
+    RCV_READER_BITS = RCV_SHARED | RCV_COUNTED | RCV_WATCHED,
 };
 
 /* Starts zeroed. */
@@ -39,6 +45,7 @@ enum rcv_role {
     RCV_HOLDING = 1,
     RCV_IN_ACTION = 2,
     RCV_EVALUATING = 3, /* in a predicate or the library, perhaps with the guard held */
+    RCV_READING = 4,    /* never in `holder`, see reads.h */
 };
 enum { RCV_ROLE_BITS = 2, RCV_ROLE_MASK = 3 };
 
@@ -53,7 +60,7 @@ static inline enum rcv_role rcv_lock_role(const struct rcv_lock *lock)
 {
     const uint32_t holder = atomic_load_explicit(&lock->holder, memory_order_relaxed);
     if (holder >> RCV_ROLE_BITS != rcv_self()->id)
-        return RCV_NOT_HOLDING;
+        return rcv_reads_count(lock) ? RCV_READING : RCV_NOT_HOLDING;
     return (enum rcv_role)(holder & RCV_ROLE_MASK);
 }
 

@@ -26,6 +26,7 @@ struct rcv_object {
     bool advanced : 1;  /* there may be thresholds that are reached */
     bool choosing : 1;  /* the present holder has begun a run, see chosen.h */
     bool overtaken : 1; /* it has run an action ahead of a call that is NEXT */
+    bool owes_look : 1; /* automatic signalling goes on when the readers have left */
     bool closed : 1;    /* it has done its share: newcomers join the line */
 };
 

@@ -10,7 +10,7 @@ static size_t send(rcv_t *object, struct rcv_signal signal, uint64_t sequence)
 {
     struct rcv_object *r = rcv_object_of(object);
     const enum rcv_role role = r ? rcv_lock_role(&r->lock) : RCV_EVALUATING;
-    if (role == RCV_EVALUATING)
+    if (role == RCV_EVALUATING || role == RCV_READING)
         return 0;
     if (role == RCV_NOT_HOLDING)
         rcv_object_lock(r);

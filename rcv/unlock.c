@@ -3,6 +3,7 @@
 #include "core/park/wake.h"
 #include "rcv/chosen.h"
 #include "rcv/errands.h"
+#include "rcv/readers.h"
 #include "rcv/turn.h"
 
 /* The first in line that can have the lock while there is a backlog. Its own posts must run first,
@@ -133,6 +134,39 @@ static void wake(struct rcv_link *list)
     rcv_wake_all(&threads);
 }
 
+/* Returns the calls to wake. Those that are NEXT are among them, unless they `stay` for the next
+ * unlock. */
+static struct rcv_link *end_hold(struct rcv_object *r, bool stay)
+{
+    struct rcv_link *staying = NULL;
+    while (stay && rcv_chosen_next(r, NULL))
+        rcv_list_push_back(&staying, rcv_list_pop(&r->to_wake));
+    if (!staying)
+        rcv_chosen_send_off(r);
+    struct rcv_link *to_wake = r->to_wake;
+    r->to_wake = staying;
+    r->closed = false;
+    return to_wake;
+}
+
+/* False if none of the readers that were due is ready after all. */
+static bool share_lock(struct rcv_batch *b, struct rcv_call *first, struct rcv_call *own)
+{
+    struct rcv_object *r = b->r;
+    const bool chosen = rcv_readers_next(r) != NULL;
+    const struct rcv_grant grant = rcv_readers_admit(b, first);
+    if (!grant.shares)
+        return false;
+    if (rcv_object_has_backlog(r))
+        settle_owner(r, grant.reader);
+    if (own && rcv_errands_any())
+        own->defeats = 0;
+    struct rcv_link *to_wake = end_hold(r, chosen);
+    rcv_readers_hand_over(r, grant);
+    wake(to_wake);
+    return true;
+}
+
 /* `first` is the claimed call in line whose turn it is, or NULL. */
 static void give_up_lock(struct rcv_object *r, struct rcv_call *first, struct rcv_call *own)
 {
@@ -147,18 +181,22 @@ static void give_up_lock(struct rcv_object *r, struct rcv_call *first, struct rc
         own->defeats = 0;
 
     struct rcv_parker *called = NULL;
-    if (first && first->state == RCV_IN_LINE) {
+    struct rcv_wake_list readers = {0};
+    if (first && first->reads) {
+        rcv_readers_call(r, &readers);
+    } else if (first && first->state == RCV_IN_LINE) {
         called = &first->node.waiter->parker;
         rcv_call_move(first, RCV_CALLED);
     }
-    rcv_chosen_send_off(r);
-    struct rcv_link *to_wake = r->to_wake;
-    r->to_wake = NULL;
-    r->closed = false;
+    const bool passes_reader = rcv_readers_next(r) != NULL; /* only a starving heir does */
+    r->overtaken |= passes_reader;
+    struct rcv_link *to_wake = end_hold(r, passes_reader);
 
     rcv_lock_unlock(&r->lock, heir, backlog, rcv_object_watched(r));
     if (called)
         rcv_unpark(called);
+    if (readers.count)
+        rcv_wake_all(&readers);
     wake(to_wake);
 }
 
@@ -180,7 +218,10 @@ void rcv_unlock_batch(struct rcv_batch *b, struct rcv_call *own, const rcv_opts_
         }
         if (!first)
             first = promote_held_back(r);
-        if (confirm_in_line(r, first)) {
+        if (rcv_readers_due(r, first)) {
+            if (share_lock(b, first, own))
+                break;
+        } else if (confirm_in_line(r, first)) {
             give_up_lock(r, first, own);
             break;
         }

@@ -5,6 +5,7 @@
 #include "rcv/block.h"
 #include "rcv/combine.h"
 #include "rcv/owner.h"
+#include "rcv/read.h"
 
 enum { TAKES = RCV_TAKES_LIMITS | RCV_TAKES_KEY | RCV_TAKES_THRESHOLD };
 
@@ -15,7 +16,7 @@ static int check_holder(const struct rcv_object *r)
     const enum rcv_role role = rcv_lock_role(&r->lock);
     if (role == RCV_HOLDING)
         return 0;
-    return role == RCV_NOT_HOLDING ? EPERM : EDEADLK;
+    return role == RCV_NOT_HOLDING || role == RCV_READING ? EPERM : EDEADLK;
 }
 
 RCV_INLINE bool ready_now(struct rcv_object *r, const struct rcv_closure *closure,
@@ -45,8 +46,9 @@ int rcv_wait_opts(rcv_t *r, rcv_pred_fn pred, void *arg, const rcv_opts_t *opts)
 {
     struct rcv_object *object = rcv_object_of(r);
     int err = check_holder(object);
-    if (!err)
-        err = rcv_opts_admit(&opts, TAKES);
+    if (err)
+        return err == EPERM ? rcv_read_wait(object, pred, arg, opts) : err;
+    err = rcv_opts_admit(&opts, TAKES);
     if (err)
         return err;
     const struct rcv_closure closure = {.pred = pred, .pred_arg = arg};

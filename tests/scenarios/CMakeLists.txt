@@ -10,7 +10,7 @@ rcv_add_scenarios(rcv_scenarios
     batches.c bounds.c callbacks.c combining.c cond.c counters.c deadlines.c deferred.c descriptor.c
     dumps.c errno.c futures.c hand_on.c keys.c lifetime.c lock.c memory.c misuse.c mixes.c modes.c
     options.c posts.c queue.c queue_model.c queue_waits.c same_condition.c select.c signalling.c
-    spinning.c syscalls.c thresholds.c tokens.c waiting.c)
+    readers.c spinning.c syscalls.c thresholds.c tokens.c waiting.c)
 target_link_libraries(rcv_scenarios PRIVATE rcv_fixtures rcv::rcv ${CMAKE_DL_LIBS})
 target_compile_definitions(rcv_scenarios PRIVATE LINKS_JEMALLOC=0)
 

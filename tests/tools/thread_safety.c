@@ -34,6 +34,17 @@ void correct_use(int amount, const rcv_opts_t *opts)
     rcv_post(&lock, NULL, NULL, withdraw, &amount, sizeof amount);
 }
 
+void use_by_a_reader(int amount)
+{
+    rcv_read_lock(&lock);
+    rcv_wait(&lock, has_funds, &amount);
+    amount = balance;
+    balance = amount; // expected-warning {{exclusively}}
+    rcv_read_unlock(&lock);
+    if (rcv_read_trylock(&lock) == 0)
+        rcv_read_unlock(&lock);
+}
+
 void use_without_the_lock(int amount)
 {
     balance++;                           // expected-warning {{requires holding}}

@@ -25,6 +25,10 @@
 #define RCV_ACQUIRES(r) RCV_THREAD_SAFETY(acquire_capability(r))
 #define RCV_TRY_ACQUIRES(r) RCV_THREAD_SAFETY(try_acquire_capability(0, r))
 #define RCV_RELEASES(r) RCV_THREAD_SAFETY(release_capability(r))
+#define RCV_REQUIRES_SHARED(r) RCV_THREAD_SAFETY(requires_shared_capability(r))
+#define RCV_ACQUIRES_SHARED(r) RCV_THREAD_SAFETY(acquire_shared_capability(r))
+#define RCV_TRY_ACQUIRES_SHARED(r) RCV_THREAD_SAFETY(try_acquire_shared_capability(0, r))
+#define RCV_RELEASES_SHARED(r) RCV_THREAD_SAFETY(release_shared_capability(r))
 #define RCV_NO_ANALYSIS RCV_THREAD_SAFETY(no_thread_safety_analysis)
 
 #endif

@@ -85,10 +85,46 @@ RCV_API int rcv_lock(rcv_t *r) RCV_ACQUIRES(r);
 RCV_API int rcv_trylock(rcv_t *r) RCV_TRY_ACQUIRES(r);
 RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
 
+/** rcv_read_lock, rcv_read_trylock, rcv_read_unlock - share the lock among readers
+ *
+ * Any number of readers hold the lock together. A reader must not change the protected state, so
+ * its unlock signals nobody. It may call rcv_wait() and rcv_post(). Its thread's earlier plain
+ * posts have run when it gets the lock.
+ *
+ * Once a writer, a submitted action or a post is waiting, new readers wait too, and the last reader
+ * to leave runs the actions and posts. Readers that wait for the lock are woken together, and get
+ * it handed to them if they have woken in vain a few times. If the writer that they wait behind
+ * gives up, they still wait for the present readers. rcv_read_trylock() only borrows the lock, as
+ * rcv_trylock() does.
+ *
+ * A reader may take the read lock again, but gets an error if it would have to wait. From
+ * rcv_lock(), rcv_trylock(), rcv_submit(), rcv_serve() and rcv_future_wait() it gets EDEADLK, and
+ * from rcv_unlock() and rcv_wait_action() EPERM. Its signals and rcv_advance() do nothing and
+ * return 0. Its posts are refused at the bound, as the holder's are.
+ *
+ * These checks know four read locks of each thread at a time. With a further one, such misuse may
+ * hang, or unlock for another reader. Calls from a predicate that a reader evaluates itself are not
+ * checked, and neither are a reader's writes.
+ *
+ * Errors:
+ *   EDEADLK  Locking from the writer or from one of the object's callbacks. Or rcv_read_lock() by a
+ *            reader, while a writer or a post is waiting.
+ *   EBUSY    rcv_read_trylock(): a writer has the lock or is waiting, or there is a backlog.
+ *   EAGAIN   The read lock is held about a million times.
+ *   EPERM    rcv_read_unlock() by a thread that is not a reader.
+ *   EINVAL   `r` is NULL.
+ */
+RCV_API int rcv_read_lock(rcv_t *r) RCV_ACQUIRES_SHARED(r);
+RCV_API int rcv_read_trylock(rcv_t *r) RCV_TRY_ACQUIRES_SHARED(r);
+RCV_API int rcv_read_unlock(rcv_t *r) RCV_RELEASES_SHARED(r);
+
 /** rcv_wait, rcv_wait_opts - wait until a predicate holds, and keep the lock
  *
  * The caller holds the lock, and holds it again on return, after an error too. On 0 the predicate
  * is true. The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t.
+ *
+ * A reader returns as a reader. An unlock or a broadcast wakes the ready readers together, as far
+ * as the oldest ready waiter that is not one. They have the lock from that unlock on.
  *
  * With a NULL `pred` and no threshold, the call sleeps until the next signal, or the repeat of a
  * broadcast in DCE mode. Under automatic signalling every release by another thread is one, so two
@@ -99,12 +135,12 @@ RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
  *   ETIMEDOUT  The deadline passed and the predicate is false.
  *   ECANCELED  The token fired.
  *   EPERM      The caller does not hold the lock.
- *   EDEADLK    The caller is one of the object's callbacks.
+ *   EDEADLK    The caller is one of the object's callbacks, or holds the read lock twice.
  *   EINVAL     `r` is NULL, or an option is bad.
  */
-RCV_API int rcv_wait(rcv_t *r, rcv_pred_fn pred, void *arg) RCV_REQUIRES(r);
+RCV_API int rcv_wait(rcv_t *r, rcv_pred_fn pred, void *arg) RCV_REQUIRES_SHARED(r);
 RCV_API int rcv_wait_opts(rcv_t *r, rcv_pred_fn pred, void *arg, const rcv_opts_t *opts)
-    RCV_REQUIRES(r);
+    RCV_REQUIRES_SHARED(r);
 
 /** rcv_wait_action, rcv_wait_action_opts - finish a critical section with a guarded action
  *

@@ -47,8 +47,10 @@ static void switch_to(struct thread *next)
     previous->stack_pointer = (uintptr_t)__builtin_frame_address(0);
     previous->library_state = rcv_this_thread;
     previous->errands = rcv_errands;
+    previous->reads = rcv_reads;
     rcv_this_thread = next->library_state;
     rcv_errands = next->errands;
+    rcv_reads = next->reads;
     me = next;
     fiber_switch(previous->id, next->id);
 }
@@ -257,6 +259,7 @@ const char *sched_run(void (*model)(unsigned), unsigned flags)
     heap_reset();
     rcv_this_thread = fresh_library_state;
     rcv_errands = (struct rcv_errands){0};
+    rcv_reads = (struct rcv_reads){0};
     me = add_thread(run_model, &start);
     fiber_switch(HOME, 0);
     me = NULL;

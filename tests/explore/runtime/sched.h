@@ -9,6 +9,7 @@
 #include "explore/model.h"
 #include "explore/runtime/fiber.h"
 #include "rcv/errands.h"
+#include "rcv/reads.h"
 
 /* A vector clock: for each thread, the last of its epochs that happens before. */
 struct clock {
@@ -39,6 +40,7 @@ struct thread {
     void *arg;
     struct rcv_thread library_state; /* its rcv_this_thread, while it is switched out */
     struct rcv_errands errands;      /* the same */
+    struct rcv_reads reads;
 };
 
 extern struct thread threads[MAX_THREADS];
