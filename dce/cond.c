@@ -25,10 +25,11 @@ bool dce_waiter_settle(struct rcv_waiter *waiter, uint32_t to)
 
 void dce_cond_remove(struct dce_cond *cond, struct dce_waiter *waiter)
 {
+    if (waiter->relayed || !rcv_node_queued(&waiter->node))
+        rcv_list_remove(&cond->others, &waiter->in_others);
     if (rcv_node_queued(&waiter->node))
         rcv_waitq_remove(&cond->waitq, &waiter->node);
-    else
-        rcv_list_remove(&cond->others, &waiter->in_others);
+    waiter->relayed = false;
 }
 
 static void finish(struct dce_cond *cond, struct rcv_signal *signal, struct rcv_node *node)
@@ -40,21 +41,33 @@ static void finish(struct dce_cond *cond, struct rcv_signal *signal, struct rcv_
     rcv_list_push_back(&cond->others, &dce_waiter_of(node)->in_others);
 }
 
+/* Puts a waiter among the relayed, behind `after` or else first. */
+static void leave_to_relay(struct dce_cond *cond, struct dce_waiter *waiter, struct rcv_link *after)
+{
+    rcv_waitq_set_aside(&cond->waitq, &waiter->node);
+    waiter->relayed = true;
+    if (after)
+        rcv_link_insert_after(after, &waiter->in_others);
+    else
+        rcv_list_push_front(&cond->others, &waiter->in_others);
+}
+
 void dce_cond_choose(struct dce_cond *cond, struct rcv_signal *signal, struct dce_chosen *chosen)
 {
+    bool relays = !signal->blind && signal->count == RCV_ALL;
     struct rcv_link *last_relayed = NULL;
     for (struct rcv_node *node; (node = rcv_waitq_find(&cond->waitq, signal));) {
         struct dce_waiter *waiter = dce_waiter_of(node);
-        if (rcv_waitq_choose(&cond->waitq, signal, node)) {
-            waiter->relayed = node->pred && !signal->blind && signal->count == RCV_ALL &&
-                              chosen->to_wake.count >= DCE_RELAY;
-            if (!waiter->relayed)
-                rcv_wake_add(&chosen->to_wake, &waiter->waiter.parker);
-            else if (last_relayed)
-                rcv_link_insert_after(last_relayed, &waiter->in_others);
-            else
-                rcv_list_push_front(&cond->others, &waiter->in_others);
-            last_relayed = waiter->relayed ? &waiter->in_others : last_relayed;
+        const bool spare =
+            node->pred && chosen->to_wake.count >= DCE_RELAY && rcv_waiter_is_open(node->waiter);
+        if (spare && relays && !last_relayed)
+            relays = rcv_wake_may_share();
+        if (spare && relays) {
+            leave_to_relay(cond, waiter, last_relayed);
+            last_relayed = &waiter->in_others;
+            chosen->count++;
+        } else if (rcv_waitq_choose(&cond->waitq, signal, node)) {
+            rcv_wake_add(&chosen->to_wake, &waiter->waiter.parker);
             chosen->count++;
         }
         if (!node->pred)
@@ -62,16 +75,17 @@ void dce_cond_choose(struct dce_cond *cond, struct rcv_signal *signal, struct dc
     }
 }
 
-void dce_cond_relay(struct dce_cond *cond, size_t most, bool blind, struct dce_chosen *chosen)
+void dce_cond_relay(struct dce_cond *cond, size_t most, const pthread_mutex_t *held,
+                    struct dce_chosen *chosen)
 {
     for (struct dce_waiter *next; most && (next = dce_waiter_at(cond->others)) && next->relayed;) {
         rcv_list_pop(&cond->others);
         next->relayed = false;
-        if (blind || rcv_node_ready(&next->node) || !rcv_waiter_unclaim(&next->waiter)) {
+        if (next->mutex == held && !rcv_node_ready(&next->node)) {
+            rcv_waitq_enlist(&cond->waitq, &next->node);
+        } else if (rcv_waiter_claim(&next->waiter)) {
             rcv_wake_add(&chosen->to_wake, &next->waiter.parker);
             most--;
-        } else {
-            rcv_waitq_enlist(&cond->waitq, &next->node);
         }
     }
 }

@@ -4,15 +4,17 @@
  * A chosen waiter stays in the object until it has the mutex and has checked its predicate:
  *
  *   claim     node                          next
- *   OPEN      waits in the queue            CLAIMED by a signal, or LEFT by giving up
- *   CLAIMED   set aside, or finished        LEFT with the mutex, DETACHED, or if relayed OPEN
- *   LEFT      either                        OPEN if its predicate is false again, or removed
+ *   OPEN      waits in the queue            CLAIMED or relayed by a signal, or LEFT by giving up
+ *   OPEN      set aside, and relayed        CLAIMED or waiting by a relay, or LEFT by giving up
+ *   CLAIMED   set aside, or finished        LEFT with the mutex, or DETACHED
+ *   LEFT      any of these                  OPEN if its predicate is false again, or removed
  *   DETACHED  outside                       its call returns, and never touches the object
  *
  * Waking every ready waiter is wasteful when the first undoes the others' predicates. So of those
- * with a predicate, one call wakes only two and leaves the rest asleep, to be relayed. Each waiter
- * that gets the mutex looks at those: it wakes the next two that are ready, and the others wait
- * again.
+ * with a predicate, a broadcast wakes only two and leaves the rest asleep, to be relayed. Each
+ * waiter that gets the mutex looks at those: it wakes the next two that are ready, and the others
+ * wait again. So while any is relayed, some claimed waiter has yet to look. A relayed waiter is not
+ * claimed, so that its deadline, token or cancellation does not wait for that one.
  *
  * POSIX lets the object be destroyed as soon as the last waiter is chosen. The claim settles that:
  * the destroyer detaches the chosen, and waits for those that have LEFT, which by then need nothing
@@ -84,8 +86,10 @@ struct dce_chosen {
 
 void dce_cond_choose(struct dce_cond *cond, struct rcv_signal *signal, struct dce_chosen *chosen);
 
-/* Adds up to `most` of the relayed waiters to those to wake. Unless `blind`, it needs the mutex. */
-void dce_cond_relay(struct dce_cond *cond, size_t most, bool blind, struct dce_chosen *chosen);
+/* Adds up to `most` of the relayed waiters to those to wake. It evaluates the predicates of those
+ * whose mutex is `held`, which may be NULL. A broadcast frees the object for another mutex. */
+void dce_cond_relay(struct dce_cond *cond, size_t most, const pthread_mutex_t *held,
+                    struct dce_chosen *chosen);
 enum { DCE_RELAY = 2 };
 
 /* Unlocks the guard, then `m` unless it is NULL, and then wakes the chosen. Returns how many. */

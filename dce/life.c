@@ -79,7 +79,7 @@ int dce_cond_destroy(dce_cond_t *cv)
     if (any(cond, owes_broadcast))
         dce_cond_choose(
             cond, &(struct rcv_signal){.everyone = true, .blind = true, .count = RCV_ALL}, &chosen);
-    dce_cond_relay(cond, RCV_ALL, true, &chosen);
+    dce_cond_relay(cond, RCV_ALL, NULL, &chosen);
     if (chosen.to_wake.count) {
         dce_cond_wake(cond, &chosen, NULL);
         rcv_guard_lock(&cond->word);

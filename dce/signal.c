@@ -18,7 +18,7 @@ static void choose(struct dce_cond *cond, struct rcv_signal signal, struct dce_c
     const size_t wanted = signal.count;
     dce_cond_choose(cond, &signal, chosen);
     if (chosen->to_wake.count < wanted && chosen->to_wake.count < DCE_RELAY)
-        dce_cond_relay(cond, signal.blind ? wanted : 1, true, chosen);
+        dce_cond_relay(cond, signal.blind ? wanted : 1, NULL, chosen);
 }
 
 static size_t send(dce_cond_t *cv, struct rcv_signal signal, pthread_mutex_t *m)
@@ -40,7 +40,7 @@ static pthread_mutex_t *predicates_mutex(struct rcv_waitq *q, size_t count)
 {
     struct rcv_signal any = {.everyone = true, .blind = true, .count = 1};
     for (struct rcv_node *node = rcv_waitq_find(q, &any); node; node = rcv_waitq_next(q, node)) {
-        if (!rcv_waiter_is_open(node->waiter))
+        if (!node->waiting || !rcv_waiter_is_open(node->waiter))
             continue;
         if (node->pred)
             return dce_waiter_of(node)->mutex;

@@ -22,7 +22,7 @@ static void pass_on_blindly(struct dce_waiter *me)
     dce_cond_remove(me->cond, me);
     struct dce_chosen chosen = {0};
     dce_cond_choose(me->cond, &signal, &chosen);
-    dce_cond_relay(me->cond, DCE_RELAY, true, &chosen);
+    dce_cond_relay(me->cond, DCE_RELAY, NULL, &chosen);
     dce_cond_wake(me->cond, &chosen, NULL);
 }
 
@@ -84,7 +84,7 @@ static void settle(struct dce_waiter *me, bool ready)
     struct dce_chosen chosen = {0};
     rcv_guard_lock(&me->cond->word);
     struct rcv_signal repeat = rcv_signal_to_repeat(&me->node);
-    dce_cond_relay(me->cond, DCE_RELAY, false, &chosen);
+    dce_cond_relay(me->cond, DCE_RELAY, me->mutex, &chosen);
     dce_cond_choose(me->cond, &repeat, &chosen);
     if (ready)
         dce_cond_remove(me->cond, me);

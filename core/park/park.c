@@ -43,6 +43,6 @@ int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable
 {
     const int err = spin_and_sleep(parker, opts, cancellable);
     if (!err && (atomic_load_explicit(&parker->word, memory_order_relaxed) & RCV_PARKER_HELPS))
-        rcv_wake_help();
+        rcv_wake_help(parker->crowd);
     return err;
 }

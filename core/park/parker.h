@@ -8,7 +8,10 @@
 struct rcv_parker {
     _Atomic uint32_t word;
     struct rcv_semaphore *semaphore; /* the sleeper's, see RCV_PARKER_ON_SEMAPHORE */
-    struct rcv_parker *next;         /* see wake.h */
+    union {                          /* see wake.h */
+        struct rcv_parker *next;     /* before the wake */
+        struct rcv_crowd *crowd;     /* after it, with RCV_PARKER_HELPS */
+    };
 };
 
 enum {
@@ -21,6 +24,13 @@ enum {
 };
 
 bool rcv_parker_woken(struct rcv_parker *parker);
+
+/* If true, the thread runs no callback before it has seen its wake. */
+static inline bool rcv_parker_sleeps(const struct rcv_parker *parker)
+{
+    return atomic_load_explicit(&parker->word, memory_order_relaxed) &
+           (RCV_PARKER_ASLEEP | RCV_PARKER_ON_SEMAPHORE);
+}
 
 /* The sleep of rcv_park. It takes a nudge for ECANCELED only if `opts` has a token. */
 int rcv_parker_sleep(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable);

@@ -1,14 +1,15 @@
 /* Tokens form a tree. Guards are taken from parent to child only. A fire holds every guard on its
  * way down, so a token or parker that it has reached cannot leave until it has moved on.
  *
- * Of a crowd, a fire pokes only the first few. Each watcher that leaves a fired token pokes two
- * more, as in wake.h. */
+ * Of a crowd, a fire pokes only the first few sleepers. Each watcher that leaves a fired token
+ * pokes two more, as in wake.h. */
 #include "core/park/token.h"
 
 #include <errno.h>
 
 #include "core/park/guard.h"
 #include "core/park/tuning.h"
+#include "core/park/wake.h"
 
 struct rcv_token {
     _Atomic uint32_t guard;
@@ -68,8 +69,11 @@ static void poke_next(struct rcv_token *token, size_t most, struct pokes *pokes)
             continue;
         if (pokes->count == sizeof pokes->calls / sizeof *pokes->calls)
             make_calls(pokes);
-        pokes->calls[pokes->count++] = rcv_parker_mark(watch->parker, watch->bit);
-        most--;
+        const struct rcv_wake_call call = rcv_parker_mark(watch->parker, watch->bit);
+        if (call.word || call.semaphore) {
+            pokes->calls[pokes->count++] = call;
+            most--;
+        }
     }
 }
 
@@ -126,6 +130,8 @@ static void fire_one(struct rcv_token *token, struct pokes *pokes)
     mark_fired(token);
     token->unpoked = token->watches;
     poke_next(token, RCV_DIRECT_WAKES, pokes);
+    if (token->unpoked && !rcv_wake_may_share())
+        poke_next(token, SIZE_MAX, pokes);
 }
 
 /* Depth first without recursion, since a chain of tokens may be any length. */

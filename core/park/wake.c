@@ -1,62 +1,83 @@
 #include "core/park/wake.h"
 
 #include <pthread.h>
+#include <string.h>
 
 #include "core/park/guard.h"
 #include "core/park/tuning.h"
 
-/* The list is static, since the object may be gone once one of its waiters is up. While it is not
- * empty, some thread that has been woken to help has yet to do so. */
-static RCV_PROCESS_WIDE struct {
+/* The threads of one call that are still to be woken. While there are any, some thread that has
+ * been woken to help has yet to do so. One that comes late may help the next call instead. */
+struct rcv_crowd {
     _Atomic uint32_t guard;
     struct rcv_wake_list list;
-} crowd;
+};
 
-static void forget_crowd(void)
+/* Static, since the object may be gone once one of its waiters is up. */
+enum { CROWDS = 8 };
+static RCV_PROCESS_WIDE struct rcv_crowd crowds[CROWDS];
+
+static void forget_crowds(void)
 {
-    atomic_init(&crowd.guard, 0);
-    crowd.list.count = 0;
+    memset(crowds, 0, sizeof crowds);
 }
 
 __attribute__((constructor)) static void watch_forks(void)
 {
-    pthread_atfork(NULL, NULL, forget_crowd);
+    pthread_atfork(NULL, NULL, forget_crowds);
 }
 
-static struct rcv_wake_list take(struct rcv_wake_list *from, size_t most)
+/* Returns an empty crowd with its guard, or NULL. */
+static struct rcv_crowd *find_room(void)
 {
-    struct rcv_wake_list taken = {.first = from->first};
-    for (; from->count && taken.count < most; taken.count++)
-        if (--from->count)
-            from->first = from->first->next;
-    return taken;
+    for (struct rcv_crowd *crowd = crowds; crowd < crowds + CROWDS; crowd++) {
+        if (!rcv_guard_try(&crowd->guard))
+            continue;
+        if (!crowd->list.count)
+            return crowd;
+        rcv_guard_unlock(&crowd->guard);
+    }
+    return NULL;
 }
 
-static void poke_each(struct rcv_wake_list list, uint32_t bits)
+static struct rcv_parker *pop(struct rcv_wake_list *list)
 {
-    while (list.count)
-        rcv_parker_poke(take(&list, 1).first, bits);
+    struct rcv_parker *parker = list->first;
+    if (--list->count)
+        list->first = parker->next;
+    return parker;
+}
+
+/* With the guard, which it unlocks. */
+static void wake_helpers(struct rcv_crowd *crowd, size_t sleepers)
+{
+    struct rcv_wake_list taken = {.first = crowd->list.first};
+    for (; sleepers && crowd->list.count; taken.count++)
+        sleepers -= rcv_parker_sleeps(pop(&crowd->list));
+    rcv_guard_unlock(&crowd->guard);
+
+    while (taken.count) {
+        struct rcv_parker *parker = pop(&taken);
+        parker->crowd = crowd;
+        rcv_parker_poke(parker, RCV_PARKER_WOKEN | RCV_PARKER_HELPS);
+    }
 }
 
 void rcv_wake_all(struct rcv_wake_list *list)
 {
-    if (list->count <= 2 * (size_t)RCV_DIRECT_WAKES) {
-        poke_each(*list, RCV_PARKER_WOKEN);
+    const bool shares = list->count > 2 * (size_t)RCV_DIRECT_WAKES && rcv_wake_may_share();
+    struct rcv_crowd *crowd = shares ? find_room() : NULL;
+    if (crowd) {
+        crowd->list = *list;
+        wake_helpers(crowd, RCV_DIRECT_WAKES);
         return;
     }
-    const struct rcv_wake_list direct = take(list, RCV_DIRECT_WAKES);
-    rcv_guard_lock(&crowd.guard);
-    rcv_wake_add(&crowd.list, list->first);
-    crowd.list.last = list->last;
-    crowd.list.count += list->count - 1;
-    rcv_guard_unlock(&crowd.guard);
-    poke_each(direct, RCV_PARKER_WOKEN | RCV_PARKER_HELPS);
+    while (list->count)
+        rcv_unpark(pop(list));
 }
 
-void rcv_wake_help(void)
+void rcv_wake_help(struct rcv_crowd *crowd)
 {
-    rcv_guard_lock(&crowd.guard);
-    const struct rcv_wake_list next = take(&crowd.list, 2);
-    rcv_guard_unlock(&crowd.guard);
-    poke_each(next, RCV_PARKER_WOKEN | RCV_PARKER_HELPS);
+    rcv_guard_lock(&crowd->guard);
+    wake_helpers(crowd, 2);
 }

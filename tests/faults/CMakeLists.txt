@@ -25,6 +25,10 @@ rcv_add_faults(rcv-faults-clock
     SOURCES clock.c wall_clock.c
     WRAP clock_gettime syscall sem_clockwait pthread_cond_init pthread_cond_timedwait)
 
+rcv_add_faults(rcv-faults-scheduler
+    SOURCES borrower.c helpers.c relay.c seam.c spin_policy.c
+    WRAP rcv_semaphore_wait rcv_sys_is_time_shared rcv_sys_time rcv_sys_wait rcv_sys_yield)
+
 rcv_add_faults(rcv-faults-memory
     SOURCES allocator.c memory.c post_memory.c
     WRAP malloc calloc posix_memalign free mallocx sdallocx)

@@ -81,6 +81,12 @@ RCV_API int dce_wait_opts(dce_cond_t *cv, pthread_mutex_t *m, rcv_pred_fn pred, 
  *
  * A released waiter that finds its predicate false again keeps its place in line and passes the
  * signal on.
+ *
+ * A broadcast wakes only the first two waiters that have a predicate. Each of them, once it has the
+ * mutex, wakes the next two that are still ready, and so on. The rest count as released, but go on
+ * waiting without a wake-up if their predicate has turned false. If all the woken threads are slow
+ * to run, the rest sleep until one does, a later signal finds nobody else, or their own deadline or
+ * token ends the sleep. A caller with a real-time policy wakes every waiter itself.
  */
 RCV_API size_t dce_signal(dce_cond_t *cv);
 RCV_API size_t dce_broadcast(dce_cond_t *cv);
@@ -101,7 +107,8 @@ RCV_API size_t dce_broadcast_key_unlock(dce_cond_t *cv, pthread_mutex_t *m, uint
 /** dce_wake_all - release every waiter, evaluating nothing
  *
  * For barriers, where every predicate is known to hold. Each waiter still checks its own, and waits
- * again if it is false. The caller need not hold the mutex. Returns how many it released.
+ * again if it is false. No wake-up waits for the mutex, as those of dce_broadcast() do. The caller
+ * need not hold it. Returns how many it released, not counting those of an earlier broadcast.
  */
 RCV_API size_t dce_wake_all(dce_cond_t *cv);
 

@@ -120,6 +120,11 @@ void rcv_sys_wake(_Atomic uint32_t *word)
         threads[sleepers[pick(count)]].state = RUNNABLE;
 }
 
+bool rcv_sys_is_time_shared(void)
+{
+    return true;
+}
+
 void rcv_sys_yield(void)
 {
     sched_give_way();

@@ -1,0 +1,61 @@
+#include "faults/seam.h"
+
+#include <pthread.h>
+
+#include "core/os/semaphore.h"
+
+_Thread_local struct seam *seam;
+
+__typeof__(rcv_sys_time) __real_rcv_sys_time, __wrap_rcv_sys_time;
+__typeof__(rcv_sys_yield) __real_rcv_sys_yield, __wrap_rcv_sys_yield;
+__typeof__(rcv_sys_is_time_shared) __real_rcv_sys_is_time_shared, __wrap_rcv_sys_is_time_shared;
+__typeof__(rcv_sys_wait) __real_rcv_sys_wait, __wrap_rcv_sys_wait;
+__typeof__(rcv_semaphore_wait) __real_rcv_semaphore_wait, __wrap_rcv_semaphore_wait;
+
+struct timespec __wrap_rcv_sys_time(rcv_clock_t clock)
+{
+    if (seam)
+        seam->readings++;
+    if (!seam || !seam->clock)
+        return __real_rcv_sys_time(clock);
+    return rcv_sys_timespec((uint64_t)atomic_fetch_add(seam->clock, seam->tick));
+}
+
+void __wrap_rcv_sys_yield(void)
+{
+    if (seam)
+        seam->yields++;
+    if (seam && seam->clock)
+        atomic_fetch_add(seam->clock, seam->stall);
+    __real_rcv_sys_yield();
+}
+
+bool __wrap_rcv_sys_is_time_shared(void)
+{
+    return seam ? !seam->real_time : __real_rcv_sys_is_time_shared();
+}
+
+static void count_sleep(const struct rcv_sleep *sleep)
+{
+    if (!seam)
+        return;
+    seam->timer_sleeps += sleep->deadline != NULL;
+    seam->sleeps++;
+}
+
+bool __wrap_rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep)
+{
+    if (!sleep->cancellable) /* or else a semaphore's, which has been counted */
+        count_sleep(sleep);
+    return __real_rcv_sys_wait(word, expected, sleep);
+}
+
+bool __wrap_rcv_semaphore_wait(struct rcv_semaphore *semaphore, const struct rcv_sleep *sleep)
+{
+    count_sleep(sleep);
+    if (seam && seam->before_sleep && sleep->cancellable) {
+        seam->before_sleep();
+        pthread_testcancel(); /* a sleep that need not block may or may not */
+    }
+    return __real_rcv_semaphore_wait(semaphore, sleep);
+}
