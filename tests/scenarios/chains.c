@@ -5,7 +5,7 @@
 enum { ROUNDS = 50, LONG_CHAIN = 1000 };
 
 static struct {
-    rcv_t objects[2];
+    rcv_t objects[3];
     size_t count;
     pthread_t thread;
     atomic_long links, elsewhere; /* actions run, and those not on `thread` */
@@ -87,6 +87,25 @@ SCENARIO(chain, on_one_object_never_passes_to_a_timed_or_try_call, BOTH_MODES)
 SCENARIO(chain, between_two_objects_never_passes_to_a_timed_or_try_call, BOTH_MODES)
 {
     beside_a_chain(2, flags, borrow_in_every_way);
+}
+
+static void *submit_with_a_deadline(void *r)
+{
+    CHECK_EQ(rcv_submit_opts(r, NULL, NULL, nothing, NULL, &patient), 0);
+    return NULL;
+}
+
+/* Some of these share whatever the mailbox keeps by a hash of a thread's id. */
+static void borrow_on_a_new_thread(rcv_t *r)
+{
+    join(spawn(submit_with_a_deadline, r));
+    CHECK_EQ(chain.elsewhere, 0);
+}
+
+SCENARIO(chain, round_a_ring_never_passes_to_a_new_threads_timed_call, BOTH_MODES)
+{
+    beside_a_chain(2, flags, borrow_on_a_new_thread);
+    beside_a_chain(3, flags, borrow_on_a_new_thread);
 }
 
 static void lock_and_submit(rcv_t *r)

@@ -66,3 +66,21 @@ SCENARIO(spinning, may_be_switched_while_threads_wait, BOTH_MODES)
     CHECK_EQ(rally.strokes, 2 * STROKES);
     CHECK_EQ(rcv_destroy(&rally.r), 0);
 }
+
+static void rally_without_files(unsigned flags)
+{
+    struct rally rally = {0};
+    rcv_set_spinning(true);
+    jail_forbid_open(); /* which the partner inherits */
+    CHECK_EQ(rcv_init(&rally.r, flags), 0);
+    const pthread_t partner = spawn(return_strokes, &rally);
+    for (int i = 0; i < STROKES; i++)
+        CHECK_EQ(rcv_submit(&rally.r, is_even, &rally.strokes, increment, &rally.strokes), 0);
+    join(partner);
+}
+
+SCENARIO(spinning, opens_no_file, BOTH_MODES)
+{
+    if (jail_available())
+        CHECK(survives_jail(rally_without_files, flags));
+}
