@@ -86,9 +86,10 @@ typedef struct {
 
 /** rcv_set_spinning - allow or forbid spinning before a sleep
  *
- * By default a thread spins and yields before it sleeps, for as long as that has recently paid.
- * With `allowed` false, every thread of the process sleeps at once. RCV_SPIN=0 in the environment
- * does the same, unless this call overrides it.
+ * By default a waiter pauses, then yields, and then sleeps. Each thread skips a step that has been
+ * failing in its own recent waits, and one with a real-time policy never yields. With `allowed`
+ * false, no thread of the process pauses or yields. RCV_SPIN=0 in the environment does the same,
+ * unless this call overrides it.
  */
 RCV_API void rcv_set_spinning(bool allowed);
 
