@@ -8,6 +8,7 @@
 #define RCV_CORE_WAKE_H
 
 #include "core/park/parker.h"
+#include "core/park/spin.h"
 
 /* Parkers whose threads stay until they are woken. Starts zeroed. */
 struct rcv_wake_list {
@@ -21,10 +22,11 @@ static inline void rcv_wake_add(struct rcv_wake_list *list, struct rcv_parker *p
     list->last = parker;
 }
 
-/* A real-time thread leaves no wake-ups to others, whose priority may be lower. A system call. */
+/* A real-time thread leaves no wake-ups to others, whose priority may be lower. Asking is a system
+ * call, which a program that forbids spinning may not allow. */
 static inline bool rcv_wake_may_share(void)
 {
-    return rcv_sys_is_time_shared();
+    return rcv_spin_allowed() && rcv_sys_is_time_shared();
 }
 
 void rcv_wake_all(struct rcv_wake_list *list);

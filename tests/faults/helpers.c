@@ -111,6 +111,17 @@ SCENARIO(helpers, are_not_relied_on_by_a_real_time_thread, ONCE)
     seam = NULL;
 }
 
+SCENARIO(helpers, are_not_relied_on_without_spinning, ONCE)
+{
+    static struct crowd crowd;
+    rcv_set_spinning(false);
+    for (enum release how = 0; how < RELEASES; how++) {
+        gather(&crowd, how, SIZE, RCV_PARKER_ASLEEP);
+        CHECK_EQ(release(&crowd), SIZE);
+    }
+    rcv_set_spinning(true);
+}
+
 SCENARIO(helpers, of_one_crowd_do_not_hold_up_another, ONCE)
 {
     static struct crowd slow[MANY_CROWDS], quick;
@@ -130,6 +141,7 @@ SCENARIO(helpers, are_forgotten_by_the_child_of_a_fork, ONCE)
 {
     static struct crowd crowd;
     gather(&crowd, BY_LIST, SIZE, RCV_PARKER_ASLEEP);
+    rcv_set_spinning(true);
     const size_t woken = release(&crowd);
     CHECK_THAT(woken, <, SIZE);
     const pid_t child = fork();

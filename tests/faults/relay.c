@@ -48,6 +48,7 @@ static void *attend(void *arg)
 
 static void broadcast_to_slow_threads(void)
 {
+    rcv_set_spinning(true);
     hall = (struct hall){.cond = map_page()};
     mutex_init(&hall.mutex, PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_STALLED);
     for (size_t i = 0; i < WAITERS; i++) {

@@ -88,8 +88,8 @@ typedef struct {
  *
  * By default a waiter pauses, then yields, and then sleeps. Each thread skips a step that has been
  * failing in its own recent waits, and one with a real-time policy never yields. With `allowed`
- * false, no thread of the process pauses or yields. RCV_SPIN=0 in the environment does the same,
- * unless this call overrides it.
+ * false, no thread of the process pauses or yields, or leaves its wake-ups to the threads that it
+ * has woken. RCV_SPIN=0 in the environment does the same, unless this call overrides it.
  */
 RCV_API void rcv_set_spinning(bool allowed);
 

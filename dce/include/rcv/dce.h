@@ -86,7 +86,8 @@ RCV_API int dce_wait_opts(dce_cond_t *cv, pthread_mutex_t *m, rcv_pred_fn pred, 
  * mutex, wakes the next two that are still ready, and so on. The rest count as released, but go on
  * waiting without a wake-up if their predicate has turned false. If all the woken threads are slow
  * to run, the rest sleep until one does, a later signal finds nobody else, or their own deadline or
- * token ends the sleep. A caller with a real-time policy wakes every waiter itself.
+ * token ends the sleep. A caller wakes every waiter itself if it has a real-time policy, or if
+ * rcv_set_spinning() has forbidden spinning.
  */
 RCV_API size_t dce_signal(dce_cond_t *cv);
 RCV_API size_t dce_broadcast(dce_cond_t *cv);

@@ -140,6 +140,11 @@ static bool spin(const void *pc)
     return true;
 }
 
+bool rcv_spin_allowed(void)
+{
+    return true;
+}
+
 bool rcv_spin_until(rcv_poll_fn done, void *arg, uint32_t first_gap)
 {
     (void)first_gap;
