@@ -89,20 +89,19 @@ SCENARIO(chain, between_two_objects_never_passes_to_a_timed_or_try_call, BOTH_MO
     beside_a_chain(2, flags, borrow_in_every_way);
 }
 
-static void *submit_with_a_deadline(void *r)
+static void *borrow(void *r)
 {
-    CHECK_EQ(rcv_submit_opts(r, NULL, NULL, nothing, NULL, &patient), 0);
+    borrow_in_every_way(r);
     return NULL;
 }
 
 /* Some of these share whatever the mailbox keeps by a hash of a thread's id. */
 static void borrow_on_a_new_thread(rcv_t *r)
 {
-    join(spawn(submit_with_a_deadline, r));
-    CHECK_EQ(chain.elsewhere, 0);
+    join(spawn(borrow, r));
 }
 
-SCENARIO(chain, round_a_ring_never_passes_to_a_new_threads_timed_call, BOTH_MODES)
+SCENARIO(chain, round_a_ring_never_passes_to_a_new_thread_that_borrows, BOTH_MODES)
 {
     beside_a_chain(2, flags, borrow_on_a_new_thread);
     beside_a_chain(3, flags, borrow_on_a_new_thread);

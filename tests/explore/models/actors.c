@@ -145,3 +145,15 @@ MODEL(borrow_beside_two_objects, BOTH_MODES, SMALL)
     static const struct letter chain = {.hops = RCV_LONG_CHAIN + 5, .stride = 1, .ring = 2};
     borrow_beside(&chain, RCV_LONG_CHAIN + 3, flags);
 }
+
+/* The poster waits to become the owner. Whenever it gives up, the borrower runs the chain. */
+MODEL(borrow_before_a_chain, BOTH_MODES, SMALL)
+{
+    static const struct letter chain = {.hops = 2};
+    open_office(flags);
+    MUST(rcv_trylock(first));
+    spawn(send_letter, (void *)&chain);
+    settle();
+    MUST(rcv_unlock(first));
+    close_office(0);
+}
