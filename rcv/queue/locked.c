@@ -70,7 +70,7 @@ rcv_pred_fn rcv_transfer_pred(const struct rcv_transfer *t)
     return t->from ? can_push : can_pop;
 }
 
-void rcv_queue_show(rcv_queue_t *q, bool pusher_comes)
+void rcv_queue_show(rcv_queue_t *q)
 {
     if (!q->descriptor.open)
         return;
@@ -78,7 +78,7 @@ void rcv_queue_show(rcv_queue_t *q, bool pusher_comes)
     if (!readable && rcv_queue_is_rendezvous(q)) {
         struct rcv_object *r = rcv_object_of(&q->lock);
         rcv_object_guard(r);
-        readable = pusher_comes || has_waiting(r, RCV_PUSH);
+        readable = has_waiting(r, RCV_PUSH);
         rcv_object_unguard(r);
     }
     if (readable != q->descriptor.readable)
@@ -107,7 +107,7 @@ static void signal_side(rcv_queue_t *q, enum rcv_side side, size_t count, bool c
 void rcv_queue_mark_closed(rcv_queue_t *q)
 {
     q->closed = true;
-    rcv_queue_show(q, false);
+    rcv_queue_show(q);
     /* Not a broadcast, which would put a select off until the older waiters have been. */
     signal_side(q, RCV_PUSH, RCV_ALL / 2, false);
     signal_side(q, RCV_POP, RCV_ALL / 2, false);
@@ -163,7 +163,7 @@ static void perform(struct rcv_transfer *t)
         meet_offer(t);
     else
         use_ring(t);
-    rcv_queue_show(t->q, false);
+    rcv_queue_show(t->q);
 }
 
 void rcv_transfer_action(void *transfer)
@@ -183,6 +183,39 @@ bool rcv_transfer_now(struct rcv_transfer *t)
         q->offer = t;
         rcv_signal_key(&q->lock, rcv_side_key(t->from ? RCV_POP : RCV_PUSH));
         q->offer = NULL;
+        /* The pushes may all have given up, and then the next one must make a new edge. */
+        rcv_queue_show(q);
     }
     return t->err != EAGAIN;
+}
+
+void rcv_transfer_enlist(struct rcv_transfer *t, struct rcv_call *call, struct rcv_waiter *waiter)
+{
+    struct rcv_object *r = rcv_object_of(&t->q->lock);
+    *call = (struct rcv_call){.node = {.pred = rcv_transfer_pred(t),
+                                       .pred_arg = t->q,
+                                       .key = rcv_side_key(rcv_transfer_side(t)),
+                                       .waiter = waiter},
+                              .action = rcv_transfer_action,
+                              .action_arg = t,
+                              .runner = RCV_BY_HOLDER};
+    rcv_object_guard(r);
+    rcv_object_pin(r, call);
+    rcv_object_enlist(r, call);
+    rcv_object_unguard(r);
+    rcv_queue_show(t->q);
+}
+
+/* The lock comes first, since only the call keeps the queue from being destroyed. */
+void rcv_transfer_withdraw(struct rcv_transfer *t, struct rcv_call *call)
+{
+    rcv_queue_t *q = t->q;
+    const bool shows = t->from && rcv_queue_is_rendezvous(q);
+    if (shows)
+        rcv_queue_lock(q);
+    rcv_object_leave(rcv_object_of(&q->lock), call);
+    if (shows) {
+        rcv_queue_show(q);
+        rcv_queue_unlock(q);
+    }
 }

@@ -63,10 +63,15 @@ bool rcv_transfer_now(struct rcv_transfer *t);
 rcv_pred_fn rcv_transfer_pred(const struct rcv_transfer *t);
 void rcv_transfer_action(void *transfer);
 
-/* Makes the descriptor, if there is one, say whether a pop would block. `pusher_comes` counts a
- * push that is about to wait. */
-void rcv_queue_show(rcv_queue_t *q, bool pusher_comes);
+/* Makes the descriptor, if there is one, say whether a pop would block. */
+void rcv_queue_show(rcv_queue_t *q);
 
 void rcv_queue_mark_closed(rcv_queue_t *q);
+
+/* Lets the transfer wait as `call`, for the holder to perform in either mode. */
+void rcv_transfer_enlist(struct rcv_transfer *t, struct rcv_call *call, struct rcv_waiter *waiter);
+
+/* Without the lock: takes back one that was not performed. The queue may be gone afterwards. */
+void rcv_transfer_withdraw(struct rcv_transfer *t, struct rcv_call *call);
 
 #endif

@@ -2,6 +2,7 @@
 #include "core/park/spin.h"
 #include "core/waitq/dump.h"
 #include "rcv/errands.h"
+#include "rcv/owner.h"
 #include "rcv/queue/unlocked.h"
 
 enum { KINDS = RCV_QUEUE_RENDEZVOUS | RCV_QUEUE_UNBOUNDED };
@@ -78,6 +79,25 @@ void rcv_queue_destroy(rcv_queue_t *q)
     rcv_free(q, block_size(&q->ring), RCV_CACHE_LINE);
 }
 
+/* Enters with the lock. Not rcv_wait_action, since the descriptor shows a push while it waits. */
+static int await_partner(struct rcv_transfer *t, const rcv_opts_t *opts)
+{
+    if (rcv_opts_expired(opts)) {
+        rcv_queue_unlock(t->q);
+        return ETIMEDOUT;
+    }
+    struct rcv_waiter waiter = {.thread = rcv_self()->id, .contested = rcv_opts_limited(opts)};
+    struct rcv_call call;
+    rcv_transfer_enlist(t, &call, &waiter);
+    rcv_queue_unlock(t->q);
+    rcv_owner_run_errands_until(&waiter.parker, opts);
+    const int err = rcv_waiter_wait(&waiter, opts, false);
+    rcv_count(RCV_WAKEUPS, !err);
+    if (err)
+        rcv_transfer_withdraw(t, &call);
+    return err ? err : t->err;
+}
+
 /* `opts` is NULL for a try call. */
 static RCV_NOINLINE int transfer_locked(struct rcv_transfer *t,
                                         const rcv_opts_t *opts) RCV_NO_ANALYSIS
@@ -88,17 +108,13 @@ static RCV_NOINLINE int transfer_locked(struct rcv_transfer *t,
         rcv_queue_unlock(q);
         return t->err;
     }
+    if (rcv_queue_is_rendezvous(q))
+        return await_partner(t, opts);
     rcv_opts_t keyed = *opts;
     keyed.key = rcv_side_key(rcv_transfer_side(t));
-    rcv_queue_show(q, t->from != NULL);
     rcv_errands.locks++; /* as rcv_lock would have */
     const int err =
         rcv_wait_action_opts(&q->lock, rcv_transfer_pred(t), q, rcv_transfer_action, t, &keyed);
-    if (err && rcv_queue_is_rendezvous(q)) {
-        rcv_queue_lock(q);
-        rcv_queue_show(q, false);
-        rcv_queue_unlock(q);
-    }
     return err ? err : t->err;
 }
 
@@ -115,8 +131,7 @@ static bool try_again(void *arg)
     return retry->result != RCV_WOULD_WAIT;
 }
 
-/* It spins before it joins the waiters, since the first of those sends everyone through the lock.
- */
+/* It spins before it waits, since the first waiter sends everyone through the lock. */
 static RCV_NOINLINE int transfer_soon(struct rcv_transfer *t, const rcv_opts_t *opts, uint32_t slip)
 {
     struct retry retry = {t, RCV_WOULD_WAIT};
@@ -212,7 +227,13 @@ int rcv_queue_pop_many(rcv_queue_t *q, void *items, size_t count, size_t *moved,
 
 size_t rcv_queue_length(rcv_queue_t *q)
 {
-    return q ? rcv_ring_length(&q->ring) : 0;
+    size_t length = 0;
+    if (!q || rcv_ring_measure(&q->ring, &length))
+        return length;
+    rcv_queue_lock(q);
+    length = rcv_ring_length(&q->ring);
+    rcv_queue_unlock(q);
+    return length;
 }
 
 int rcv_queue_fd(rcv_queue_t *q, int *fd)
@@ -222,7 +243,7 @@ int rcv_queue_fd(rcv_queue_t *q, int *fd)
     rcv_queue_lock(q);
     const int err = q->descriptor.open ? 0 : rcv_descriptor_open(&q->descriptor);
     if (!err) {
-        rcv_queue_show(q, false);
+        rcv_queue_show(q);
         *fd = q->descriptor.fds[0];
     }
     rcv_queue_unlock(q);

@@ -39,7 +39,8 @@ bool rcv_ring_init(struct rcv_ring *ring, size_t capacity, size_t item_size, uns
                               .size = size,
                               .least_size = start,
                               .capacity = block ? capacity : RCV_RING_UNBOUNDED,
-                              .item_size = item_size};
+                              .item_size = item_size,
+                              .trim_mask = start / 4 >= RCV_TRIM_PERIOD ? RCV_TRIM_PERIOD - 1 : 0};
     if (!ring->slots)
         return false;
     rcv_detector_atomic(&ring->ends[RCV_PUSH].moved);
@@ -60,6 +61,19 @@ size_t rcv_ring_length(const struct rcv_ring *ring)
     const size_t pushed = atomic_load_explicit(&ring->ends[RCV_PUSH].moved, memory_order_relaxed);
     /* The two readings are not of one moment. */
     return pushed - popped > SIZE_MAX / 2 ? 0 : smaller(pushed - popped, ring->capacity);
+}
+
+bool rcv_ring_measure(struct rcv_ring *ring, size_t *length)
+{
+    _Atomic uint32_t *push = &ring->ends[RCV_PUSH].guard, *pop = &ring->ends[RCV_POP].guard;
+    rcv_guard_lock(push);
+    rcv_guard_lock(pop);
+    const uint32_t words = atomic_load_explicit(push, memory_order_relaxed) |
+                           atomic_load_explicit(pop, memory_order_relaxed);
+    *length = rcv_ring_length(ring);
+    rcv_guard_unlock(pop);
+    rcv_guard_unlock(push);
+    return !(words & RCV_RING_DIVERTED);
 }
 
 static void set_diverted(struct rcv_ring *ring, uint32_t diverted)
@@ -129,6 +143,6 @@ bool rcv_ring_reserve(struct rcv_ring *ring, size_t count)
 
 void rcv_ring_trim(struct rcv_ring *ring)
 {
-    if (rcv_ring_is_oversized(ring))
+    if (rcv_ring_is_oversized(ring, 0))
         move_to_new_block(ring, larger(2 * rcv_ring_length(ring), ring->least_size));
 }

@@ -28,12 +28,17 @@ enum rcv_slot {
 
 #define RCV_RING_UNBOUNDED SIZE_MAX
 
+/* A consumer looks this often, in small items, at whether to shrink the ring. A power of two. */
+#ifndef RCV_TRIM_PERIOD
+#define RCV_TRIM_PERIOD 16
+#endif
+
 struct rcv_ring_end {
     alignas(RCV_CACHE_LINE) _Atomic uint32_t guard;
-    uint32_t slip;              /* see queue.c */
+    uint32_t slip;              /* see unlocked.h */
     size_t stalled_at;          /* `moved` when it last found nothing to do */
     size_t at;                  /* the slot that it uses next */
-    _Atomic size_t moved;       /* items so far, modulo the width; atomic for rcv_ring_length */
+    _Atomic size_t moved;       /* items so far, modulo the width; atomic for the dump */
     char apart[RCV_CACHE_LINE]; /* processors fetch lines in pairs */
 };
 
@@ -42,6 +47,8 @@ struct rcv_ring {
     unsigned char *slots;
     size_t size, least_size; /* in slots */
     size_t capacity, item_size;
+    size_t
+        trim_mask; /* a consumer asks about shrinking at the slots that have none of these bits */
     struct rcv_ring_end ends[2];
 };
 
@@ -53,8 +60,11 @@ size_t rcv_ring_bytes(size_t capacity, size_t item_size);
 bool rcv_ring_init(struct rcv_ring *ring, size_t capacity, size_t item_size, unsigned char *block);
 void rcv_ring_destroy(struct rcv_ring *ring);
 
-/* Exact while it is diverted. */
+/* Exact while it is diverted, and otherwise an estimate. */
 size_t rcv_ring_length(const struct rcv_ring *ring);
+
+/* The exact length, with both ends held for a moment. False if it is diverted. */
+bool rcv_ring_measure(struct rcv_ring *ring, size_t *length);
 
 /* For the holder of the queue's lock. Each does nothing if it has been done. */
 void rcv_ring_divert(struct rcv_ring *ring);
@@ -63,8 +73,7 @@ void rcv_ring_resume(struct rcv_ring *ring);
 /* The next two need it diverted. */
 
 /* Grows until it has room for `count` more items or is at its capacity. False if there is no
- * memory.
- */
+ * memory. */
 bool rcv_ring_reserve(struct rcv_ring *ring, size_t count);
 
 /* Gives back the memory of an unbounded ring that is mostly empty. */
@@ -113,7 +122,6 @@ static inline void rcv_ring_set(const struct rcv_ring *ring, size_t slot, enum r
     atomic_store_explicit(at, (unsigned char)mark, memory_order_release);
 }
 
-/* Goes before the marks are set, so that the length is never taken to be below zero. */
 static inline void rcv_ring_advance(const struct rcv_ring *ring, struct rcv_ring_end *end,
                                     size_t count)
 {
@@ -148,11 +156,15 @@ RCV_INLINE void rcv_ring_take(struct rcv_ring *ring, unsigned char *to, size_t c
     }
 }
 
-/* For the consumers' end: whether rcv_ring_trim would find something to give back. */
-static inline bool rcv_ring_is_oversized(const struct rcv_ring *ring)
+/* For the consumers' end: whether there is memory to give back once `taken` more items have gone.
+ */
+static inline bool rcv_ring_is_oversized(const struct rcv_ring *ring, size_t taken)
 {
-    return ring->capacity == RCV_RING_UNBOUNDED && ring->size > ring->least_size &&
-           rcv_ring_look(ring, rcv_ring_slot_after(ring, ring->ends[RCV_POP].at, ring->size / 4)) ==
+    if (ring->capacity != RCV_RING_UNBOUNDED || ring->size <= ring->least_size)
+        return false;
+    const size_t most = ring->size / 4 + taken;
+    return most >= ring->size ||
+           rcv_ring_look(ring, rcv_ring_slot_after(ring, ring->ends[RCV_POP].at, most)) ==
                RCV_SLOT_EMPTY;
 }
 

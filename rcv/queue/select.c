@@ -82,44 +82,12 @@ static void unlock_all(const struct selection *s)
         rcv_queue_unlock(s->queues[i]);
 }
 
-static void enlist(struct arm *arm, struct rcv_waiter *waiter)
-{
-    struct rcv_transfer *t = &arm->transfer;
-    struct rcv_object *r = rcv_object_of(&t->q->lock);
-    arm->call = (struct rcv_call){.node = {.pred = rcv_transfer_pred(t),
-                                           .pred_arg = t->q,
-                                           .key = rcv_side_key(rcv_transfer_side(t)),
-                                           .waiter = waiter},
-                                  .action = rcv_transfer_action,
-                                  .action_arg = t,
-                                  .runner = RCV_BY_HOLDER};
-    rcv_object_guard(r);
-    rcv_object_pin(r, &arm->call);
-    rcv_object_enlist(r, &arm->call);
-    rcv_object_unguard(r);
-    rcv_queue_show(t->q, false);
-}
-
-/* The queue may be gone afterwards. */
-static void withdraw(struct arm *arm)
-{
-    rcv_queue_t *q = arm->transfer.q;
-    const bool shows = arm->transfer.from && rcv_queue_is_rendezvous(q);
-    if (shows)
-        rcv_queue_lock(q);
-    rcv_object_leave(rcv_object_of(&q->lock), &arm->call);
-    if (shows) {
-        rcv_queue_show(q, false);
-        rcv_queue_unlock(q);
-    }
-}
-
 /* With every lock. Returns the case that was performed, or NULL and the reason. */
 static struct arm *wait_for_any(const struct selection *s, const rcv_opts_t *opts, int *err)
 {
     struct rcv_waiter waiter = {.thread = rcv_self()->id, .contested = true};
     for (size_t i = 0; i < s->count; i++)
-        enlist(&s->arms[i], &waiter);
+        rcv_transfer_enlist(&s->arms[i].transfer, &s->arms[i].call, &waiter);
     unlock_all(s);
     rcv_owner_run_errands_until(&waiter.parker, opts);
     *err = rcv_waiter_wait(&waiter, opts, false);
@@ -128,7 +96,7 @@ static struct arm *wait_for_any(const struct selection *s, const rcv_opts_t *opt
     struct arm *performed = NULL;
     for (struct arm *arm = s->arms; arm < s->arms + s->count; arm++) {
         if (arm->transfer.err == EAGAIN)
-            withdraw(arm);
+            rcv_transfer_withdraw(&arm->transfer, &arm->call);
         else
             performed = arm;
     }

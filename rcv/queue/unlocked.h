@@ -10,11 +10,6 @@ enum rcv_attempt {
     RCV_NEEDS_LOCK,
 };
 
-/* A consumer looks this often, in items, at whether an unbounded ring should shrink. */
-#ifndef RCV_TRIM_PERIOD
-#define RCV_TRIM_PERIOD 16
-#endif
-
 /* With the end's guard. If `certain`, RCV_WOULD_WAIT is never out of date. */
 RCV_INLINE enum rcv_attempt rcv_attempt_push(struct rcv_transfer *t, size_t count, bool certain)
 {
@@ -42,7 +37,7 @@ RCV_INLINE enum rcv_attempt rcv_attempt_pop(struct rcv_transfer *t, size_t count
     if (rcv_ring_look(ring, first) == RCV_SLOT_EMPTY &&
         (!certain || rcv_ring_look_afresh(ring, first) == RCV_SLOT_EMPTY))
         return RCV_WOULD_WAIT;
-    if ((count > 1 || first % RCV_TRIM_PERIOD == 0) && rcv_ring_is_oversized(ring))
+    if ((count > 1 || !(first & ring->trim_mask)) && rcv_ring_is_oversized(ring, count))
         return RCV_NEEDS_LOCK;
 
     /* Such a pop takes effect when it has counted the items, before their slots are free. The mark

@@ -77,7 +77,8 @@ RCV_API int rcv_queue_pop_opts(rcv_queue_t *q, void *item, const rcv_opts_t *opt
  *
  * rcv_queue_push_many() pushes all `count` items in order, as room appears. Other threads' items
  * may come between them whenever it has to wait. rcv_queue_pop_many() waits for one item, and takes
- * as many as there are, up to `count`.
+ * as many as there are, up to `count`. At a rendezvous it takes those of one push. An unbounded
+ * queue takes all of a push's items or none.
  *
  * `*moved` is the number of items moved, after an error too. A push may pass NULL for it. `opts`
  * may be NULL. Errors are those of rcv_queue_push_opts(), and a `count` that is zero or overflows
@@ -90,7 +91,8 @@ RCV_API int rcv_queue_pop_many(rcv_queue_t *q, void *items, size_t count, size_t
 
 /** rcv_queue_length - count the items in a queue
  *
- * Other threads may have changed the number by the time it returns.
+ * The number was true at some moment during the call, and other threads may have changed it since.
+ * Pushes and pops pause for that moment. A rendezvous always gives 0.
  */
 RCV_API size_t rcv_queue_length(rcv_queue_t *q);
 
@@ -128,7 +130,8 @@ RCV_API int rcv_queue_select(const rcv_select_case_t *cases, size_t count, size_
  * Stores in `*fd` a descriptor that poll(2) and epoll(7) report readable while a pop would not
  * block: the queue has an item or is closed, or a push waits at a rendezvous. Then call
  * rcv_queue_try_pop(); if edge-triggered, until it fails. The queue owns the descriptor and always
- * gives the same one. Do not read, write or close it.
+ * gives the same one. Do not read, write or close it. At a rendezvous, a push that is giving up may
+ * still show for a moment.
  *
  * From the first call on, every push and pop takes the queue's lock, and each change between empty
  * and not empty costs a system call.
