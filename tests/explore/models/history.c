@@ -1,7 +1,8 @@
 #include "explore/models/history.h"
 
-enum { MAX_EVENTS = 64, MAX_CAPACITY = 4 };
-enum kind { PUSH, POP, CLOSE };
+enum { MAX_EVENTS = 64, MAX_LENGTH = 24 };
+enum kind { PUSH, POP, CLOSE, MEASURE, KINDS };
+enum { NO_MORE = -1 }; /* the result for the item that a pop of several did not find */
 
 /* One item's move, or the failure to make it. */
 struct event {
@@ -11,6 +12,7 @@ struct event {
     int result;
     unsigned began, ended; /* `ended` is 0 while the call is under way */
     bool follows;          /* the event before it is an earlier item of the same call */
+    bool alternative;      /* the event before it is the other case of the same select */
     bool dropped;          /* it turned out to be no event */
 };
 
@@ -25,7 +27,7 @@ static GHOST struct {
 
 void open_queue(unsigned queue, size_t capacity, unsigned flags)
 {
-    history.capacity[queue] = capacity;
+    history.capacity[queue] = flags & RCV_QUEUE_UNBOUNDED ? MAX_LENGTH : capacity;
     MUST(rcv_queue_create(&queues[queue], capacity, sizeof(long), flags));
 }
 
@@ -56,8 +58,8 @@ static int move_two(unsigned queue, enum kind kind)
                                  : rcv_queue_pop_many(queues[queue], items, 2, &moved, NULL);
     REQUIRE("wrong result", (err == 0) == (kind == PUSH ? moved == 2 : moved > 0));
     end(first, items[0], moved > 0 ? 0 : err);
-    end(second, items[1], moved > 1 ? 0 : err);
-    second->dropped = kind == POP && moved < 2;
+    end(second, items[1], moved > 1 ? 0 : kind == POP ? NO_MORE : err);
+    second->dropped = kind == POP && (err || (moved < 2 && !history.capacity[queue]));
     return err;
 }
 
@@ -100,6 +102,12 @@ void close_queue(unsigned queue)
     end(event, 0, 0);
 }
 
+void measure_queue(unsigned queue)
+{
+    struct event *event = begin(queue, MEASURE);
+    end(event, (long)rcv_queue_length(queues[queue]), 0);
+}
+
 int select_either(struct select_case a, struct select_case b, bool timed)
 {
     const struct select_case wanted[] = {a, b};
@@ -113,6 +121,7 @@ int select_either(struct select_case a, struct select_case b, bool timed)
                                        .push = wanted[i].pushes ? &items[i] : NULL,
                                        .pop = wanted[i].pushes ? NULL : &items[i]};
     }
+    events[1]->alternative = true;
     size_t chosen = 2;
     const int err = rcv_queue_select(cases, 2, &chosen, timed ? &timed_opts : NULL);
     REQUIRE("wrong result", (err == ETIMEDOUT) == (chosen == 2));
@@ -124,9 +133,19 @@ int select_either(struct select_case a, struct select_case b, bool timed)
     return err;
 }
 
+static void check_no_partners_wait(void)
+{
+    const struct event *const last = history.events + history.count;
+    for (const struct event *a = history.events; a < last; a++)
+        for (const struct event *b = a + 1; b < last && !a->ended; b++)
+            REQUIRE("signal owed", b->ended || a->queue != b->queue || a->kind == b->kind ||
+                                       (b == a + 1 && b->alternative));
+}
+
 static void check_nothing_owed(void)
 {
-    bool waits[QUEUES][CLOSE + 1] = {0};
+    bool waits[QUEUES][KINDS] = {0};
+    check_no_partners_wait();
     for (unsigned i = 0; i < history.count; i++)
         waits[history.events[i].queue][history.events[i].kind] |= !history.events[i].ended;
     for (unsigned queue = 0; queue < QUEUES && queues[queue]; queue++) {
@@ -139,7 +158,7 @@ static void check_nothing_owed(void)
 }
 
 struct fifo {
-    long items[MAX_CAPACITY];
+    long items[MAX_LENGTH];
     size_t length;
     bool closed;
 };
@@ -148,11 +167,20 @@ struct fifo {
 static bool apply(struct fifo *fifo, const struct event *event)
 {
     const bool pushes = event->kind == PUSH;
+    const bool rendezvous = !history.capacity[event->queue];
+    /* A rendezvous is a push with its pop directly after it. */
+    if (rendezvous && fifo->length && (event->kind != POP || event->result))
+        return false;
+    if (event->kind == MEASURE)
+        return event->value == (long)fifo->length;
+    if (event->result == NO_MORE)
+        return !fifo->length;
     if (event->kind == CLOSE)
         return fifo->closed = true;
     if (fifo->closed && (pushes || !fifo->length))
         return event->result == EPIPE;
-    if (fifo->length == (pushes ? history.capacity[event->queue] : 0))
+    if (fifo->length == (pushes ? history.capacity[event->queue] : 0) &&
+        !(rendezvous && pushes && !event->result))
         return event->result == EAGAIN || event->result == ETIMEDOUT;
     if (event->result)
         return false;
@@ -167,17 +195,30 @@ static bool apply(struct fifo *fifo, const struct event *event)
     return oldest == event->value;
 }
 
+/* A pop takes all of its items at one instant, so its second event may have to come next. */
+static uint64_t candidates(uint64_t left)
+{
+    for (unsigned i = 1; i < history.count; i++) {
+        const struct event *event = &history.events[i];
+        if ((left >> (i - 1) & 3) == 2 && event->follows && event->kind == POP &&
+            history.capacity[event->queue])
+            return (uint64_t)1 << i;
+    }
+    return left;
+}
+
 /* Tries each of the events in the set `left` that may come next. */
 // NOLINTNEXTLINE(misc-no-recursion): no deeper than MAX_EVENTS
 static bool can_order(uint64_t left, const struct fifo *fifo)
 {
+    const uint64_t next_ones = candidates(left);
     unsigned first_end = UINT32_MAX;
     for (unsigned i = 0; i < history.count; i++)
         if ((left >> i & 1) && history.events[i].ended < first_end)
             first_end = history.events[i].ended;
     for (unsigned i = 0; i < history.count; i++) {
         const struct event *event = &history.events[i];
-        if (!(left >> i & 1) || event->began > first_end ||
+        if (!(next_ones >> i & 1) || event->began > first_end ||
             (event->follows && (left << 1 >> i & 1)))
             continue;
         struct fifo next = *fifo;

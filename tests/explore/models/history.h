@@ -10,12 +10,14 @@ extern rcv_queue_t *queues[QUEUES];
 
 enum form { BLOCKING, TRY, TIMED, MANY /* two items */, FORMS };
 
+/* `flags` may name a kind. */
 void open_queue(unsigned queue, size_t capacity, unsigned flags);
 
 /* Each returns the library's result. Every push brings a new value. */
 int push(unsigned queue, enum form form);
 int pop(unsigned queue, enum form form);
 void close_queue(unsigned queue);
+void measure_queue(unsigned queue);
 
 struct select_case {
     unsigned queue;

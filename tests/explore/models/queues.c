@@ -1,4 +1,4 @@
-/* The bounded queue and select. */
+/* Queues of every kind, and select. */
 #include <poll.h>
 
 #include "explore/models/history.h"
@@ -93,6 +93,147 @@ MODEL(queue_descriptor, BOTH_MODES, SMALL)
     finish_queues();
 }
 
+/* The ring starts with one slot here. This leaves it empty with two, and not diverted. */
+static void open_grown(size_t capacity, unsigned flags)
+{
+    open_queue(0, capacity, flags);
+    push(0, MANY);
+    pop(0, MANY);
+}
+
+MODEL(queue_tries_without_the_lock, RCV_AUTO, SMALL)
+{
+    open_queue(0, 1, flags);
+    spawn_with(push_twice, TRY);
+    pop(0, TRY);
+    pop(0, TRY);
+    finish_queues();
+}
+
+/* A push must not call the queue full for items that a pop has already counted. */
+MODEL(queue_try_push_beside_pop_many, RCV_AUTO, SMALL)
+{
+    open_grown(2, flags);
+    push(0, TRY);
+    spawn_with(push_twice, TRY);
+    pop(0, MANY);
+    finish_queues();
+}
+
+MODEL(queue_push_many_shows_at_once, RCV_AUTO, SMALL)
+{
+    open_grown(2, flags);
+    spawn_with(push_once, MANY);
+    if (pop(0, TRY) == 0)
+        MUST(pop(0, TRY));
+    finish_queues();
+}
+
+MODEL(queue_length_agrees_with_tries, RCV_AUTO, SMALL)
+{
+    open_queue(0, 1, flags);
+    spawn_with(push_twice, TRY);
+    measure_queue(0);
+    pop(0, TRY);
+    measure_queue(0);
+    finish_queues();
+}
+
+/* The pop that waits diverts the ring, and the push that serves it lets the ring resume. */
+MODEL(queue_resumes_after_a_waiter, BOTH_MODES, SMALL)
+{
+    open_queue(0, 1, flags);
+    spawn_with(pop_once, BLOCKING);
+    settle();
+    spawn_with(push_once, TRY);
+    push(0, TRY);
+    pop(0, TRY);
+    finish_queues();
+}
+
+MODEL(queue_waiter_is_not_overtaken, RCV_AUTO, SMALL)
+{
+    open_queue(0, 1, flags);
+    spawn_with(pop_once, BLOCKING);
+    settle();
+    spawn_with(push_once, TRY);
+    REQUIRE("oldest first", pop(0, TRY) == EAGAIN);
+    finish_queues();
+}
+
+MODEL(queue_grows_while_wrapped, RCV_AUTO, SMALL)
+{
+    open_grown(4, flags);
+    push(0, TRY);
+    pop(0, TRY);
+    push(0, MANY);
+    spawn_with(push_twice, TRY);
+    pop(0, TRY);
+    finish_queues();
+}
+
+MODEL(queue_unbounded_grows_and_shrinks, RCV_AUTO, SMALL)
+{
+    open_queue(0, 0, flags | RCV_QUEUE_UNBOUNDED);
+    push(0, MANY);
+    spawn_with(push_twice, TRY);
+    pop(0, TRY);
+    pop(0, MANY);
+    finish_queues();
+}
+
+MODEL(queue_rendezvous_races_deadline, RCV_AUTO, SMALL)
+{
+    const bool timed_push = pick(2);
+    open_queue(0, 0, flags | RCV_QUEUE_RENDEZVOUS);
+    spawn_with(push_once, timed_push ? TIMED : MANY);
+    spawn_with(pop_once, timed_push ? BLOCKING : TIMED);
+    finish_queues();
+}
+
+static GHOST rcv_cancel_t *push_token;
+
+static void push_until_cancelled(void *unused)
+{
+    (void)unused;
+    rcv_queue_push_opts(queues[0], &(long){1}, &(rcv_opts_t){.cancel = push_token});
+}
+
+/* Returns with the push about to give up, and `token` in use until it has been joined. */
+static void cancel_a_waiting_push(rcv_cancel_t *token)
+{
+    push_token = token;
+    spawn(push_until_cancelled, NULL);
+    settle();
+    rcv_cancel_fire(token);
+}
+
+MODEL(queue_rendezvous_destroyed_as_a_push_leaves, RCV_AUTO, SMALL)
+{
+    rcv_cancel_t token = RCV_CANCEL_INIT;
+    open_queue(0, 0, flags | RCV_QUEUE_RENDEZVOUS);
+    cancel_a_waiting_push(&token);
+    rcv_queue_destroy(queues[0]);
+    join_all();
+}
+
+/* An edge-triggered loop stops at EAGAIN, and needs the descriptor to be off by then. */
+MODEL(queue_rendezvous_descriptor, RCV_AUTO, SMALL)
+{
+    rcv_cancel_t token = RCV_CANCEL_INIT;
+    int fd;
+    open_queue(0, 0, flags | RCV_QUEUE_RENDEZVOUS);
+    MUST(rcv_queue_fd(queues[0], &fd));
+    cancel_a_waiting_push(&token);
+    if (pick(2))
+        rcv_queue_try_pop(queues[0], &(long){0});
+    else
+        join_all();
+    REQUIRE("descriptor", !is_readable(fd));
+    join_all();
+    rcv_queue_destroy(queues[0]);
+}
+
 static void pop_either(void *form)
 {
     const unsigned first = pick(QUEUES);
@@ -139,6 +280,14 @@ MODEL(select_both_ends_of_one_queue, BOTH_MODES, SMALL)
     finish_queues();
 }
 
+MODEL(select_meets_select_at_a_rendezvous, RCV_AUTO, SMALL)
+{
+    open_queue(0, 0, flags | RCV_QUEUE_RENDEZVOUS);
+    spawn(push_or_pop, NULL);
+    push_or_pop(NULL);
+    finish_queues();
+}
+
 /* The select has taken effect, but still has a case to remove from the other queue. */
 MODEL(select_then_destroy, BOTH_MODES, SMALL)
 {
@@ -170,17 +319,28 @@ MODEL(select_seen_then_destroy, BOTH_MODES, SMALL)
     rcv_queue_destroy(queues[open]);
 }
 
+MODEL(select_meets_select_on_two_queues, RCV_AUTO, SMALL)
+{
+    open_queue(0, 0, flags | RCV_QUEUE_RENDEZVOUS);
+    open_queue(1, 0, flags | RCV_QUEUE_RENDEZVOUS);
+    spawn(push_to_either, NULL);
+    MUST(select_either((struct select_case){1, false}, (struct select_case){0, false}, false));
+    finish_queues();
+}
+
 static void do_anything(void *queue_count)
 {
     const unsigned count = *(const unsigned *)queue_count;
     for (unsigned i = 0; i < 2; i++) {
-        const unsigned queue = pick(count), what = pick(count == 1 ? 21 : 40);
+        const unsigned queue = pick(count), what = pick(count == 1 ? 23 : 42);
         if (what < 10)
             push(queue, pick(FORMS));
         else if (what < 20)
             pop(queue, pick(FORMS));
         else if (what == 20)
             close_queue(queue);
+        else if (what < 23)
+            measure_queue(queue);
         else
             select_either((struct select_case){queue, pick(2)},
                           (struct select_case){pick(count), pick(2)}, !pick(3));
@@ -189,8 +349,11 @@ static void do_anything(void *queue_count)
 
 static void run_crowd(unsigned flags, unsigned count)
 {
-    for (unsigned queue = 0; queue < count; queue++)
-        open_queue(queue, 1 + pick(3), flags);
+    for (unsigned queue = 0; queue < count; queue++) {
+        static const unsigned kinds[] = {RCV_QUEUE_RENDEZVOUS, RCV_QUEUE_UNBOUNDED, 0, 0, 0};
+        const unsigned which = pick(5);
+        open_queue(queue, which < 2 ? 0 : which - 1, flags | kinds[which]);
+    }
     for (unsigned i = 0; i < 5; i++)
         spawn(do_anything, &count);
     finish_queues();
