@@ -30,7 +30,7 @@ rcv_add_faults(rcv-faults-scheduler
     WRAP rcv_semaphore_wait rcv_sys_is_time_shared rcv_sys_time rcv_sys_wait rcv_sys_yield)
 
 rcv_add_faults(rcv-faults-memory
-    SOURCES allocator.c memory.c post_memory.c
+    SOURCES allocator.c memory.c post_memory.c queue_memory.c
     WRAP malloc calloc posix_memalign free mallocx sdallocx)
 
 # Each _TIME_BITS of a program against each of the library, where glibc offers both.

@@ -1,4 +1,4 @@
-/* The bounded queue between threads. */
+/* Queues between threads. */
 #include "scenarios/fixtures/movers.h"
 
 enum { MOVERS = 12 };
@@ -167,8 +167,12 @@ static void *consume(void *arg)
 
 SCENARIO(queue_waits, every_item_arrives_once_and_in_its_producers_order, BOTH_MODES)
 {
-    for (size_t capacity = 1; capacity <= 25; capacity *= 5) {
-        rcv_queue_t *q = int_queue(capacity, 0, flags);
+    const struct {
+        size_t capacity;
+        unsigned kind;
+    } shapes[] = {{1, 0}, {5, 0}, {25, 0}, {0, RCV_QUEUE_RENDEZVOUS}, {0, RCV_QUEUE_UNBOUNDED}};
+    for (size_t shape = 0; shape < COUNT_OF(shapes); shape++) {
+        rcv_queue_t *q = int_queue(shapes[shape].capacity, 0, flags | shapes[shape].kind);
         struct side sides[2 * SIDES];
         for (int i = 0; i < 2 * SIDES; i++) {
             sides[i] = (struct side){.q = q, .number = i};
