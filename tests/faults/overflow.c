@@ -2,6 +2,7 @@
 #include "faults/gate.h"
 #include "rcv/deferred.h"
 #include "rcv/object.h"
+#include "rcv/queue/locked.h"
 
 enum { THREADS = 3, ROUNDS = 50, POSTS = 4 * RCV_WALK_LIMIT };
 
@@ -191,4 +192,22 @@ static void wait_for_the_end_of_time(enum gate_kind kind, unsigned flags)
 SCENARIO(overflow, the_last_possible_deadline_is_not_in_the_past, BOTH_MODES)
 {
     for_each_gate(flags, wait_for_the_end_of_time);
+}
+
+SCENARIO(overflow, a_queues_counts_wrap_while_it_grows, BOTH_MODES)
+{
+    enum { ITEMS = 20000 };
+    for (unsigned kind = 0; kind <= RCV_QUEUE_UNBOUNDED; kind += RCV_QUEUE_UNBOUNDED) {
+        rcv_queue_t *q;
+        CHECK_EQ(rcv_queue_create(&q, ITEMS, sizeof(int), flags | kind), 0);
+        q->ring.ends[RCV_PUSH].moved = q->ring.ends[RCV_POP].moved = SIZE_MAX - 2;
+        for (int item = 0; item < ITEMS; item++)
+            CHECK_EQ(rcv_queue_try_push(q, &item), 0);
+        for (int i = 0, item; i < ITEMS; i++) {
+            CHECK_EQ(rcv_queue_length(q), ITEMS - i);
+            CHECK_EQ(rcv_queue_try_pop(q, &item), 0);
+            CHECK_EQ(item, i);
+        }
+        rcv_queue_destroy(q);
+    }
 }
