@@ -31,7 +31,7 @@ static void mark_room(struct rcv_ring *ring, size_t length)
                               RCV_SLOT_EMPTY, memory_order_relaxed);
 }
 
-bool rcv_ring_init(struct rcv_ring *ring, size_t capacity, size_t item_size, unsigned char *block)
+bool rcv_ring_init(struct rcv_ring *ring, size_t capacity, size_t item_size, void *block)
 {
     const size_t start = larger(RCV_QUEUE_START_BYTES / (item_size + 1), 1);
     const size_t size = smaller(block ? capacity : larger(capacity, start / 64 + 1), start);

@@ -57,7 +57,7 @@ size_t rcv_ring_bytes(size_t capacity, size_t item_size);
 
 /* A bounded ring lives in `block`. An unbounded one, for which `capacity` is a hint, takes NULL and
  * gives false if there is no memory. */
-bool rcv_ring_init(struct rcv_ring *ring, size_t capacity, size_t item_size, unsigned char *block);
+bool rcv_ring_init(struct rcv_ring *ring, size_t capacity, size_t item_size, void *block);
 void rcv_ring_destroy(struct rcv_ring *ring);
 
 /* Exact while it is diverted, and otherwise an estimate. */
@@ -96,13 +96,20 @@ static inline size_t rcv_ring_slot_after(const struct rcv_ring *ring, size_t slo
     return steps < ring->size - slot ? slot + steps : steps - (ring->size - slot);
 }
 
+/* What a race detector is told orders a mark: the end that sets it. One for each slot would make
+ * the detector keep a history for each. */
+static inline const _Atomic size_t *rcv_ring_sync(const struct rcv_ring *ring, enum rcv_slot mark)
+{
+    return &ring->ends[mark == RCV_SLOT_FULL ? RCV_PUSH : RCV_POP].moved;
+}
+
 /* May be out of date, and then says that there is less to do than there is. */
 static inline enum rcv_slot rcv_ring_look(const struct rcv_ring *ring, size_t slot)
 {
     /* Pairs with the release in rcv_ring_set. */
     const unsigned char mark =
         atomic_load_explicit(rcv_ring_mark(ring, slot), memory_order_acquire);
-    rcv_detector_acquired(rcv_ring_mark(ring, slot));
+    rcv_detector_acquired(rcv_ring_sync(ring, (enum rcv_slot)mark));
     return (enum rcv_slot)mark;
 }
 
@@ -111,14 +118,17 @@ static inline enum rcv_slot rcv_ring_look_afresh(const struct rcv_ring *ring, si
 {
     const unsigned char mark =
         atomic_fetch_or_explicit(rcv_ring_mark(ring, slot), 0, memory_order_acquire);
-    rcv_detector_acquired(rcv_ring_mark(ring, slot));
+    rcv_detector_acquired(rcv_ring_sync(ring, (enum rcv_slot)mark));
     return (enum rcv_slot)mark;
 }
 
 static inline void rcv_ring_set(const struct rcv_ring *ring, size_t slot, enum rcv_slot mark)
 {
     _Atomic unsigned char *at = rcv_ring_mark(ring, slot);
-    rcv_detector_releasing(at);
+    if (rcv_detecting()) {
+        rcv_detector_atomic(at);
+        rcv_detector_releasing(rcv_ring_sync(ring, mark));
+    }
     atomic_store_explicit(at, (unsigned char)mark, memory_order_release);
 }
 
