@@ -10,10 +10,11 @@ struct event {
     enum kind kind;
     long value;
     int result;
-    unsigned began, ended; /* `ended` is 0 while the call is under way */
-    bool follows;          /* the event before it is an earlier item of the same call */
-    bool alternative;      /* the event before it is the other case of the same select */
-    bool dropped;          /* it turned out to be no event */
+    unsigned began, ended;   /* `ended` is 0 while the call is under way */
+    const struct event *pop; /* of a push: the one that got its item, if any */
+    bool follows;            /* the event before it is an earlier item of the same call */
+    bool alternative;        /* the event before it is the other case of the same select */
+    bool dropped;            /* it turned out to be no event */
 };
 
 SHARED rcv_queue_t *queues[QUEUES];
@@ -207,6 +208,26 @@ static uint64_t candidates(uint64_t left)
     return left;
 }
 
+static void match_pops_to_pushes(void)
+{
+    for (const struct event *e = history.events; e < history.events + history.count; e++)
+        if (e->kind == POP && !e->dropped && !e->result && e->value > 0 &&
+            e->value <= history.count)
+            history.events[e->value - 1].pop = e;
+}
+
+/* A push cannot go before one whose item came out first. This only shortens the search, which would
+ * otherwise try every order of the pushes to a long queue. */
+static bool is_too_early(uint64_t left, const struct event *event)
+{
+    for (unsigned i = 0; i < history.count && event->pop; i++) {
+        const struct event *other = left >> i & 1 ? history.events[i].pop : NULL;
+        if (other && other->ended < event->pop->began)
+            return true;
+    }
+    return false;
+}
+
 /* Tries each of the events in the set `left` that may come next. */
 // NOLINTNEXTLINE(misc-no-recursion): no deeper than MAX_EVENTS
 static bool can_order(uint64_t left, const struct fifo *fifo)
@@ -219,14 +240,14 @@ static bool can_order(uint64_t left, const struct fifo *fifo)
     for (unsigned i = 0; i < history.count; i++) {
         const struct event *event = &history.events[i];
         if (!(next_ones >> i & 1) || event->began > first_end ||
-            (event->follows && (left << 1 >> i & 1)))
+            (event->follows && (left << 1 >> i & 1)) || is_too_early(left, event))
             continue;
         struct fifo next = *fifo;
         if (!apply(&next, event))
             continue;
         if (can_order(left & ~((uint64_t)1 << i), &next))
             return true;
-        if (event->result)
+        if (event->result || event->kind == MEASURE)
             return false; /* it changed nothing, so no other order can do better */
     }
     return !left;
@@ -243,6 +264,7 @@ void finish_queues(void)
         while (pop(queue, TRY) == 0)
             continue;
         rcv_queue_destroy(queues[queue]);
+        match_pops_to_pushes();
         uint64_t all = 0;
         for (unsigned i = 0; i < history.count; i++)
             all |= (uint64_t)(history.events[i].queue == queue && !history.events[i].dropped) << i;
