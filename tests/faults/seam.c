@@ -35,27 +35,34 @@ bool __wrap_rcv_sys_is_time_shared(void)
     return seam ? !seam->real_time : __real_rcv_sys_is_time_shared();
 }
 
-static void count_sleep(const struct rcv_sleep *sleep)
+/* The sleep itself gets the system as it is: it may read the clock, or sleep in the other way. */
+static struct seam *begin_sleep(const struct rcv_sleep *sleep)
 {
-    if (!seam)
-        return;
-    seam->timer_sleeps += sleep->deadline != NULL;
-    seam->sleeps++;
+    struct seam *own = seam;
+    seam = NULL;
+    if (!own)
+        return NULL;
+    own->timer_sleeps += sleep->deadline != NULL;
+    own->sleeps++;
+    if (own->before_sleep && sleep->cancellable) {
+        own->before_sleep();
+        pthread_testcancel(); /* a sleep that need not block may or may not */
+    }
+    return own;
 }
 
 bool __wrap_rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep)
 {
-    if (!sleep->cancellable) /* or else a semaphore's, which has been counted */
-        count_sleep(sleep);
-    return __real_rcv_sys_wait(word, expected, sleep);
+    struct seam *own = begin_sleep(sleep);
+    const bool timed_out = __real_rcv_sys_wait(word, expected, sleep);
+    seam = own;
+    return timed_out;
 }
 
 bool __wrap_rcv_semaphore_wait(struct rcv_semaphore *semaphore, const struct rcv_sleep *sleep)
 {
-    count_sleep(sleep);
-    if (seam && seam->before_sleep && sleep->cancellable) {
-        seam->before_sleep();
-        pthread_testcancel(); /* a sleep that need not block may or may not */
-    }
-    return __real_rcv_semaphore_wait(semaphore, sleep);
+    struct seam *own = begin_sleep(sleep);
+    const bool posted = __real_rcv_semaphore_wait(semaphore, sleep);
+    seam = own;
+    return posted;
 }
