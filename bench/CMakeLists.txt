@@ -8,6 +8,7 @@ add_executable(rcv-bench
     series.c summary.c support.c table.c targets.c thread_group.c trial.c usage.c verdicts.c
     impl/binary_heap.c impl/broadcast.c impl/dce_cond.c impl/gates.c impl/mockup.c impl/post.c
     impl/pthread.c impl/rcv.c impl/wide_item.c
+    impl/pthread_rwlock.c impl/rcv_rwlock.c workloads/reads.c
     workloads/actions.c workloads/actors.c workloads/echo.c workloads/heap.c workloads/pools.c
     workloads/queue.c workloads/release.c workloads/reply.c workloads/script.c
     workloads/slots.c workloads/threshold.c)

@@ -92,6 +92,11 @@ const struct workload workloads[WORKLOADS] = {
               "pair",
               CAPACITY,
               false},
+    [READS] = {{"reads", "threads that read shared cache lines, and write in 10% or 1% of calls"},
+               &reads_script,
+               "thread",
+               LINES,
+               true},
 };
 
 const struct label conditions[CONDITIONS] = {
@@ -136,7 +141,7 @@ const struct label conditions[CONDITIONS] = {
 enum {
     EVERY_WORKLOAD = BIT(WORKLOADS) - 1,
     /* One workload shows that a plain mutex is the same whichever condvar goes unused. */
-    MUTEX_ONCE = EVERY_WORKLOAD & ~(BIT(HEAP) | BIT(ACTORS)),
+    MUTEX_ONCE = EVERY_WORKLOAD & ~(BIT(HEAP) | BIT(ACTORS) | BIT(READS)),
     WITH_PREDICATES = BIT(SLOTS) | QUEUES | BIT(SLEEPERS) | CONTENDED,
     WITH_CONDVARS = BIT(KEYED) | BIT(THRESHOLD) | QUEUES,
 };
@@ -146,18 +151,21 @@ const struct implementation implementations[IMPLS] = {
     [BROADCAST] = {{"broadcast", "one pthread condvar, broadcast under the lock"},
         &broadcast_monitor, &broadcast_queue, .workloads = MUTEX_ONCE & ~SHAPES},
     [PTHREAD] = {{"pthread", "hand-tuned: a condvar per condition, signalled after the unlock"},
-        &pthread_monitor, &pthread_queue, .workloads = EVERY_WORKLOAD, .trays = &pthread_trays},
+        &pthread_monitor, &pthread_queue, .workloads = EVERY_WORKLOAD, .trays = &pthread_trays,
+        .rwlock = &pthread_rwlock},
     [MOCKUP] = {{"mockup", "the paper's mock-up: a list of per-thread condvars"},
         &mockup_monitor, &mockup_queue, .workloads = WITH_PREDICATES & ~CONTENDED},
     [NSYNC] = {{"nsync", "nsync_mu_wait"},
         IF_NSYNC(&nsync_monitor), IF_NSYNC(&nsync_queue),
-        WITH_PREDICATES, .hides_wakeups = true, .package = "libnsync-dev"},
+        WITH_PREDICATES | BIT(READS), .hides_wakeups = true, .package = "libnsync-dev",
+        .rwlock = IF_NSYNC(&nsync_rwlock)},
     [NSYNC_CV] = {{"nsync-cv", "an nsync_cv per condition"},
         IF_NSYNC(&nsync_cv_monitor), IF_NSYNC(&nsync_cv_queue),
         WITH_CONDVARS, .package = "libnsync-dev"},
     [ABSEIL] = {{"abseil", "absl::Mutex::LockWhen"},
         IF_ABSEIL(&abseil_monitor), IF_ABSEIL(&abseil_queue),
-        WITH_PREDICATES, .hides_wakeups = true, .package = "libabsl-dev"},
+        WITH_PREDICATES | BIT(READS), .hides_wakeups = true, .package = "libabsl-dev",
+        .rwlock = IF_ABSEIL(&abseil_rwlock)},
     [ABSEIL_CV] = {{"abseil-cv", "an absl::CondVar per condition"},
         IF_ABSEIL(&abseil_cv_monitor), IF_ABSEIL(&abseil_cv_queue),
         WITH_CONDVARS, .package = "libabsl-dev"},
@@ -173,9 +181,11 @@ const struct implementation implementations[IMPLS] = {
     [DCE_COND] = {{"dce-cond", "one dce_cond_t on a pthread mutex"},
         &dce_cond_monitor, &dce_cond_queue, .workloads = MUTEX_ONCE, .trays = &dce_cond_trays},
     [DCE] = {{"dce", "rcv_t or rcv_queue_t in DCE mode"},
-        &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_DCE, .trays = &rcv_trays},
+        &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_DCE, .trays = &rcv_trays,
+        .rwlock = &rcv_rwlock},
     [RCV] = {{"rcv", "rcv_t or rcv_queue_t in RCV mode"},
-        &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_RCV, .trays = &rcv_trays},
+        &rcv_monitor, &rcv_queue, EVERY_WORKLOAD, .flags = RCV_MODE_RCV, .trays = &rcv_trays,
+        .rwlock = &rcv_rwlock},
     [DCE_MANUAL] = {{"dce-manual", "DCE mode with RCV_MANUAL_SIGNAL"},
         &rcv_monitor, &rcv_queue, BIT(SLOTS), .flags = RCV_MODE_DCE | RCV_MANUAL_SIGNAL},
     [RCV_MANUAL] = {{"rcv-manual", "RCV mode with RCV_MANUAL_SIGNAL"},
@@ -186,7 +196,8 @@ const struct implementation implementations[IMPLS] = {
         &served_monitor, NULL, BIT(ACTIONS) | BIT(HEAP), .flags = RCV_MODE_RCV},
     [PRELOAD] = {{"preload", "the code of pthread, with librcv-preload.so preloaded"},
         IF_PRELOAD(&pthread_monitor), IF_PRELOAD(&pthread_queue),
-        EVERY_WORKLOAD & ~CONTENDED, .package = "librcv-preload.so", .trays = &pthread_trays},
+        EVERY_WORKLOAD & ~CONTENDED & ~BIT(READS), .package = "librcv-preload.so",
+        .trays = &pthread_trays},
 };
 /* clang-format on */
 
@@ -203,7 +214,7 @@ bool is_brief(struct bench_case c)
 {
     if (c.workload == QUEUE)
         return c.work_ns || c.wide;
-    return BIT(c.workload) & (SHAPES | QUEUES);
+    return BIT(c.workload) & (SHAPES | QUEUES | BIT(READS));
 }
 
 unsigned item_bytes(struct bench_case c)
@@ -214,7 +225,7 @@ unsigned item_bytes(struct bench_case c)
 struct case_name name_case(struct bench_case c)
 {
     const struct workload *workload = &workloads[c.workload];
-    char threads[24], size[32] = "", work[24] = "";
+    char threads[24], size[32] = "", work[24] = "", reads[24] = "";
     if (c.workload == QUEUE)
         snprintf(threads, sizeof threads, "%u+%u", c.threads, c.threads);
     else
@@ -224,12 +235,14 @@ struct case_name name_case(struct bench_case c)
         snprintf(size, sizeof size, ", capacity %u%s", c.size, c.wide ? ", 256 B" : "");
     else if (workload->sizing == LINES)
         snprintf(size, sizeof size, ", %u line%s", c.size, c.size == 1 ? "" : "s");
+    if (c.read_percent)
+        snprintf(reads, sizeof reads, ", %u%% reads", c.read_percent);
     if (c.work_ns)
         snprintf(work, sizeof work, ", %u ns", c.work_ns);
 
     struct case_name name;
     const bool normal = c.condition == NORMAL;
-    snprintf(name.text, sizeof name.text, "%s, %s%s%s%s%s", workload->label.name, threads, size,
-             work, normal ? "" : ", ", normal ? "" : conditions[c.condition].name);
+    snprintf(name.text, sizeof name.text, "%s, %s%s%s%s%s%s", workload->label.name, threads, size,
+             reads, work, normal ? "" : ", ", normal ? "" : conditions[c.condition].name);
     return name;
 }

@@ -22,6 +22,7 @@ enum workload_id {
     TOKEN,
     FAN_OUT,
     ECHO,
+    READS,
     WORKLOADS
 };
 enum condition_id { NORMAL, PINNED, BUSY, CONDITIONS };
@@ -56,7 +57,7 @@ enum impl_id {
 /* The shapes of real programs, which are compared with the same shape on glibc. */
 #define SHAPES (BIT(FORK_JOIN) | BIT(TASK) | BIT(REPLY) | BIT(JOBS) | RELEASES)
 #define QUEUES (BIT(QUEUE) | BIT(FAN_OUT) | BIT(ECHO))
-#define WITH_LOCAL_WORK (CONTENDED | QUEUES | BIT(FORK_JOIN) | BIT(JOBS))
+#define WITH_LOCAL_WORK (CONTENDED | QUEUES | BIT(READS) | BIT(FORK_JOIN) | BIT(JOBS))
 
 /* What a case's `size` stands for. */
 enum sizing { UNSIZED, CAPACITY, LINES, SIZINGS };
@@ -66,9 +67,10 @@ struct bench_case {
     unsigned threads;
     unsigned size;
     enum condition_id condition;
-    unsigned work_ns;     /* of local work after each call; 0 for the workload's fixed amount */
-    unsigned work_rounds; /* that work in rounds of the generator; the plan fills it in */
-    bool wide;            /* a queue's items have WIDE_BYTES */
+    unsigned work_ns;      /* of local work after each call; 0 for the workload's fixed amount */
+    unsigned work_rounds;  /* that work in rounds of the generator; the plan fills it in */
+    bool wide;             /* a queue's items have WIDE_BYTES */
+    unsigned read_percent; /* of the calls; 0 outside the reads workload */
 };
 
 struct label {
@@ -92,6 +94,7 @@ struct implementation {
     bool hides_wakeups;           /* futile ones cannot be counted from outside */
     const char *package;          /* Debian's */
     const struct tray_ops *trays; /* for the shapes */
+    const struct rwlock_ops *rwlock;
 };
 
 extern const struct workload workloads[WORKLOADS];
@@ -108,7 +111,7 @@ bool is_brief(struct bench_case c);
 unsigned item_bytes(struct bench_case c);
 
 struct case_name {
-    char text[96];
+    char text[128];
 };
 struct case_name name_case(struct bench_case c);
 

@@ -78,7 +78,8 @@ void csv_results_header(FILE *file)
     fputs(CASE_COLUMNS ",runs,window_ms", file);
     for (size_t i = 0; i < LATER_FIGURES; i++)
         fprintf(file, ",%s", figure_columns[i]);
-    fprintf(file, ",work_ns,work_rounds,%s,item_bytes\n", figure_columns[SIGNALER_CPU_PER_OP]);
+    fprintf(file, ",work_ns,work_rounds,%s,item_bytes,read_percent\n",
+            figure_columns[SIGNALER_CPU_PER_OP]);
 }
 
 void csv_results(FILE *file, const struct job *job, uint64_t window_ns)
@@ -95,6 +96,7 @@ void csv_results(FILE *file, const struct job *job, uint64_t window_ns)
         write_amount(file, job->what.work_rounds);
         write_number(file, summary->figures[SIGNALER_CPU_PER_OP]);
         write_amount(file, item_bytes(job->what));
+        write_amount(file, job->what.read_percent);
         fputc('\n', file);
     }
 }
@@ -102,7 +104,7 @@ void csv_results(FILE *file, const struct job *job, uint64_t window_ns)
 void csv_verdicts(FILE *file, struct verdicts verdicts)
 {
     fputs("target," CASE_COLUMNS ",figure,baseline,value,relation,bound,outcome", file);
-    fputs(",line_move_ns,work_ns,group,distance,item_bytes\n", file);
+    fputs(",line_move_ns,work_ns,group,distance,item_bytes,read_percent\n", file);
     for (size_t i = 0; i < verdicts.count; i++) {
         const struct verdict *verdict = &verdicts.items[i];
         fprintf(file, "%s,", verdict->target);
@@ -118,6 +120,7 @@ void csv_verdicts(FILE *file, struct verdicts verdicts)
         write_amount(file, verdict->what.work_ns);
         fprintf(file, ",%s,%s", verdict->group, distance_names[verdict->distance]);
         write_amount(file, item_bytes(verdict->what));
+        write_amount(file, verdict->what.read_percent);
         fputc('\n', file);
     }
 }

@@ -35,9 +35,10 @@ static const char usage[] =
     "  --threads LIST      consumers, waiters or threads; N means N+N for the queue\n"
     "  --capacity LIST     the queue's capacity (1,16,1024)\n"
     "  --item-bytes LIST   the size of a queue's items: 8 or 256 (8)\n"
-    "  --lines LIST        the cache lines that an action updates (1,32)\n"
+    "  --lines LIST        the cache lines that an action updates (1,32), or that a\n"
+    "                      reader reads (1,512)\n"
     "  --local-work LIST   nanoseconds of local work after each call, for heap and\n"
-    "                      actors (40,80,160,800) and for actions (a fixed loop);\n"
+    "                      actors (40,80,160,800) and for actions and reads (a loop);\n"
     "                      also for the queues (none), and as the length of a task\n"
     "                      in forkjoin and jobs\n"
     "  --condition LIST    where to run (normal)\n"
@@ -206,12 +207,12 @@ static void settle_workloads(struct options *options)
         options->workloads = !implied && options->work_ns.count ? CONTENDED : implied;
     if (options->work_ns.count && !(options->workloads & WITH_LOCAL_WORK))
         fail(EXIT_USAGE, "--local-work is for the actions, heap and actors workloads, and for "
-                         "the queues, forkjoin and jobs");
+                         "reads, the queues, forkjoin and jobs");
     if (implied & BIT(QUEUE) && !(options->workloads & QUEUES))
         fail(EXIT_USAGE, "--%s is for the queue workload, fanout and echo",
              options->item_bytes.count ? "item-bytes" : "capacity");
-    if (implied & ~options->workloads & BIT(ACTIONS))
-        fail(EXIT_USAGE, "--lines is for the actions workload");
+    if (implied & BIT(ACTIONS) && !(options->workloads & (BIT(ACTIONS) | BIT(READS))))
+        fail(EXIT_USAGE, "--lines is for the actions workload and reads");
 }
 
 struct options parse_options(int argc, char **argv)

@@ -7,8 +7,10 @@ enum { FIXED_WORK_ROUNDS = 8 };
 
 static int compare(struct bench_case a, struct bench_case b)
 {
-    const unsigned left[] = {a.condition, a.workload, a.threads, a.size, a.work_ns, a.wide};
-    const unsigned right[] = {b.condition, b.workload, b.threads, b.size, b.work_ns, b.wide};
+    const unsigned left[] = {a.condition, a.workload, a.threads,     a.size,
+                             a.work_ns,   a.wide,     a.read_percent};
+    const unsigned right[] = {b.condition, b.workload, b.threads,     b.size,
+                              b.work_ns,   b.wide,     b.read_percent};
     for (size_t i = 0; i < LENGTH(left); i++)
         if (left[i] != right[i])
             return left[i] < right[i] ? -1 : 1;
@@ -44,7 +46,7 @@ void plan_add(struct plan *plan, struct bench_case what, unsigned impls)
         memmove(&jobs[at + 1], &jobs[at], (plan->count++ - at) * sizeof *jobs);
         if (what.work_ns)
             what.work_rounds = rounds_lasting(what.work_ns);
-        else if (BIT(what.workload) & CONTENDED)
+        else if (BIT(what.workload) & (CONTENDED | BIT(READS)))
             what.work_rounds = FIXED_WORK_ROUNDS;
         jobs[at] = (struct job){.what = what};
         plan->jobs = jobs;
@@ -81,6 +83,7 @@ static struct numbers default_threads(enum workload_id workload)
     case HEAP:
         return NUMBERS(1, 2, 8, cores);
     case ACTORS:
+    case READS:
         return NUMBERS(2, 8, cores);
     case FORK_JOIN:
         return NUMBERS(4, 32);
@@ -105,6 +108,8 @@ static struct numbers default_sizes(enum workload_id workload)
 {
     if (workload == ECHO) /* which never has more than one item under way */
         return NUMBERS(1);
+    if (workload == READS)
+        return NUMBERS(1, 512);
     const enum sizing sizing = workloads[workload].sizing;
     return sizing == CAPACITY ? NUMBERS(1, 16, 1024)
            : sizing == LINES  ? NUMBERS(1, 32)
@@ -159,6 +164,15 @@ static void plan_item_sizes(struct plan *plan, const struct options *options,
     }
 }
 
+static void plan_mixes(struct plan *plan, const struct options *options, struct bench_case what)
+{
+    const struct numbers percents = what.workload == READS ? NUMBERS(90, 99) : NUMBERS(0);
+    for (size_t i = 0; i < percents.count; i++) {
+        what.read_percent = percents.values[i];
+        plan_item_sizes(plan, options, what);
+    }
+}
+
 static void plan_workload(struct plan *plan, const struct options *options,
                           enum workload_id workload, enum condition_id condition)
 {
@@ -174,7 +188,7 @@ static void plan_workload(struct plan *plan, const struct options *options,
                                       .condition = condition};
             for (size_t w = 0; w < work.count; w++) {
                 what.work_ns = work.values[w];
-                plan_item_sizes(plan, options, what);
+                plan_mixes(plan, options, what);
             }
         }
     }

@@ -145,6 +145,13 @@ static const struct target channels[] = {
 static const struct target channels_mean = {
     "leads on average", .figure = THROUGHPUT, .relation = AT_LEAST, .bound = 1.2};
 
+static const struct target readers[] = {
+    {"reads keep up", READS, {2, 8}, {1}, BIT(RCV), SPEED(1, LOCKS), .read_percent = 90},
+    {"reads keep up", READS, {2, 8}, {1, 512}, BIT(RCV), SPEED(1, LOCKS), .read_percent = 99},
+    {"no thread starves", READS, {8}, {1}, BIT(RCV), LEAST_SHARE, ABOVE, .bound = 0,
+        .read_percent = 90},
+};
+
 #define GROUP(name, summary) {#name, summary}, name, .count = LENGTH(name)
 const struct target_group target_groups[TARGET_GROUPS] = {
     {GROUP(waiters, "slots, keyed, threshold and sleepers")},
@@ -157,5 +164,6 @@ const struct target_group target_groups[TARGET_GROUPS] = {
     {GROUP(release, "release, close and token beside glibc")},
     {GROUP(submit, "rcv_submit beside the locks, by local work")},
     {GROUP(channels, "queue, fanout and echo beside the best peer"), .mean = &channels_mean},
+    {GROUP(readers, "reads beside the reader-writer locks")},
 };
 /* clang-format on */

@@ -26,6 +26,7 @@ struct target {
     bool wide;          /* a queue's items */
     bool averaged;      /* part of its group's geometric mean */
     unsigned work_ns[MOST_AMOUNTS];
+    unsigned read_percent;
 };
 
 struct target_group {
@@ -35,7 +36,7 @@ struct target_group {
     const struct target *mean; /* what the averaged targets reach together, or NULL */
 };
 
-enum { TARGET_GROUPS = 10 };
+enum { TARGET_GROUPS = 11 };
 extern const struct target_group target_groups[TARGET_GROUPS];
 
 #endif

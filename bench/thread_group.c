@@ -143,8 +143,10 @@ static uint64_t operations_of(const struct member *members, size_t count)
 uint64_t group_operations(const struct thread_group *group)
 {
     const struct script *script = script_of(group);
-    return script->completed ? script->completed(&group->run)
-                             : operations_of(group->members, group->run.waiters);
+    const struct run *run = &group->run;
+    if (script->completed)
+        return script->completed(run);
+    return operations_of(group->members, run->waiters ? run->waiters : run->drivers);
 }
 
 void group_stop(struct thread_group *group)

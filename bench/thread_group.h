@@ -36,7 +36,7 @@ void group_start(struct thread_group *group);
  */
 void group_stop(struct thread_group *group);
 
-/* Finished by the waiters, or else those whose action has run. A pending post does not count. */
+/* Finished by the waiters, or else by the drivers. A pending post does not count. */
 uint64_t group_operations(const struct thread_group *group);
 
 /* Ends the threads of a stopped group, and fails if their totals are wrong. Each sample goes into

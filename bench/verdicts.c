@@ -68,6 +68,7 @@ static bool next_claim(struct claim *claim, size_t *cursor, const struct options
         claim->what = (struct bench_case){
             target->workload, target->threads[threads],         target->sizes[size],
             condition,        .work_ns = target->work_ns[work], .wide = target->wide};
+        claim->what.read_percent = target->read_percent;
         if (target->impls & BIT(claim->impl) && claim->what.threads &&
             (size == 0 || claim->what.size) && (work == 0 || claim->what.work_ns) &&
             wanted & BIT(condition) && is_chosen(claim, options))

@@ -75,6 +75,17 @@ struct monitor_ops {
     void (*flush_actor)(struct actor *actor);
 };
 
+/* A reader sums every line, and a writer updates the first and the last. */
+struct rwlock_ops {
+    void *(*create)(unsigned flags);
+    void (*destroy)(void *self);
+    uint64_t (*read)(void *self, const struct lines *lines);
+    void (*write)(void *self, struct lines *lines);
+};
+
+uint64_t scan_lines(const struct lines *lines); /* ends the run if it sees half of a write */
+void mark_lines(void *arg);
+
 /* `index` numbers the producer or the consumer, below `pairs`. */
 struct queue_ops {
     void *(*create)(size_t capacity, size_t pairs, unsigned flags);
@@ -130,6 +141,7 @@ extern __thread struct tally tally __attribute__((tls_model("local-exec")));
 extern const struct monitor_ops broadcast_monitor, pthread_monitor, mockup_monitor,
     dce_cond_monitor, rcv_monitor, nsync_monitor, nsync_cv_monitor, abseil_monitor,
     abseil_cv_monitor, post_monitor, served_monitor;
+extern const struct rwlock_ops pthread_rwlock, nsync_rwlock, abseil_rwlock, rcv_rwlock;
 extern const struct tray_ops pthread_trays, dce_cond_trays, rcv_trays;
 extern const struct gate_ops rcv_close_gate, rcv_token_gate, dce_token_gate;
 extern const struct queue_forms broadcast_queue, pthread_queue, mockup_queue, dce_cond_queue,

@@ -70,9 +70,19 @@ constexpr monitor_ops as_monitor = MONITOR_OPS;
 constexpr queue_forms as_queue = RING_OPS;
 
 } // namespace with_condvars
+
+using rwlock_type = absl::Mutex;
+#define RWLOCK_INIT(lock, flags) mutex_init(lock)
+#define RWLOCK_DESTROY(lock) (lock)->~Mutex()
+#define READ_LOCK(lock) (lock)->ReaderLock()
+#define READ_UNLOCK(lock) (lock)->ReaderUnlock()
+#define WRITE_WITH(lock, action, arg) ((lock)->Lock(), action(arg), (lock)->Unlock())
+#include "impl/rwlock_ops.h"
+
 } // namespace
 
 const monitor_ops abseil_monitor = with_conditions::as_monitor;
 const queue_forms abseil_queue = with_conditions::as_queue;
 const monitor_ops abseil_cv_monitor = with_condvars::as_monitor;
 const queue_forms abseil_cv_queue = with_condvars::as_queue;
+const rwlock_ops abseil_rwlock = RWLOCK_OPS;

@@ -37,3 +37,13 @@ INLINE void perform(struct monitor *m, struct step step)
 
 const struct monitor_ops nsync_monitor = MONITOR_OPS;
 const struct queue_forms nsync_queue = RING_OPS;
+
+typedef nsync_mu rwlock_type;
+#define RWLOCK_INIT(lock, flags) nsync_mu_init(lock)
+#define RWLOCK_DESTROY(lock) (void)(lock)
+#define READ_LOCK nsync_mu_rlock
+#define READ_UNLOCK nsync_mu_runlock
+#define WRITE_WITH(lock, action, arg) (nsync_mu_lock(lock), action(arg), nsync_mu_unlock(lock))
+#include "impl/rwlock_ops.h"
+
+const struct rwlock_ops nsync_rwlock = RWLOCK_OPS;

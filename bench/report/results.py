@@ -20,6 +20,7 @@ OPTIONAL_COLUMNS = [
     "group",
     "distance",
     "item_bytes",
+    "read_percent",
 ]
 SHAPES = ("forkjoin", "task", "reply", "jobs", "release", "close", "token")
 RCV_FORMS = ("dce-cond", "dce", "rcv", "preload")
@@ -57,6 +58,8 @@ def case_name(row: Row) -> str:
         parts.append(f"{row['item_bytes']} B")
     if row["lines"]:
         parts.append(row["lines"] + (" line" if row["lines"] == "1" else " lines"))
+    if row["read_percent"]:
+        parts.append(f"{row['read_percent']}% reads")
     if row["work_ns"]:
         parts.append(f"{row['work_ns']} ns")
     if row["condition"] != "normal":

@@ -4,7 +4,7 @@ if(CMAKE_CROSSCOMPILING)
 endif()
 
 set(checks workloads local_work conditions targets post_targets served_targets options columns
-           probe shapes shape_targets distances queues queue_targets)
+           probe shapes shape_targets distances queues queue_targets readers)
 set(faulty)
 # Under a sanitizer the demo's hundreds of threads are slow to start, and nothing can be preloaded.
 if(NOT RCV_SANITIZE)

@@ -97,6 +97,15 @@ check_served_targets() {
         }' "$work/results.csv" "$work/targets.csv" || fail "the verdict is not the ratio"
 }
 
+check_readers() {
+    expect 0 '^workload,' briefly --workload reads --threads 3 --lines 2 --format csv
+    ran reads,3,,2,normal pthread nsync abseil dce rcv
+    expect 0 '^target,' briefly --group readers --workload reads --threads 2 --lines 1 --format csv
+    for percent in 90 99; do
+        printed "^reads keep up,reads,2,,1,normal,rcv,ops_per_s,.*,>=,1,.*,readers,,,$percent$"
+    done
+}
+
 check_shapes() {
     expect 0 '^workload,' briefly --threads 3 --local-work 2000 --condition normal,pinned \
         --workload forkjoin,task,reply,jobs,release,close,token --format csv
@@ -153,8 +162,8 @@ check_queues() {
         ran "$workload,2,3,,normal" broadcast pthread mockup nsync nsync-cv abseil abseil-cv tbb \
             moodycamel crossbeam dce-cond dce rcv
     done
-    printed '^fanout,2,3,,normal,rcv,.*,40,[1-9][0-9]*,,256$'
-    expect 0 '^echo,1,1,,normal,rcv,.*,,,,8$' briefly --workload echo --impl rcv --format csv
+    printed '^fanout,2,3,,normal,rcv,.*,40,[1-9][0-9]*,,256,$'
+    expect 0 '^echo,1,1,,normal,rcv,.*,,,,8,$' briefly --workload echo --impl rcv --format csv
 }
 
 check_queue_targets() {
@@ -257,11 +266,11 @@ evaluations_per_op,cpu_ns_per_op,switches_per_op,p50_ns,p99_ns,p999_ns,latency_s
 jain_index,least_share,most_share,heap_per_waiter,resident_per_waiter,delegated_per_op,\
 mean_batch,batches_1,batches_2,batches_4,batches_8,batches_16,batches_32,batches_64,batches_128,\
 line_move_ns,line_move_ns_min,line_move_ns_max,near_runs,far_runs,ops_per_s_near,ops_per_s_far,\
-work_ns,work_rounds,signaler_cpu_ns_per_op,item_bytes$" \
+work_ns,work_rounds,signaler_cpu_ns_per_op,item_bytes,read_percent$" \
         cat "$work/results.csv"
-    awk -F, 'NF != 45 { exit 1 }' "$out" || fail "a line has too few or too many fields"
+    awk -F, 'NF != 46 { exit 1 }' "$out" || fail "a line has too few or too many fields"
     expect 0 "^target,$case,figure,baseline,value,relation,bound,outcome,line_move_ns,work_ns,\
-group,distance,item_bytes$" \
+group,distance,item_bytes,read_percent$" \
         cat "$work/targets.csv"
 }
 
