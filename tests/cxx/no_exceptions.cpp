@@ -31,6 +31,7 @@ int main() // NOLINT(bugprone-exception-escape): only where the flag is missing
     cv.wait(lock, [&] { return done; });
     good = good && !any.wait_for(lock, 0s, [] { return false; });
     good = good && number.submit_for(1h, [](int n) { return n; }) == 2;
+    good = good && number.read([](int n) { return n == 2; }, [](int n) { return n; }) == 2;
     lock.unlock();
     other.join();
     if (!good)

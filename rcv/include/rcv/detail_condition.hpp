@@ -33,9 +33,9 @@ class condition
     static constexpr std::size_t size = sizeof(stored);
 
 public:
-    condition(callable &pred, const void *object)
+    condition(callable &pred, const void *object, rcv_pred_fn through = holds)
     {
-        own_.key.holds = holds;
+        own_.key.holds = through;
         own_.key.object = object;
         if constexpr (by_value)
             copy_value<std::remove_cv_t<stored>>(own_.key.bytes, pred);
@@ -60,6 +60,16 @@ public:
         catch_into(thrown, [&] { ready = evaluate(shared.key); });
         if (thrown)
             shared.fail(std::move(thrown));
+        return ready;
+    }
+
+    /* For readers, which share the lock and so cannot share an exception. Each meets its own when
+     * it evaluates the predicate itself. */
+    static bool holds_or_throws(void *arg)
+    {
+        bool ready = true;
+        std::exception_ptr thrown;
+        catch_into(thrown, [&] { ready = evaluate(static_cast<group *>(arg)->key); });
         return ready;
     }
 

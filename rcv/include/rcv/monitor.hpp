@@ -21,6 +21,7 @@
 #include <rcv/detail_condition.hpp>
 #include <rcv/detail_deadline.hpp>
 #include <rcv/detail_error.hpp>
+#include <rcv/detail_read_hold.hpp>
 #include <rcv/rcv.h>
 
 namespace rcv
@@ -64,6 +65,11 @@ enum class mode : unsigned { rcv = RCV_MODE_RCV, dce = RCV_MODE_DCE };
  * An exception from either callable leaves the call that submitted it, with the lock released.
  * After one from the predicate, neither is called again. What an action changed before it threw
  * stays changed. Of waiters with equal predicates, one gets each exception.
+ *
+ * read() and its siblings call `reader(const T &)` on the caller's thread, under rcv_read_lock().
+ * Other readers and their predicates may run meanwhile. A time or a token ends the wait for the
+ * predicate, but not that for the lock. If the predicate throws on another thread, the caller calls
+ * it again. A submit from `reader` to the same monitor is EDEADLK.
  *
  * An error of rcv_submit_opts() is thrown as std::system_error: EDEADLK for a submit from the
  * monitor's own action, and ETIMEDOUT, ECANCELED or EINVAL from submit_opts(). To destroy a monitor
@@ -131,7 +137,11 @@ public:
         result_of<Action> result;
         const auto once = [&](const rcv_opts_t *opts) {
             if constexpr (detail::is_own_clock<Clock> && !std::is_same_v<Pred, detail::always>)
-                return attempt_watching(when, opts, pred, [&] { result.fill(action, state_); });
+                return watching(
+                    when, pred, [&] { result.fill(action, state_); },
+                    [&](auto &look, auto work) {
+                        return attempt<std::decay_t<decltype(look)>>(opts, look, work);
+                    });
             else
                 return attempt<Pred>(opts, pred, [&] { result.fill(action, state_); });
         };
@@ -152,11 +162,59 @@ public:
         return submit_until(detail::after(time), std::forward<Pred>(pred), action);
     }
 
+    template <class Reader>
+    decltype(auto) read(Reader &&reader) const
+    {
+        const detail::read_hold hold(&lock_, name);
+        return std::invoke(reader, state_);
+    }
+
+    template <class Pred, class Reader>
+    decltype(auto) read(Pred &&pred, Reader &&reader) const
+    {
+        return read_opts(rcv_opts_t{}, std::forward<Pred>(pred), reader);
+    }
+
+    template <class Pred, class Reader>
+    decltype(auto) read_opts(const rcv_opts_t &opts, Pred &&pred, Reader &&reader) const
+    {
+        view_of<Reader> result;
+        detail::check(attempt_read<Pred>(&opts, pred, [&] { result.fill(reader, state_); }), name);
+        return result.take();
+    }
+
+    template <class Clock, class Duration, class Pred, class Reader>
+    [[nodiscard]] auto read_until(const std::chrono::time_point<Clock, Duration> &when, Pred &&pred,
+                                  Reader &&reader) const
+    {
+        view_of<Reader> result;
+        const auto fill = [&] { result.fill(reader, state_); };
+        const auto once = [&](const rcv_opts_t *opts) {
+            if constexpr (detail::is_own_clock<Clock>)
+                return watching(when, pred, fill, [&](auto &look, auto work) {
+                    return attempt_read<std::decay_t<decltype(look)>>(opts, look, work);
+                });
+            else
+                return attempt_read<Pred>(opts, pred, fill);
+        };
+        detail::succeeds_by(when, once, name);
+        return std::move(result.slot);
+    }
+
+    template <class Rep, class Period, class Pred, class Reader>
+    [[nodiscard]] auto read_for(const std::chrono::duration<Rep, Period> &time, Pred &&pred,
+                                Reader &&reader) const
+    {
+        return read_until(detail::after(time), std::forward<Pred>(pred), reader);
+    }
+
     native_handle_type native_handle() noexcept { return &lock_; }
 
 private:
     template <class Action>
     using result_of = detail::result<std::invoke_result_t<Action &, T &>>;
+    template <class Reader>
+    using view_of = detail::result<std::invoke_result_t<Reader &, const T &>>;
 
     template <class Work>
     int delegate(const rcv_opts_t *opts, rcv_pred_fn holds, void *arg, Work work)
@@ -182,9 +240,25 @@ private:
         }
     }
 
+    template <class Pred, class Work>
+    int attempt_read(const rcv_opts_t *opts, std::remove_reference_t<Pred> &pred, Work work) const
+    {
+        using condition = detail::condition<Pred, T>;
+        const detail::read_hold hold(&lock_, name);
+        /* Only the wait looks at a token or a threshold. */
+        for (bool waits = opts && (opts->cancel || opts->threshold);
+             waits || !std::invoke(pred, state_); waits = false) {
+            condition test(pred, std::addressof(state_), condition::holds_or_throws);
+            if (const int err = rcv_wait_opts(&lock_, condition::holds_or_throws, test.arg(), opts))
+                return err;
+        }
+        work();
+        return 0;
+    }
+
     /* A waiter whose time has passed counts as ready, and then does nothing. */
-    template <class Time, class Pred, class Work>
-    int attempt_watching(const Time &when, const rcv_opts_t *opts, Pred &pred, Work work)
+    template <class Time, class Pred, class Work, class Attempt>
+    static int watching(const Time &when, Pred &pred, Work work, Attempt attempt_with)
     {
         bool expired = false;
         /* Mutable, so that it is never copied into a group. */
@@ -196,7 +270,7 @@ private:
             detail::catch_into(unreadable, [&] { expired = !detail::is_ahead(when); });
             return expired;
         };
-        const int err = attempt<decltype(look)>(opts, look, [&] {
+        const int err = attempt_with(look, [&] {
             if (!expired)
                 work();
         });
@@ -212,7 +286,7 @@ private:
     }
 
     static constexpr const char *name = "rcv::monitor";
-    rcv_t lock_{};
+    mutable rcv_t lock_{};
     T state_;
 };
 
