@@ -63,6 +63,17 @@ static void actions(long side, long round)
     MUST(turn == 2 * round + side + 1);
 }
 
+/* Each side reads, as a reader that has waited, what the other wrote last. */
+static void reading(long side, long round)
+{
+    long turn = 2 * round + side;
+    MUST(rcv_read_trylock(&lock) == 0 || rcv_read_lock(&lock) == 0);
+    MUST(rcv_wait(&lock, is_turn, &turn) == 0);
+    MUST(count == turn);
+    MUST(rcv_read_unlock(&lock) == 0);
+    MUST(rcv_submit(&lock, NULL, NULL, take_turn, &turn) == 0);
+}
+
 static void read_note(void *round)
 {
     MUST(notes[*(long *)round] == 1);
@@ -376,12 +387,13 @@ int main(void)
 {
     feature *const features[] = {
         locking,   actions, posts,   futures,    thresholds, queueing, tokens, delegated_conditions,
-        deadlines, reuse,   mailbox, forwarding, serving};
+        deadlines, reuse,   mailbox, forwarding, serving,    reading};
     for (unsigned mode = RCV_MODE_RCV; mode <= RCV_MODE_DCE; mode++) {
         for (size_t i = 0; i < sizeof features / sizeof *features; i++)
             run(features[i], mode, 2, ROUNDS);
         /* Long lines, for which the library allocates and moves an index. */
         run(actions, mode, WAITERS, 1);
+        run(reading, mode, WAITERS, 1);
         run(delegated_conditions, mode, WAITERS, 1);
     }
     run(cancellation, RCV_MODE_RCV, 1, CANCELLATIONS);
