@@ -14,7 +14,7 @@ struct SetClock {
     using rep = duration::rep;
     using period = duration::period;
     using time_point = std::chrono::time_point<SetClock>;
-    static constexpr bool is_steady = false;
+    [[maybe_unused]] static constexpr bool is_steady = false;
     static inline std::atomic<int> hours;
     static time_point now() { return time_point(duration(hours)); }
 };
