@@ -3,7 +3,7 @@
  * under the write lock. */
 #include "impl/interface.h"
 
-static void *rwlock_create(unsigned flags)
+static inline void *rwlock_create(unsigned flags)
 {
     rwlock_type *lock = (rwlock_type *)allocate(1, sizeof *lock);
     (void)flags;
@@ -11,13 +11,13 @@ static void *rwlock_create(unsigned flags)
     return lock;
 }
 
-static void rwlock_destroy(void *self)
+static inline void rwlock_destroy(void *self)
 {
     RWLOCK_DESTROY((rwlock_type *)self);
     free(self);
 }
 
-static uint64_t rwlock_read(void *self, const struct lines *lines)
+static inline uint64_t rwlock_read(void *self, const struct lines *lines)
 {
     READ_LOCK((rwlock_type *)self);
     const uint64_t seen = scan_lines(lines);
@@ -25,7 +25,7 @@ static uint64_t rwlock_read(void *self, const struct lines *lines)
     return seen;
 }
 
-static void rwlock_write(void *self, struct lines *lines)
+static inline void rwlock_write(void *self, struct lines *lines)
 {
     WRITE_WITH((rwlock_type *)self, mark_lines, lines);
 }
