@@ -36,7 +36,7 @@ def read_pairs(path: str) -> list[tuple[Case, float]]:
                     and row.get("item_bytes", "") in ("", "8")
                     and int(row["threads"]) <= MOST_THREADS):
                 size = int(float(row["capacity"] or row["lines"] or 1))
-                work = int(float(row.get("work_ns") or USUAL_WORK_NS[workload]))
+                work = int(float(row.get("work_ns") or USUAL_WORK_NS[workload][0]))
                 rows[Case(workload, row["impl"], 2, int(row["threads"]), size, work)] = row
     pairs = []
     for case, row in rows.items():

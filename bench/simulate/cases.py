@@ -13,7 +13,8 @@ IMPLS = {
     "heap": LOCKS,
     "queue": ["broadcast", "pthread", "dce", "rcv"],
 }
-USUAL_WORK_NS = {"slots": 0, "actions": 16, "heap": 160, "queue": 0}
+# With little local work one thread at a time is fastest. With much, only delegation can scale.
+USUAL_WORK_NS = {"slots": [0], "actions": [16], "heap": [160, 4000], "queue": [0]}
 
 
 class Failure(Exception):

@@ -1,6 +1,7 @@
 """Runs the library on simulated cores. docs/simulation.md has the method and its limits."""
 
 import argparse
+import itertools
 import sys
 
 import targets
@@ -28,7 +29,7 @@ def parse(words: list[str]) -> argparse.Namespace:
     add("--threads", type=int, metavar="N", help="as rcv-bench counts them; one to a core")
     add("--capacity", type=int, default=16, metavar="N", help="of the queue; 16")
     add("--lines", type=int, default=1, metavar="N", help="that an action updates; 1")
-    add("--local-work", type=int, metavar="NS", help="16 in actions, 160 in heap, 0 in queue")
+    add("--local-work", type=int, metavar="NS", help="16 in actions, 160 and 4000 in heap, 0 in queue")
     add("--window", type=int, default=20000, metavar="US", help="of virtual time; 20000")
     add("--steps", type=int, default=4000000, metavar="N",
         help="changes of coroutine after which a window ends early; 4000000")
@@ -54,8 +55,8 @@ def plan(options: argparse.Namespace) -> list[Case]:
     cases = []
     for workload in options.workload:
         usual = options.local_work is None or workload == "slots"
-        work = USUAL_WORK_NS[workload] if usual else options.local_work
-        for cores in options.cores:
+        works = USUAL_WORK_NS[workload] if usual else [options.local_work]
+        for work, cores in itertools.product(works, options.cores):
             for impl in (impl for impl in IMPLS[workload] if impl in options.impl):
                 threads = options.threads
                 if threads is None:
