@@ -2,6 +2,7 @@
 
 #include "core/park/wake.h"
 #include "rcv/backoff.h"
+#include "rcv/errands.h"
 #include "rcv/unlock.h"
 
 enum state { SPINNING, PARKED, RELEASED };
@@ -108,7 +109,11 @@ static void run_group(struct rcv_object *r, struct walk *walk, struct rcv_member
         rcv_batch_serve(&b);
     }
     appoint(walk, member);
+    /* Members wait for this unlock, so a backlog gets one turn and is then an errand. */
+    const bool was_impatient = rcv_errands.impatient;
+    rcv_errands.impatient = true;
     rcv_unlock_batch(&b, NULL, NULL);
+    rcv_errands.impatient = was_impatient;
 }
 
 static void lead(struct rcv_object *r, struct rcv_mailbox *box, struct rcv_member *me)

@@ -30,7 +30,8 @@ static bool is_in_use(struct rcv_object *r)
     if ((rcv_lock_word(&r->lock) & (RCV_LOCKED | RCV_VACANT)) == RCV_LOCKED)
         return true;
     rcv_object_visit_mail(r, false, count_mail, &posts);
-    return posts || (box && box->server) || rcv_waitq_list(&r->waitq) || r->lock.line || r->inbox;
+    const bool grouped = box && atomic_load_explicit(&box->group, memory_order_relaxed);
+    return posts || grouped || (box && box->server) || rcv_waitq_list(&r->waitq) || r->lock.line || r->inbox;
 }
 
 int rcv_destroy(rcv_t *r)

@@ -56,6 +56,7 @@ enum rcv_owner_waits {
     RCV_WAITS_FOR_ANYONE,
 };
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each side has its own cache lines
 struct rcv_mailbox {
     /* The posters' side, under `guard`. */
     alignas(RCV_CACHE_LINE) _Atomic uint32_t guard;

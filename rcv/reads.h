@@ -1,5 +1,5 @@
 /* The read locks that a thread holds. The lock word only counts its readers, so this is what turns
- * a reader's misuse into an error. Nothing else depends on it. */
+ * a reader's misuse, or its post past the bound, into an error instead of a hang. */
 #ifndef RCV_RCV_READS_H
 #define RCV_RCV_READS_H
 

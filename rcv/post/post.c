@@ -129,7 +129,8 @@ static struct rcv_waiter *find_owner(struct rcv_object *r, struct rcv_mailbox *b
     }
     const bool forwarded = post->poster == OTHER_ACTION;
     const bool cycles = forwarded && comes_round_again(box, post->head.hops);
-    const bool borrowed = post->poster != HOLDER && (rcv_lock_word(&r->lock) & RCV_BORROWED);
+    const uint32_t word = rcv_lock_word(&r->lock);
+    const bool borrowed = (word & RCV_BORROWED) && (post->poster != HOLDER || (word & RCV_SHARED));
     if (vacant || cycles || borrowed)
         rcv_errands_add(box);
     if (borrowed)
