@@ -9,6 +9,13 @@ static uint64_t least(uint64_t a, uint64_t b)
     return a < b ? a : b;
 }
 
+/* The time since `began`, less what reading the clock takes. */
+static uint64_t net_time_since(uint64_t began)
+{
+    const uint64_t ended = rcv_sys_now_ns(), reading = rcv_sys_now_ns() - ended;
+    return ended - began - least(reading, ended - began);
+}
+
 static void pause_for(uint64_t span)
 {
     const uint64_t now = rcv_sys_now_ns();
@@ -24,10 +31,20 @@ bool rcv_backoff(struct rcv_backoff *backoff)
     return true;
 }
 
+bool rcv_backoff_briefly(const _Atomic uint32_t *word, uint32_t bit)
+{
+    for (unsigned i = rcv_spin_allowed() ? RCV_BRIEF_LOOKS : 0; i; i--) {
+        rcv_sys_pause();
+        if (!(atomic_load_explicit(word, memory_order_relaxed) & bit))
+            return true;
+    }
+    return false;
+}
+
 /* What one acquisition costs while cores share the lock. */
 static uint64_t shared_cost(const struct rcv_thread *self)
 {
-    return (uint64_t)self->line_move * RCV_BUSY_MOVES + self->cold_hold + 1;
+    return (uint64_t)self->line_move + (self->cold_hold ? self->cold_hold : self->line_move) + 1;
 }
 
 /* Looks at the lock after each doubling `gap`. True if it was busy each time, until `span` is over.
@@ -41,12 +58,14 @@ static bool stays_busy(const _Atomic uint32_t *word, uint32_t epoch, uint64_t ga
         pause_for(gap);
         const uint64_t began = rcv_sys_now_ns();
         const uint32_t seen = atomic_load_explicit(word, memory_order_relaxed) / epoch;
-        const uint64_t look = least(rcv_sys_now_ns() - began, RCV_DEFER_FIRST_NS);
+        const uint64_t look = least(net_time_since(began), RCV_DEFER_FIRST_NS);
         const uint64_t unlocks = (seen - before) % (UINT32_MAX / epoch + 1);
         if (unlocks)
             self->line_move = (uint32_t)((3 * (uint64_t)self->line_move + look) / 4);
-        if (unlocks * shared_cost(self) < gap)
+        if (unlocks * shared_cost(self) < gap) {
+            self->shares = spent || !unlocks ? 0 : RCV_SHARED_ROUNDS;
             return false;
+        }
         before = seen;
     }
     return true;
@@ -65,6 +84,11 @@ bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch)
         self->streak = 0;
         self->owes = RCV_LOCK_TURN_NS;
         return true;
+    }
+    if (self->shares) {
+        self->shares--;
+        self->streak = 0;
+        return false;
     }
     const uint64_t run = 2 * (uint64_t)self->streak * shared_cost(self);
     const uint64_t owed = least(run, RCV_LOCK_TURN_NS);
@@ -100,14 +124,16 @@ void rcv_backoff_end_submit(bool crowded)
 
 uint64_t rcv_backoff_begin_hold(void)
 {
-    return rcv_sys_now_ns();
+    return rcv_self()->shares > 1 ? 0 : rcv_sys_now_ns();
 }
 
 void rcv_backoff_end_hold(uint64_t began)
 {
+    if (!began)
+        return;
     struct rcv_thread *self = rcv_self();
-    const uint64_t hold = least(rcv_sys_now_ns() - began, RCV_COLD_HOLD_MOST_NS);
-    self->cold_hold = (uint32_t)((3 * (uint64_t)self->cold_hold + hold) / 4);
+    const uint64_t hold = least(net_time_since(began), RCV_COLD_HOLD_MOST_NS);
+    self->cold_hold = (uint32_t)((3 * (uint64_t)self->cold_hold + hold) / 4 + 1);
 }
 
 void rcv_backoff_collided(void)
@@ -127,10 +153,39 @@ void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch)
     self->owes = 0;
 }
 
-bool rcv_backoff_will_gather(struct rcv_gather *gather, size_t posts, bool serving)
+/* Returns false while the threads are to go on sharing the lock. */
+static bool begin_gathering(struct rcv_gather *gather, const struct rcv_sharing *sharing,
+                            uint32_t unlocks)
 {
-    const bool steady = serving ? posts > 1 : posts * RCV_GATHER_GAP_NS >= gather->span;
-    if (!steady || !rcv_spin_allowed()) {
+    gather->began = rcv_sys_now_ns();
+    const uint64_t shared_for = gather->began - sharing->since;
+    gather->gap =
+        least(shared_for / ((uint64_t)(unlocks - sharing->unlocks) + 1), RCV_GATHER_GAP_NS);
+    return shared_for >= sharing->at_least;
+}
+
+/* Even a stream that pays is broken off after a turn, to see again what sharing gives. */
+static bool pays_to_gather(struct rcv_gather *gather, struct rcv_sharing *sharing, uint32_t unlocks,
+                           size_t posts)
+{
+    if (!gather->span)
+        return begin_gathering(gather, sharing, unlocks);
+    const uint64_t now = rcv_sys_now_ns();
+    const bool lasted = now - gather->began > RCV_LOCK_TURN_NS;
+    if (posts * gather->gap >= gather->span && !lasted)
+        return true;
+    const bool paid = now - gather->began > 4 * (uint64_t)RCV_GATHER_MOST_NS;
+    const uint64_t longer = least(2 * (uint64_t)sharing->at_least, RCV_LOCK_TURN_NS);
+    *sharing =
+        (struct rcv_sharing){now, unlocks, (uint32_t)((paid ? 0 : longer) + RCV_GATHER_MOST_NS)};
+    return false;
+}
+
+bool rcv_backoff_will_gather(struct rcv_gather *gather, struct rcv_sharing *sharing,
+                             uint32_t unlocks, size_t posts)
+{
+    if (!rcv_spin_allowed() ||
+        !(sharing ? pays_to_gather(gather, sharing, unlocks, posts) : posts > 1)) {
         gather->span = 0;
         return false;
     }
@@ -158,7 +213,7 @@ void rcv_backoff_gather(const struct rcv_gather *gather, const _Atomic uint32_t 
 void rcv_backoff_follow(const _Atomic uint32_t *word, uint32_t bit)
 {
     /* Rare looks leave the line with the leader, which has fetched it ahead. */
-    for (uint64_t spent = 0; spent < RCV_FOLLOW_NS && rcv_spin_allowed();) {
+    for (uint64_t spent = 0; spent < RCV_WAKE_UP_NS && rcv_spin_allowed();) {
         if (atomic_load_explicit(word, memory_order_relaxed) & bit)
             return;
         const uint64_t gap = RCV_BACKOFF_FIRST_NS + spent / 8;

@@ -14,6 +14,9 @@ struct rcv_backoff {
 /* Lets a growing gap pass without touching shared memory. False once it is time to queue. */
 bool rcv_backoff(struct rcv_backoff *backoff);
 
+/* Looks at *word a few times, at once. True if it then lacks `bit`. */
+bool rcv_backoff_briefly(const _Atomic uint32_t *word, uint32_t bit);
+
 /* Taking a lock that another core keeps re-taking moves all the protected data, only for it to move
  * back. So a loser keeps away while that lasts, for a time in proportion to its own last run of
  * acquisitions: busy threads take long turns, and an occasional one never defers.
@@ -46,14 +49,22 @@ static inline void rcv_backoff_went_straight_in(void)
     rcv_this_thread.post_gap -= rcv_this_thread.post_gap / RCV_POST_GAP_DECAY;
 }
 
-/* Starts zeroed. */
+/* A turn's, and an object's. Both start zeroed. */
 struct rcv_gather {
-    uint64_t span; /* of the last wait */
+    uint64_t began, span; /* of the first wait, and the length of the last */
+    uint64_t gap;         /* between two unlocks, before it began */
 };
 
-/* For a holder that has just run `posts` from one swap of the mailbox: whether more are likely to
- * come soon enough. If so, the second waits for them, or until *word has `bit`. */
-bool rcv_backoff_will_gather(struct rcv_gather *gather, size_t posts, bool serving);
+struct rcv_sharing {
+    uint64_t since;             /* the last gathering ended */
+    uint32_t unlocks, at_least; /* the count then, and the time until the next may begin */
+};
+
+/* For a holder that has just run `posts` from one swap of the mailbox: whether to wait for more. It
+ * does while they come faster than the threads got through the lock by sharing it. A server has
+ * nothing else to do, and passes no `sharing`. The second call waits, or until *word has `bit`. */
+bool rcv_backoff_will_gather(struct rcv_gather *gather, struct rcv_sharing *sharing,
+                             uint32_t unlocks, size_t posts);
 void rcv_backoff_gather(const struct rcv_gather *gather, const _Atomic uint32_t *word,
                         uint32_t bit);
 

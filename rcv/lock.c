@@ -15,6 +15,8 @@ void rcv_lock_show(struct rcv_lock *lock, bool took, bool waits)
 
 bool rcv_lock_spin(struct rcv_lock *lock, bool borrows)
 {
+    if (rcv_backoff_briefly(&lock->word, RCV_LOCKED) && rcv_lock_try(lock, borrows))
+        return true;
     for (struct rcv_backoff backoff = {0}; rcv_backoff(&backoff);) {
         const uint32_t word = rcv_lock_word(lock);
         if (word & RCV_VACANT)

@@ -17,6 +17,7 @@
 #include "core/park/guard.h"
 #include "core/park/tuning.h"
 #include "rcv/alloc.h"
+#include "rcv/backoff.h"
 #include "rcv/call.h"
 
 /* One number bounds both count and bytes: a post takes a credit for each started KiB of data. */
@@ -76,6 +77,7 @@ struct rcv_mailbox {
     size_t next;       /* the offset of the first that has not started */
     _Atomic long left; /* how many have not; whoever lowers it has claimed them */
     uint16_t chain;    /* the most hops among its own posts in this turn */
+    struct rcv_sharing sharing;
 
     /* Under the object's guard. */
     uint32_t server;           /* its thread id, or 0 */

@@ -73,7 +73,8 @@ static void let_posts_gather(struct rcv_turn *turn, struct rcv_batch *b)
     struct rcv_object *r = b->r;
     struct rcv_mailbox *box = rcv_object_mailbox(r);
     if (!b->delegated || (!turn->serving && (rcv_lock_word(&r->lock) & RCV_BORROWED)) ||
-        !rcv_backoff_will_gather(&turn->gather, box->taken.count, turn->serving != NULL))
+        !rcv_backoff_will_gather(&turn->gather, turn->serving ? NULL : &box->sharing,
+                                 rcv_lock_word(&r->lock) / RCV_EPOCH, box->taken.count))
         return;
     rcv_count_batch(b->delegated);
     b->delegated = 0;

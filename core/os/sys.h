@@ -43,6 +43,9 @@ void rcv_sys_yield(void);
 /* False if the calling thread has a real-time scheduling policy. */
 bool rcv_sys_is_time_shared(void);
 
+/* True if the calling thread is known to be confined to one CPU. */
+bool rcv_sys_has_one_core(void);
+
 /* Not 0, below 2^30, and unique among live threads. On Linux, the kernel's thread id. */
 uint32_t rcv_sys_thread_id(void);
 

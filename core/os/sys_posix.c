@@ -49,3 +49,17 @@ uint32_t rcv_sys_thread_id(void)
     return atomic_fetch_add_explicit(&issued, 1, memory_order_relaxed) % ((1U << 30) - 1) + 1;
 #endif
 }
+
+bool rcv_sys_has_one_core(void)
+{
+#ifdef __linux__
+    /* With more CPUs than the set has room for, the call fails. */
+    const int saved = errno;
+    cpu_set_t set;
+    const bool one = sched_getaffinity(0, sizeof set, &set) == 0 && CPU_COUNT(&set) == 1;
+    errno = saved;
+    return one;
+#else
+    return false;
+#endif
+}

@@ -33,10 +33,13 @@ static int spin_and_sleep(struct rcv_parker *parker, const rcv_opts_t *opts, boo
     if (rcv_opts_expired(opts))
         return rcv_parker_woken(parker) ? 0 : ETIMEDOUT;
     if (rcv_parker_woken(parker) ||
-        (rcv_spin_until(is_poked, parker, 0) && rcv_parker_woken(parker)))
+        (rcv_spin_until(&(struct rcv_spin){.done = is_poked, .arg = parker}) &&
+         rcv_parker_woken(parker)))
         return 0;
-    return opts->cancel ? sleep_with_token(parker, opts, cancellable)
-                        : rcv_parker_sleep(parker, opts, cancellable);
+    const int err = opts->cancel ? sleep_with_token(parker, opts, cancellable)
+                                 : rcv_parker_sleep(parker, opts, cancellable);
+    rcv_spin_slept();
+    return err;
 }
 
 int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)

@@ -89,6 +89,7 @@ struct rcv_wake_call rcv_parker_mark(struct rcv_parker *parker, uint32_t bits)
 
 void rcv_wake_call_make(struct rcv_wake_call call)
 {
+    rcv_this_thread.history.woke_sleeper |= call.word || call.semaphore;
     if (call.word)
         rcv_sys_wake(call.word);
     else if (call.semaphore)

@@ -1,7 +1,7 @@
 /* The spin policy. A waiter first pauses, which catches a signaler that runs on another core. Then
  * it yields, which lets one run on this core. Then it sleeps. Each thread keeps its own record of
- * both ways, and skips one that has been failing for twice as many waits each time. A yield that
- * loses a time slice stops its thread's yields for far longer than it lost. */
+ * both ways, and skips one that keeps failing for twice as many waits each time. If its yields keep
+ * losing time slices, it does without them for far longer than it lost. */
 #include "core/park/spin.h"
 
 #include <stdlib.h>
@@ -53,14 +53,19 @@ static bool is_due(struct rcv_spin_record *record)
     return false;
 }
 
+static void count_failures(struct rcv_spin_record *record, unsigned count)
+{
+    count += record->failures;
+    record->failures = (uint8_t)(count < RCV_MOST_FAILURES ? count : RCV_MOST_FAILURES);
+    record->skips = (uint16_t)((1U << record->failures) >> (RCV_FREE_FAILURES + 1));
+}
+
 static bool remember(struct rcv_spin_record *record, bool paid)
 {
-    if (paid) {
-        record->gap /= 2;
-    } else {
-        record->skips = record->gap / RCV_FREE_FAILURES;
-        record->gap = (uint16_t)(record->gap < RCV_MOST_SKIPS ? record->gap * 2 + 1 : record->gap);
-    }
+    if (!paid)
+        count_failures(record, 1);
+    else if (record->failures)
+        record->failures--;
     return paid;
 }
 
@@ -76,46 +81,81 @@ static bool may_yield(struct rcv_spin_history *history, uint64_t now)
     return ordinary;
 }
 
-/* Returns the time at which the thread has its core back. */
-static uint64_t give_way(struct rcv_spin_history *history, uint64_t before)
+static size_t read_progress(const struct rcv_spin *spin)
 {
+    return spin->progress ? atomic_load_explicit(spin->progress, memory_order_relaxed) : 0;
+}
+
+/* Returns the time at which the thread has its core back. */
+static uint64_t give_way(struct rcv_spin_history *history, const struct rcv_spin *spin,
+                         uint64_t before)
+{
+    const size_t progress = read_progress(spin);
     rcv_sys_yield();
-    const uint64_t now = history->took_core = rcv_sys_now_ns();
-    if (now - before > RCV_STALL_NS)
-        history->no_yield_until = now + (now - before) * RCV_STALL_PENALTY;
+    const uint64_t now = history->took_core = rcv_sys_now_ns(), away = now - before;
+    const bool well_used =
+        away > RCV_TURN_NS / 2 && read_progress(spin) - progress > away / RCV_PAUSE_NS;
+    if (well_used)
+        history->pauses = (struct rcv_spin_record){0}; /* it is this thread's turn now */
+    if (well_used || away <= RCV_STALL_NS) {
+        history->quick_yields += history->quick_yields < RCV_QUICK_YIELDS;
+        return now;
+    }
+    if (history->quick_yields < RCV_QUICK_YIELDS)
+        history->no_yield_until = now + away * RCV_STALL_PENALTY;
+    history->quick_yields = 0;
     return now;
 }
 
-bool rcv_spin_until(rcv_poll_fn done, void *arg, uint32_t first_gap)
+bool rcv_spin_until(const struct rcv_spin *spin)
 {
     struct rcv_thread *self = rcv_self();
     struct rcv_spin_history *history = &self->history;
+    const uint64_t span = history->woke_sleeper ? RCV_WAKE_UP_NS : RCV_PAUSE_NS;
     self->streak = 0;
+    history->woke_sleeper = false;
     if (history->has_spun || !rcv_spin_allowed())
         return false;
     const bool pauses = is_due(&history->pauses), yields = is_due(&history->yields);
-    if (!pauses && !yields)
-        return false;
+    history->began = pauses || yields ? rcv_sys_now_ns() : 0;
 
-    uint64_t now = rcv_sys_now_ns();
-    /* Two threads that always catch each other would keep the cores from all others. */
-    if (pauses && now - history->took_core > RCV_TURN_NS && may_yield(history, now))
-        now = give_way(history, now);
+    uint64_t now = history->began;
     if (pauses) {
-        rcv_spin_pause(NULL, NULL, now, now + first_gap);
-        const uint64_t began = now + first_gap;
-        if (remember(&history->pauses, rcv_spin_pause(done, arg, began, began + RCV_PAUSE_NS)))
+        /* Two threads that always catch each other would keep the cores from all others. */
+        if (now - history->took_core > RCV_TURN_NS && may_yield(history, now))
+            now = give_way(history, spin, now);
+        const uint64_t first = now + spin->first_gap;
+        rcv_spin_pause(NULL, NULL, now, first);
+        if (remember(&history->pauses, rcv_spin_pause(spin->done, spin->arg, first, first + span)))
             return true;
+        /* Two threads that only yield to each other stay on one core. A sleep lets the system move
+         * this one to an idle core. */
+        if (history->pauses.skips > RCV_FREE_FAILURES) {
+            history->has_one_core = rcv_sys_has_one_core();
+            return false;
+        }
         now = rcv_sys_now_ns();
     }
     if (!yields || !may_yield(history, now))
         return false;
     bool paid = false;
     for (unsigned i = 0; i < RCV_YIELDS && !paid && may_yield(history, now); i++) {
-        now = give_way(history, now);
-        paid = done(arg);
+        now = give_way(history, spin, now);
+        paid = spin->done(spin->arg);
     }
-    return remember(&history->yields, paid);
+    /* A long yield pays by keeping a core from going idle, which an only core does not. */
+    const bool slow = now - history->began > RCV_WAKE_UP_NS && !spin->progress;
+    remember(&history->yields, paid && !(slow && history->has_one_core));
+    return paid;
+}
+
+void rcv_spin_slept(void)
+{
+    struct rcv_spin_history *history = &rcv_self()->history;
+    if (history->began && rcv_sys_now_ns() - history->began > RCV_HOPELESS_NS) {
+        count_failures(&history->pauses, RCV_MOST_FAILURES / 2);
+        count_failures(&history->yields, RCV_MOST_FAILURES / 2);
+    }
 }
 
 void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit)

@@ -10,9 +10,18 @@ typedef bool (*rcv_poll_fn)(void *arg);
 /* False if the user has forbidden spinning. */
 bool rcv_spin_allowed(void);
 
-/* Calls `done` until it is true, or until staying awake is unlikely to pay. The first call comes
- * after `first_gap` nanoseconds. */
-bool rcv_spin_until(rcv_poll_fn done, void *arg, uint32_t first_gap);
+struct rcv_spin {
+    rcv_poll_fn done;
+    void *arg;
+    uint32_t first_gap;             /* nanoseconds before the first call of `done` */
+    const _Atomic size_t *progress; /* if not NULL, counts the work that others get done there */
+};
+
+/* Calls `done` until it is true, or until staying awake is unlikely to pay. */
+bool rcv_spin_until(const struct rcv_spin *spin);
+
+/* Follows the sleep that came after that. */
+void rcv_spin_slept(void);
 
 /* Pauses until `done`, which may be NULL, or until the clock shows `end`. A clock that stands still
  * ends it too. */

@@ -6,7 +6,8 @@
 
 /* How one way to stay awake has fared, in waits. */
 struct rcv_spin_record {
-    uint16_t skips, gap;
+    uint16_t skips;   /* waits that go by before the next try */
+    uint8_t failures; /* lately, less the successes */
 };
 
 #define RCV_NO_YIELD_BAN UINT64_MAX
@@ -14,19 +15,24 @@ struct rcv_spin_record {
 /* What spin.c has learnt about this thread's waits. Times are in nanoseconds. */
 struct rcv_spin_history {
     uint64_t took_core; /* when it last came back from a yield */
+    uint64_t began;     /* when its present wait began to spin, or 0 if it did not */
     uint64_t no_yield_until;
     struct rcv_spin_record pauses, yields;
-    bool has_spun; /* for the present wait, before it joined the queue */
+    uint16_t quick_yields; /* since the last that lost a time slice */
+    bool woke_sleeper;     /* since its last wait */
+    bool has_one_core;     /* when it last asked */
+    bool has_spun;         /* for the present wait, before it joined the queue */
 };
 
 struct rcv_thread {
-    uint32_t id;         /* 0 until the thread's first call */
-    uint32_t streak;     /* locks taken since it last lost one or waited */
-    uint32_t owes;       /* nanoseconds that it has yet to leave a busy lock alone */
-    uint32_t line_move;  /* nanoseconds that its looks at a busy lock have taken */
-    uint32_t cold_hold;  /* nanoseconds that its actions take after another core has had the lock */
-    uint32_t post_gap;   /* nanoseconds that it pauses when another poster is in its way */
-    uint32_t combines;   /* how many more of its contended submits join a group */
+    uint32_t id;        /* 0 until the thread's first call */
+    uint32_t streak;    /* locks taken since it last lost one or waited */
+    uint32_t owes;      /* nanoseconds that it has yet to leave a busy lock alone */
+    uint32_t line_move; /* nanoseconds that its looks at a busy lock have taken */
+    uint32_t cold_hold; /* nanoseconds that its actions take after another core has had the lock */
+    uint32_t post_gap;  /* nanoseconds that it pauses when another poster is in its way */
+    uint32_t shares;    /* times that it competes for a lock before it asks again if that is busy */
+    uint32_t combines;  /* how many more of its contended submits join a group */
     uint64_t crowded_at; /* when its last contended submit ended, if that met a crowd */
     uint32_t random;
     int *errno_at; /* saves the fast path a call */

@@ -33,10 +33,10 @@
 #define RCV_MAIL_PREFETCH 512
 
 /* A holder lets posts gather for the first time, which doubles up to the second while they keep
- * coming. Without a server it does so only if they come at least every RCV_GATHER_GAP_NS. */
+ * coming. Without a server it never does so if they are RCV_GATHER_GAP_NS apart. */
 #define RCV_GATHER_FIRST_NS 2000
 #define RCV_GATHER_MOST_NS 16000
-#define RCV_GATHER_GAP_NS 300
+#define RCV_GATHER_GAP_NS 1000
 
 /* Times a thread is overtaken before the lock is handed straight to it. A handover idles the lock
  * for a whole wake-up, so lower is fairer and slower (actions, DCE mode). */
@@ -59,8 +59,9 @@
 /* Looks at a held guard before sleeping on it. Long enough to outlast a scan (slots, 1,000). */
 #define RCV_GUARD_SPINS 200
 
-/* A loser looks at the lock after this gap, and doubles it. After its patience, which outlasts a
- * sleep and a wake-up, it queues (queue, 4+4). */
+/* A loser looks at the lock so often at once, then after a gap that doubles. After its patience,
+ * which outlasts a sleep and a wake-up, it queues (queue, 4+4). */
+#define RCV_BRIEF_LOOKS 4
 #define RCV_BACKOFF_FIRST_NS 250
 #define RCV_BACKOFF_PATIENCE_NS 25000
 
@@ -69,19 +70,19 @@
 #define RCV_DEFER_FIRST_NS 1000
 #define RCV_DEFER_MOST_NS 32000
 
-/* A lock is busy if it is unlocked at least once in this many moves of a cache line. */
-#define RCV_BUSY_MOVES 2
+/* Having found that a lock is not busy, a thread competes for it so often before it looks again
+ * (actions, with local work). */
+#define RCV_SHARED_ROUNDS 32
 
 /* The part of an action's time that may be put down to cache misses (heap). */
 #define RCV_COLD_HOLD_MOST_NS 2000
 
 /* A submit is crowded if the lock changes hands so often while it spins in vain. Its thread then
- * joins groups until so many in a row were small, or takes turns if it is back within this time. A
- * member of a group pauses for the last (heap, on 80 simulated cores). */
+ * joins groups until so many in a row were small, or takes turns if it is back within this time.
+ * (heap, on 80 simulated cores). */
 #define RCV_CROWD_UNLOCKS 4
 #define RCV_LONE_COMBINES 16
 #define RCV_BACK_AT_ONCE_NS 600
-#define RCV_FOLLOW_NS 50000
 
 /* A poster's longest pause, and the share of it that each undisturbed post takes off (posts, on 80
  * simulated cores). */
@@ -95,17 +96,22 @@
 /* The same for a core (queue, 4+4 and 32+32). */
 #define RCV_TURN_NS 200000
 
-/* How long a waiter pauses, and how often it yields: each about what a sleep would cost. */
+/* How long a waiter pauses, and how often it yields: each about what a sleep would cost. After it
+ * has woken a sleeper, it pauses until that thread may have answered (reply). */
 #define RCV_PAUSE_NS 6000
-#define RCV_YIELDS 5
+#define RCV_WAKE_UP_NS 50000
+#define RCV_YIELDS 16
 
-/* A way to stay awake that keeps failing is tried again after at most about this many waits. */
-#define RCV_MOST_SKIPS 255
-#define RCV_FREE_FAILURES 1
+/* A way to stay awake is skipped once it has failed more often than the first. The count stops at
+ * the second, and a wait longer than the third adds half of that (slots, 79; release). */
+#define RCV_FREE_FAILURES 3
+#define RCV_MOST_FAILURES 12
+#define RCV_HOPELESS_NS 2000000
 
-/* A yield that takes this long has lost a time slice. The thread then does without yields for so
- * many times as long (beside busy processes). */
+/* A yield that takes this long has lost a time slice. Unless so many quick ones came before it, the
+ * thread then does without yields for so many times as long (beside busy processes). */
 #define RCV_STALL_NS 1000000
+#define RCV_QUICK_YIELDS 32
 #define RCV_STALL_PENALTY 64
 
 /* Of a crowd, the threads that their signaler wakes itself, see wake.h (release, 1,000). */

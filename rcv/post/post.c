@@ -250,8 +250,14 @@ static bool append_quickly(struct rcv_mailbox *box, struct rcv_mail head, const 
 static RCV_NOINLINE int post_to_busy(struct rcv_object *r, rcv_action_fn action, const void *data,
                                      size_t size)
 {
-    const struct rcv_mail head = make_head(action, size);
     struct rcv_mailbox *box = rcv_object_mailbox(r);
+    /* A short hold is over sooner than a backlog can be opened and closed. */
+    if (!rcv_mailbox_state(box) && !rcv_errands.acting && !rcv_lock_role(&r->lock) &&
+        rcv_backoff_briefly(&r->lock.word, RCV_LOCKED) && rcv_lock_try(&r->lock, false)) {
+        run_at_once(r, action, data, size);
+        return 0;
+    }
+    const struct rcv_mail head = make_head(action, size);
     const uint32_t state = rcv_mailbox_state(box);
     const bool could_borrow =
         state == RCV_MAILBOX_OPEN && !rcv_errands.acting && (rcv_lock_word(&r->lock) & RCV_VACANT);

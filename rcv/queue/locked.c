@@ -28,6 +28,12 @@ static bool stays_diverted(const rcv_queue_t *q)
     return q->closed || q->descriptor.open || rcv_queue_is_rendezvous(q);
 }
 
+static void set_awaited(rcv_queue_t *q, bool push, bool pop)
+{
+    atomic_store_explicit(&q->ring.ends[RCV_PUSH].awaited, push, memory_order_relaxed);
+    atomic_store_explicit(&q->ring.ends[RCV_POP].awaited, pop, memory_order_relaxed);
+}
+
 static void resume_if_idle(rcv_queue_t *q)
 {
     struct rcv_object *r = rcv_object_of(&q->lock);
@@ -36,8 +42,17 @@ static void resume_if_idle(rcv_queue_t *q)
     rcv_object_guard(r);
     const bool idle = !rcv_waitq_list(&r->waitq);
     rcv_object_unguard(r);
-    if (idle)
+    if (idle) {
         rcv_ring_resume(&q->ring);
+        set_awaited(q, false, false);
+    }
+}
+
+void rcv_transfer_will_wait(const struct rcv_transfer *t)
+{
+    /* In DCE mode the waiters stay until they have woken, whether or not there are items. */
+    if (!stays_diverted(t->q) && !(rcv_object_of(&t->q->lock)->flags & RCV_MODE_DCE))
+        set_awaited(t->q, t->from != NULL, t->from == NULL);
 }
 
 void rcv_queue_unlock(rcv_queue_t *q)
@@ -107,6 +122,7 @@ static void signal_side(rcv_queue_t *q, enum rcv_side side, size_t count, bool c
 void rcv_queue_mark_closed(rcv_queue_t *q)
 {
     q->closed = true;
+    set_awaited(q, false, false);
     rcv_queue_show(q);
     /* Not a broadcast, which would put a select off until the older waiters have been. */
     signal_side(q, RCV_PUSH, RCV_ALL / 2, false);

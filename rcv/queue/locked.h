@@ -59,6 +59,9 @@ void rcv_queue_unlock(rcv_queue_t *q);
 /* Performs the transfer if it need not wait. */
 bool rcv_transfer_now(struct rcv_transfer *t);
 
+/* Tells later calls on its side that they would wait too. */
+void rcv_transfer_will_wait(const struct rcv_transfer *t);
+
 /* What it waits with if it must. The predicate takes the queue, and the action the transfer. */
 rcv_pred_fn rcv_transfer_pred(const struct rcv_transfer *t);
 void rcv_transfer_action(void *transfer);

@@ -110,6 +110,7 @@ static RCV_NOINLINE int transfer_locked(struct rcv_transfer *t,
     }
     if (rcv_queue_is_rendezvous(q))
         return await_partner(t, opts);
+    rcv_transfer_will_wait(t);
     rcv_opts_t keyed = *opts;
     keyed.key = rcv_side_key(rcv_transfer_side(t));
     rcv_errands.locks++; /* as rcv_lock would have */
@@ -136,7 +137,8 @@ static RCV_NOINLINE int transfer_soon(struct rcv_transfer *t, const rcv_opts_t *
 {
     struct retry retry = {t, RCV_WOULD_WAIT};
     if (!rcv_opts_expired(opts))
-        rcv_spin_until(try_again, &retry, slip);
+        rcv_spin_until(&(struct rcv_spin){try_again, &retry, slip,
+                                          &t->q->ring.ends[rcv_transfer_side(t)].moved});
     if (retry.result == RCV_MOVED)
         return 0;
     struct rcv_spin_history *history = &rcv_self()->history;

@@ -39,6 +39,7 @@ struct rcv_ring_end {
     size_t stalled_at;          /* `moved` when it last found nothing to do */
     size_t at;                  /* the slot that it uses next */
     _Atomic size_t moved;       /* items so far, modulo the width; atomic for the dump */
+    _Atomic bool awaited;       /* a hint that calls at this end are waiting, see unlocked.h */
     char apart[RCV_CACHE_LINE]; /* processors fetch lines in pairs */
 };
 

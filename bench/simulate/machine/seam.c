@@ -46,6 +46,12 @@ uint32_t rcv_sys_thread_id(void)
     return current->id + 1;
 }
 
+bool rcv_sys_has_one_core(void)
+{
+    current->now += costs.system_call;
+    return kernel_cores() == 1;
+}
+
 bool rcv_sys_is_time_shared(void)
 {
     return true;

@@ -145,17 +145,24 @@ bool rcv_spin_allowed(void)
     return true;
 }
 
-bool rcv_spin_until(rcv_poll_fn done, void *arg, uint32_t first_gap)
+bool rcv_spin_until(const struct rcv_spin *how)
 {
-    (void)first_gap;
-    return spin(CALLER) && done(arg);
+    return spin(CALLER) && how->done(how->arg);
 }
+
+void rcv_spin_slept(void) {}
 
 void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit)
 {
     (void)bit;
     if (spin(CALLER))
         memory_access(word, sizeof *word, ATOMIC | READ, CALLER);
+}
+
+bool rcv_backoff_briefly(const _Atomic uint32_t *word, uint32_t bit)
+{
+    (void)word, (void)bit;
+    return false; /* the same as coming later */
 }
 
 bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch)
@@ -220,9 +227,10 @@ bool rcv_backoff_was_slow(uint32_t stamp)
     return false;
 }
 
-bool rcv_backoff_will_gather(struct rcv_gather *gather, size_t posts, bool serving)
+bool rcv_backoff_will_gather(struct rcv_gather *gather, struct rcv_sharing *sharing,
+                             uint32_t unlocks, size_t posts)
 {
-    (void)gather, (void)posts, (void)serving;
+    (void)gather, (void)sharing, (void)unlocks, (void)posts;
     return search_fault(SPIN, 1, true);
 }
 
