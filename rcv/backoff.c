@@ -25,7 +25,8 @@ static void pause_for(uint64_t span)
 bool rcv_backoff(struct rcv_backoff *backoff)
 {
     backoff->gap = backoff->gap ? 2 * backoff->gap : RCV_BACKOFF_FIRST_NS;
-    if (backoff->gap > RCV_BACKOFF_PATIENCE_NS || !rcv_spin_allowed())
+    const bool in_vain = rcv_self()->history.is_confined && backoff->gap > RCV_BACKOFF_FIRST_NS;
+    if (backoff->gap > RCV_BACKOFF_PATIENCE_NS || in_vain || !rcv_spin_allowed())
         return false;
     pause_for(backoff->gap);
     return true;

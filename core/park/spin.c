@@ -124,6 +124,7 @@ bool rcv_spin_until(const struct rcv_spin *spin)
         /* Two threads that always catch each other would keep the cores from all others. */
         if (now - history->took_core > RCV_TURN_NS && may_yield(history, now))
             now = give_way(history, spin, now);
+        history->is_confined = false;
         const uint64_t first = now + spin->first_gap;
         rcv_spin_pause(NULL, NULL, now, first);
         if (remember(&history->pauses, rcv_spin_pause(spin->done, spin->arg, first, first + span)))
@@ -131,7 +132,7 @@ bool rcv_spin_until(const struct rcv_spin *spin)
         /* Two threads that only yield to each other stay on one core. A sleep lets the system move
          * this one to an idle core. */
         if (history->pauses.skips > RCV_FREE_FAILURES) {
-            history->has_one_core = rcv_sys_has_one_core();
+            history->is_confined = rcv_sys_has_one_core();
             return false;
         }
         now = rcv_sys_now_ns();
@@ -145,7 +146,7 @@ bool rcv_spin_until(const struct rcv_spin *spin)
     }
     /* A long yield pays by keeping a core from going idle, which an only core does not. */
     const bool slow = now - history->began > RCV_WAKE_UP_NS && !spin->progress;
-    remember(&history->yields, paid && !(slow && history->has_one_core));
+    remember(&history->yields, paid && !(slow && history->is_confined));
     return paid;
 }
 

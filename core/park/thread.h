@@ -20,7 +20,7 @@ struct rcv_spin_history {
     struct rcv_spin_record pauses, yields;
     uint16_t quick_yields; /* since the last that lost a time slice */
     bool woke_sleeper;     /* since its last wait */
-    bool has_one_core;     /* when it last asked */
+    bool is_confined;      /* it has one core, and its pauses keep failing */
     bool has_spun;         /* for the present wait, before it joined the queue */
 };
 

@@ -100,7 +100,7 @@
  * has woken a sleeper, it pauses until that thread may have answered (reply). */
 #define RCV_PAUSE_NS 6000
 #define RCV_WAKE_UP_NS 50000
-#define RCV_YIELDS 16
+#define RCV_YIELDS 6
 
 /* A way to stay awake is skipped once it has failed more often than the first. The count stops at
  * the second, and a wait longer than the third adds half of that (slots, 79; release). */
