@@ -1,4 +1,5 @@
-/* Cancellation tokens: one call ends many waits, on any number of objects and queues.
+/* Cancellation tokens. A wait carries a token in its options, and firing the token ends all such
+ * waits, on any number of objects and queues.
  *
  *     static rcv_cancel_t stop = RCV_CANCEL_INIT;
  *
@@ -45,7 +46,7 @@ RCV_API int rcv_cancel_destroy(rcv_cancel_t *token);
  *
  * rcv_cancel_fire() ends, with ECANCELED, every present and later wait that carries `token` or a
  * descendant of it. A wait that is already under way may still succeed, if a signaler has chosen it
- * or its last look finds the predicate true. A token never resets, and firing it again does
+ * or one last evaluation finds the predicate true. A token never resets, and firing it again does
  * nothing. What a thread wrote before it fired the token is visible to those that see it fired.
  *
  * Any thread or action may fire a token, but a POSIX signal handler may not: use sigwait(3).

@@ -28,8 +28,9 @@ extern "C" {
 
 /** rcv_pred_fn, rcv_action_fn - the condition and the work that a thread hands over
  *
- * Both run with the lock held, on whichever thread holds it. They see that thread's thread-locals,
- * stack and other locks, and must return normally.
+ * A predicate tests the condition that a thread waits for, and an action is the work to do once it
+ * is true. Both are called callbacks. They run with the lock held, on whichever thread holds it.
+ * They see that thread's thread-locals, stack and other locks, and must return normally.
  *
  * A predicate is a pure function of its argument and of state that the lock protects. It may run
  * any number of times, and one result may stand for every waiter with the same predicate, argument
@@ -37,8 +38,8 @@ extern "C" {
  * rcv_sequence().
  *
  * An action may signal, advance and post on its own object, and make any call on another. It must
- * not wait for a thread that is in a call on its own object: the threads that a batch has served
- * wake only when the batch is over.
+ * not wait for a thread that is in a call on its own object: a holder may run many actions in a
+ * row, and wakes their threads only after the last.
  */
 typedef bool (*rcv_pred_fn)(void *arg);
 typedef void (*rcv_action_fn)(void *arg);
@@ -52,11 +53,17 @@ typedef struct rcv_future_s rcv_future_t;
  * struct. The options, and the time that `deadline` points to, must stay unchanged until the call
  * returns.
  *
+ * Waits and submits on an rcv_t take `deadline`, `clock`, `cancel`, `key` and `threshold`, and
+ * dce_wait_opts() all of those but `threshold`. Queue calls, rcv_future_wait() and rcv_serve() take
+ * the first three. A post takes `key` and `threshold`, but no deadline or token. rcv_lock() and
+ * rcv_read_lock() take no options.
+ *
  * `deadline` is an absolute time on `clock`. Once it has passed, the call stops waiting and gives
  * ETIMEDOUT. A call that need not wait succeeds whatever its deadline.
  *
- * `cancel` is a token, see rcv_cancel_fire(). A call that starts after it has fired gives ECANCELED
- * even if its predicate holds.
+ * `cancel` is a token, an object through which another thread can end the wait, see
+ * rcv_cancel_fire(). A call that starts after it has fired gives ECANCELED even if its predicate
+ * holds.
  *
  * `key`, if not 0, hides the waiter from automatic signalling and lets rcv_signal_key() or
  * dce_signal_key() find it without looking at other waiters.

@@ -22,12 +22,12 @@ extern "C" {
  * Fills `stats` with the totals of every thread, living or not, over every object. The counters
  * only grow, modulo 2 to the 64th. While other threads run, the fields are not one snapshot.
  *
- * A batch is the actions that one release or one signalling call runs for other threads.
- * `batch_sizes[i]` counts the batches of 2 to the power i actions or more that do not reach the
- * next bucket.
+ * A batch is the actions that one unlock or one signalling call runs for other threads.
+ * `batch_sizes[i]` counts the batches whose size, rounded down to a power of 2, is 2 to the power
+ * i. The last bucket also counts all larger ones.
  */
 typedef struct {
-    uint64_t wakeups;           /* waiters released by another thread, spinning or asleep */
+    uint64_t wakeups;           /* waiters woken by another thread, spinning or asleep */
     uint64_t futile_wakeups;    /* those that then found their predicate false */
     uint64_t sleeps;            /* times that a waiter slept in the kernel */
     uint64_t evaluations;       /* calls of a predicate, by anyone */

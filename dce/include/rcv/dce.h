@@ -1,4 +1,6 @@
-/* A condition variable for a pthread_mutex_t that wakes a waiter only when its predicate holds.
+/* A condition variable for a pthread_mutex_t with delegated condition evaluation (DCE). A waiter
+ * hands over a predicate, the function that tests its condition. The signaler evaluates it, chooses
+ * waiters for which it is true, and wakes only those.
  *
  *     static bool is_set(void *flag) { return *(bool *)flag; }
  *
@@ -33,19 +35,19 @@ typedef struct RCV_OPAQUE dce_cond_s {
  * moved while in use.
  *
  * dce_cond_destroy() frees the index that an object grows when many threads wait on it. As with a
- * pthread_cond_t, it may directly follow the call that released the last waiter, with or without
- * the mutex. Once it has returned 0, nothing touches the object.
+ * pthread_cond_t, it may directly follow the call that chose the last waiter, with or without the
+ * mutex. Once it has returned 0, nothing touches the object.
  *
  * Errors:
  *   EINVAL  `cv` is NULL.
- *   EBUSY   dce_cond_destroy(): a waiter has not been released.
+ *   EBUSY   dce_cond_destroy(): a waiter has not been chosen.
  */
 RCV_API int dce_cond_init(dce_cond_t *cv);
 RCV_API int dce_cond_destroy(dce_cond_t *cv);
 
 /** dce_wait, dce_wait_opts - wait until a predicate holds
  *
- * The caller holds `m`. If `pred(arg)` is false, the call releases `m` and sleeps until a signaler
+ * The caller holds `m`. If `pred(arg)` is false, the call unlocks `m` and sleeps until a signaler
  * finds it true. It returns 0 with `m` held and the predicate true, so it needs no loop. A NULL
  * `pred` sleeps until the next signal. POSIX signals do not end the wait.
  *
@@ -64,26 +66,26 @@ RCV_API int dce_cond_destroy(dce_cond_t *cv);
  *   EOWNERDEAD       A robust `m` lost its owner. The caller holds it, and the predicate has not
  *                    been checked.
  *   ENOTRECOVERABLE  A robust `m` cannot be locked any more.
- *   EINVAL           A NULL object, a bad option, or `cv` was destroyed after it released this
+ *   EINVAL           A NULL object, a bad option, or `cv` was destroyed after a signal chose this
  *                    waiter and the predicate has turned false again.
  */
 RCV_API int dce_wait(dce_cond_t *cv, pthread_mutex_t *m, rcv_pred_fn pred, void *arg);
 RCV_API int dce_wait_opts(dce_cond_t *cv, pthread_mutex_t *m, rcv_pred_fn pred, void *arg,
                           const rcv_opts_t *opts);
 
-/** dce_signal, dce_broadcast, dce_signal_key, dce_broadcast_key - release waiters that are ready
+/** dce_signal, dce_broadcast, dce_signal_key, dce_broadcast_key - wake waiters that are ready
  *
- * The caller holds the waiters' mutex, and has made its change, since their predicates run inside
- * the call. dce_signal() releases the oldest waiter whose predicate holds, and dce_broadcast()
- * every such waiter, with or without a key. The key forms look only at waiters with that `key`, in
- * constant expected time; key 0 stands for the waiters that have none. All return how many they
- * released.
+ * dce_signal() chooses the oldest waiter whose predicate holds, and dce_broadcast() every such
+ * waiter, with or without a key. The key forms look only at waiters with that `key`, in constant
+ * expected time; key 0 stands for the waiters that have none. All return how many they chose. The
+ * caller holds the waiters' mutex and has already made its change, since their predicates run
+ * inside the call.
  *
- * A released waiter that finds its predicate false again keeps its place in line and passes the
- * signal on.
+ * A woken waiter that finds its predicate false again keeps its place in line and passes the signal
+ * on.
  *
  * A broadcast wakes only the first two waiters that have a predicate. Each of them, once it has the
- * mutex, wakes the next two that are still ready, and so on. The rest count as released, but go on
+ * mutex, wakes the next two that are still ready, and so on. The rest count as chosen, but go on
  * waiting without a wake-up if their predicate has turned false. If all the woken threads are slow
  * to run, the rest sleep until one does, a later signal finds nobody else, or their own deadline or
  * token ends the sleep. A caller wakes every waiter itself if it has a real-time policy, or if
@@ -105,25 +107,30 @@ RCV_API size_t dce_broadcast_unlock(dce_cond_t *cv, pthread_mutex_t *m);
 RCV_API size_t dce_signal_key_unlock(dce_cond_t *cv, pthread_mutex_t *m, uint64_t key);
 RCV_API size_t dce_broadcast_key_unlock(dce_cond_t *cv, pthread_mutex_t *m, uint64_t key);
 
-/** dce_wake_all - release every waiter, evaluating nothing
+/** dce_wake_all - wake every waiter, evaluating nothing
  *
  * For barriers, where every predicate is known to hold. Each waiter still checks its own, and waits
- * again if it is false. No wake-up waits for the mutex, as those of dce_broadcast() do. The caller
- * need not hold it. Returns how many it released, not counting those of an earlier broadcast.
+ * again if it is false. Unlike those of dce_broadcast(), the wake-ups do not wait for a woken
+ * thread to get the mutex. The caller need not hold it. Returns how many it chose, not counting
+ * those that an earlier broadcast chose.
  */
 RCV_API size_t dce_wake_all(dce_cond_t *cv);
 
 /** dce_notify_one, dce_notify_all - signal with or without the mutex
  *
- * These are correct wherever pthread_cond_signal(3) and pthread_cond_broadcast(3) are: without the
- * mutex, and before the change within one critical section. They return how many they released.
+ * dce_notify_one() wakes a waiter, and dce_notify_all() every waiter that can go on. They are
+ * correct wherever pthread_cond_signal(3) and pthread_cond_broadcast(3) are: the caller need not
+ * hold the mutex, and one that does may notify first and change the state afterwards. They never
+ * block on the mutex, and return how many waiters they chose.
  *
  * With glibc, they evaluate predicates if the caller holds the waiters' mutex, or if it is a plain
- * mutex and free, in which case they lock it meanwhile. They never block on it. Otherwise they
- * release the oldest waiter, or all, to check for themselves. A caller that holds the mutex always
- * releases at least one waiter, which looks again for the rest after the unlock. Until it has,
- * dce_cond_destroy() takes dce_notify_all() to have released every waiter, and a new wait with a
- * NULL predicate may be ended by it.
+ * mutex and free, in which case they lock it meanwhile. Otherwise they wake the oldest waiter, or
+ * all, to check for themselves.
+ *
+ * If the caller holds the mutex, its change may be still to come. So one waiter is woken even if
+ * none is ready, and looks again once it has the mutex. After dce_notify_all(), that waiter also
+ * repeats the broadcast for the others. Until it has, dce_cond_destroy() counts every waiter as
+ * chosen, and a new wait with a NULL predicate may be ended by the repeat.
  */
 RCV_API size_t dce_notify_one(dce_cond_t *cv);
 RCV_API size_t dce_notify_all(dce_cond_t *cv);

@@ -1,4 +1,5 @@
-/* Predicate waits on a plain pthread_cond_t, to convert a program one wait at a time.
+/* Predicate waits on a plain pthread_cond_t, to convert a program one wait at a time. A predicate
+ * is a function that tests the condition of the wait's loop.
  *
  *     while (!is_ready(job))                   becomes
  *         pthread_cond_wait(&cond, &mutex);    dce_pthread_wait(&cond, &mutex, is_ready, job);

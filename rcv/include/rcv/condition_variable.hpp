@@ -42,7 +42,7 @@ struct __attribute__((visibility("default"))) clock_watcher {
  * The members are those of the standard type. A notifier evaluates the waiters' predicates and
  * wakes those that can go on: notify_one() the oldest of them. It may hold the mutex or not, see
  * dce_notify_one(), and predicates run only under it. The object may be destroyed right after the
- * notify_all() that released its last waiter.
+ * notify_all() that chose its last waiter.
  *
  * Unlike the standard type, it needs pure predicates. They run any number of times on other
  * threads, and must not block, notify or reach a cancellation point.

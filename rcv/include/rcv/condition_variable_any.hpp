@@ -34,8 +34,8 @@ namespace rcv
  * With a std::mutex and no std::stop_token, prefer rcv::condition_variable.
  *
  * A time may be on any clock and of any size or sign. Waits are cancellation points. The lock is
- * held again however a wait ends, and std::terminate is called if locking it throws. Only the
- * constructor allocates.
+ * held again however a wait ends, and std::terminate is called if locking it throws. The
+ * constructor allocates, and waits do not in the steady state.
  */
 class condition_variable_any
 {

@@ -62,14 +62,15 @@ enum class mode : unsigned { rcv = RCV_MODE_RCV, dce = RCV_MODE_DCE };
  * ends a wait whose time has passed. Its now() then runs under the lock on other threads, and must
  * not need a lock that they hold. Such a waiter is not grouped.
  *
- * An exception from either callable leaves the call that submitted it, with the lock released.
+ * An exception from either callable leaves the call that submitted it, with the monitor unlocked.
  * After one from the predicate, neither is called again. What an action changed before it threw
  * stays changed. Of waiters with equal predicates, one gets each exception.
  *
  * read() and its siblings call `reader(const T &)` on the caller's thread, under rcv_read_lock().
  * Other readers and their predicates may run meanwhile. A time or a token ends the wait for the
  * predicate, but not that for the lock. If the predicate throws on another thread, the caller calls
- * it again. A submit from `reader` to the same monitor is EDEADLK.
+ * it again. A submit from `reader` to the same monitor is EDEADLK, within the limits of
+ * rcv_read_lock().
  *
  * An error of rcv_submit_opts() is thrown as std::system_error: EDEADLK for a submit from the
  * monitor's own action, and ETIMEDOUT, ECANCELED or EINVAL from submit_opts(). To destroy a monitor

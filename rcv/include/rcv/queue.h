@@ -22,8 +22,9 @@ typedef struct rcv_queue_s rcv_queue_t;
 /** rcv_queue_create, rcv_queue_close, rcv_queue_destroy - the life of a queue
  *
  * rcv_queue_create() makes a queue of `capacity` items of `item_size` bytes. `flags` is
- * RCV_MODE_RCV or RCV_MODE_DCE, which says whether a waiting push or pop is performed by the thread
- * that makes it possible or by its own. On an error `*q` is unchanged. A queue touches only as much
+ * RCV_MODE_RCV or RCV_MODE_DCE. In RCV mode a waiting push or pop is performed by the thread that
+ * makes it possible. In DCE mode the waiter is woken to perform it, and waits again if another call
+ * has taken the item or the room first. On an error `*q` is unchanged. A queue touches only as much
  * of its memory as its greatest length has needed. One of two kinds may be added to the mode:
  *
  * RCV_QUEUE_RENDEZVOUS makes a queue that holds nothing, and `capacity` must be 0. A push waits for
@@ -91,8 +92,8 @@ RCV_API int rcv_queue_pop_many(rcv_queue_t *q, void *items, size_t count, size_t
 
 /** rcv_queue_length - count the items in a queue
  *
- * The number was true at some moment during the call, and other threads may have changed it since.
- * Pushes and pops pause for that moment. A rendezvous always gives 0.
+ * Returns the number of items. It was true at some moment during the call, and other threads may
+ * have changed it since. Pushes and pops pause for that moment. A rendezvous always gives 0.
  */
 RCV_API size_t rcv_queue_length(rcv_queue_t *q);
 

@@ -1,5 +1,7 @@
-/* A lock with one condition variable, whose holder evaluates the waiters' predicates and, in RCV
- * mode, runs their actions too.
+/* A remote condition variable (RCV): a lock and a condition variable in one. A waiting thread hands
+ * over a predicate, the function that tests its condition, and may add an action, the function to
+ * run once that is true. The thread that holds the lock evaluates the predicate, and by default
+ * runs the action too.
  *
  *     static rcv_t r = RCV_INIT;
  *     static bool has_funds(void *amount) { return balance >= *(int *)amount; }
@@ -11,10 +13,14 @@
  *     balance += 100;
  *     rcv_unlock(&r);                                          // runs withdraw
  *
- * A NULL predicate is always true. A call that returns 0 has run its action once, and the action's
- * writes are visible. After an error the action has not run and never will. POSIX signals do not
- * end a wait, and no call here is a cancellation point, though the caller's own action may contain
- * one.
+ * A waiter is ready when its predicate is true. A signal chooses ready waiters, which are then
+ * woken. A post is an action that its caller does not wait for, and the backlog is the posts that
+ * the holder has yet to look at.
+ *
+ * A NULL predicate is always true. A waiting call that returns 0 has run its action once, and the
+ * action's writes are visible. After an error the action has not run and never will. POSIX signals
+ * do not end a wait, and no call here is a cancellation point, though the caller's own action may
+ * contain one.
  */
 #ifndef RCV_RCV_H
 #define RCV_RCV_H
@@ -42,9 +48,9 @@ typedef struct RCV_OPAQUE RCV_CAPABILITY rcv_s {
 /** rcv_init, rcv_destroy - set up and retire a remote condition variable
  *
  * `flags` is a mode, optionally with RCV_MANUAL_SIGNAL. In RCV_MODE_RCV the lock holder runs a
- * waiting action. In RCV_MODE_DCE it only evaluates the predicate, and the waiter takes the lock
- * and runs its own action. RCV_INIT or zeroed memory is an object in RCV_MODE_RCV. The object must
- * not be copied or moved while in use.
+ * waiting action. In RCV_MODE_DCE (delegated condition evaluation) it only evaluates the predicate,
+ * and the waiter takes the lock and runs its own action. RCV_INIT or zeroed memory is an object in
+ * RCV_MODE_RCV. The object must not be copied or moved while in use.
  *
  * Waiters without a key are signalled at every unlock and after every action. With
  * RCV_MANUAL_SIGNAL only rcv_signal() and its siblings choose them.
@@ -65,15 +71,17 @@ typedef struct RCV_OPAQUE RCV_CAPABILITY rcv_s {
 RCV_API int rcv_init(rcv_t *r, unsigned flags);
 RCV_API int rcv_destroy(rcv_t *r);
 
-/** rcv_lock, rcv_trylock, rcv_unlock - take and release the lock
+/** rcv_lock, rcv_trylock, rcv_unlock - lock and unlock
  *
- * The lock is not recursive. A running thread may overtake one that is still waking. A thread that
- * has woken in vain a few times gets the lock handed to it. rcv_unlock() first runs pending posts
- * and, in RCV mode, the actions that are ready.
+ * rcv_lock() waits for the lock, and rcv_trylock() takes it only if it is free. rcv_unlock() first
+ * runs pending posts and, in RCV mode, the actions that are ready. The lock is not recursive. A
+ * running thread may overtake one that is still waking, but a thread that has woken in vain a few
+ * times gets the lock handed to it.
  *
  * The lock is never free while there is a backlog of posts, so rcv_trylock() fails then. When it
- * succeeds it only borrows the lock: a post that another object's action makes meanwhile is left to
- * that action's thread, which waits for the unlock.
+ * succeeds it only borrows the lock, which means that it does not take on other threads' backlog. A
+ * post that another object's action makes meanwhile is left to that action's thread, which waits
+ * for the unlock.
  *
  * Errors:
  *   EDEADLK  Locking from the holder, or from one of the object's callbacks.
@@ -100,11 +108,12 @@ RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
  * A reader may take the read lock again, but gets an error if it would have to wait. From
  * rcv_lock(), rcv_trylock(), rcv_submit(), rcv_serve() and rcv_future_wait() it gets EDEADLK, and
  * from rcv_unlock() and rcv_wait_action() EPERM. Its signals and rcv_advance() do nothing and
- * return 0. Its posts are refused at the bound, as the holder's are.
+ * return 0. At the bound of rcv_post() its posts get EAGAIN, as the holder's do.
  *
- * These checks know four read locks of each thread at a time. With a further one, such misuse may
- * hang, or unlock for another reader. Calls from a predicate that a reader evaluates itself are not
- * checked, and neither are a reader's writes.
+ * These checks cover the four read locks that a thread can record at a time. Under a further one,
+ * such misuse may hang or unlock for another reader, and a post past the bound blocks instead of
+ * being refused. Calls from a predicate that a reader evaluates itself are not checked, and neither
+ * are a reader's writes.
  *
  * Errors:
  *   EDEADLK  Locking from the writer or from one of the object's callbacks. Or rcv_read_lock() by a
@@ -124,11 +133,13 @@ RCV_API int rcv_read_unlock(rcv_t *r) RCV_RELEASES_SHARED(r);
  * is true. The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t.
  *
  * A reader returns as a reader. An unlock or a broadcast wakes the ready readers together, as far
- * as the oldest ready waiter that is not one. They have the lock from that unlock on.
+ * as the oldest ready waiter that is not one. They have the lock from that unlock on. If a waiting
+ * reader's thread has posts to run on other objects, it leaves the waiters to run them, and loses
+ * its place. With a NULL `pred` and no threshold it then returns 0 without a signal.
  *
  * With a NULL `pred` and no threshold, the call sleeps until the next signal, or the repeat of a
- * broadcast in DCE mode. Under automatic signalling every release by another thread is one, so two
- * threads that loop on such a wait keep waking each other. Give them predicates, or use
+ * broadcast in DCE mode. Under automatic signalling every unlock by another writer is a signal, so
+ * two threads that loop on such a wait keep waking each other. Give them predicates, or use
  * RCV_MANUAL_SIGNAL.
  *
  * Errors:
@@ -145,8 +156,8 @@ RCV_API int rcv_wait_opts(rcv_t *r, rcv_pred_fn pred, void *arg, const rcv_opts_
 /** rcv_wait_action, rcv_wait_action_opts - finish a critical section with a guarded action
  *
  * The caller holds the lock. `action(action_arg)` runs under it, directly after `pred(pred_arg)`
- * was found true. The call returns with the lock released, after every error but EPERM and EDEADLK
- * too. Options and errors are those of rcv_wait_opts(), except that a wait ends as in
+ * was found true. The call unlocks before it returns, even after an error, unless that is EPERM or
+ * EDEADLK. Options and errors are those of rcv_wait_opts(), except that a wait ends as in
  * rcv_submit_opts(). A NULL `action` is EINVAL.
  */
 RCV_API int rcv_wait_action(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
@@ -164,9 +175,10 @@ RCV_API int rcv_wait_action_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv
  * deadline and the token also end the wait for the lock. If they race a signaler, success wins: a
  * waiter that has been chosen waits for the outcome, however long the lock is held.
  *
- * When the deadline passes during the wait, the call takes a last look at its predicate if the lock
- * is free. It also waits for the lock, for a short time for each holder, while older waiters are
- * chosen and may still have its signal. A token ends the wait without a last look.
+ * When the deadline passes during the wait, the call evaluates its predicate once more if the lock
+ * is free, and succeeds if it is true. If older waiters have been chosen and may yet pass a signal
+ * on, it waits for the lock to do so, but only briefly for each holder. A token ends the wait
+ * without this last look.
  *
  * Errors:
  *   ETIMEDOUT  The deadline passed.
@@ -179,18 +191,21 @@ RCV_API int rcv_submit(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn
 RCV_API int rcv_submit_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
                             void *action_arg, const rcv_opts_t *opts) RCV_EXCLUDES(r);
 
-/** rcv_signal, rcv_broadcast, rcv_signal_key, rcv_broadcast_key - release waiters that are ready
+/** rcv_signal, rcv_broadcast, rcv_signal_key, rcv_broadcast_key - choose waiters that are ready
  *
- * Call these with the lock held; otherwise they take it for the length of the call. rcv_signal()
- * releases the oldest waiter whose predicate holds, with or without a key. rcv_broadcast() goes on,
- * oldest first, until no waiter is ready. The key forms look only at waiters with that `key`, in
- * constant expected time; key 0 stands for the waiters that have none.
+ * rcv_signal() chooses the oldest waiter whose predicate holds, with or without a key.
+ * rcv_broadcast() goes on, oldest first, until no waiter is ready. The key forms look only at
+ * waiters with that `key`, in constant expected time; key 0 stands for the waiters that have none.
+ * A caller that does not hold the lock takes it for the length of the call.
  *
  * They return how many they chose. In RCV mode those waiters' actions have run by then, so the
- * protected state may have changed. The waiters wake after the unlock. Those that need the lock
- * themselves, in DCE mode or in rcv_wait(), then take it in that order, and a broadcast that chose
- * an action is repeated after the last. A broadcast does not run an action ahead of an older waiter
- * of that kind: the rest of it follows that waiter's turn, and is not counted.
+ * protected state may have changed. The waiters are woken after the unlock.
+ *
+ * A waiter in DCE mode or in rcv_wait() needs the lock itself, and such waiters take it in the
+ * order in which they were chosen. If a broadcast chose one that has an action, the broadcast is
+ * repeated after the last of them. A broadcast also stops before it would run an action ahead of an
+ * older such waiter, and goes on once that waiter has had the lock. The result leaves out the
+ * waiters that are chosen then.
  *
  * Waiters that a later call chooses may act before these. So an action that can make a keyed or
  * manually signalled waiter ready should signal it.
@@ -202,15 +217,21 @@ RCV_API size_t rcv_broadcast(rcv_t *r);
 RCV_API size_t rcv_signal_key(rcv_t *r, uint64_t key);
 RCV_API size_t rcv_broadcast_key(rcv_t *r, uint64_t key);
 
-/** rcv_advance, rcv_sequence - release the waiters whose threshold is reached
+/** rcv_advance, rcv_sequence - choose the waiters whose threshold is reached
  *
- * An object has a sequence number, which starts at 0 and never falls. rcv_advance() raises it to
- * `sequence`, and does nothing if it is already that high. It releases the waiters reached, lowest
- * threshold first and then oldest first, in amortized logarithmic time each. One whose predicate is
- * false goes on as an ordinary waiter. Behind a waiter that needs the lock itself, a delegated
- * action or a post, and all behind it, get their turn after that waiter and are not counted. So
- * does a waiter whose predicate is false, behind an action in DCE mode. The lock, the result and
- * the use inside an action are as for rcv_signal(), with either kind of signalling.
+ * An object has a sequence number, which starts at 0 and never falls. A call with the `threshold`
+ * option waits until the number is at least that high. rcv_advance() raises the number to
+ * `sequence`, unless it is already that high, and returns how many waiters it chose. It takes those
+ * whose threshold is now reached, lowest threshold first and then oldest first, in amortized
+ * logarithmic time each. It chooses each whose predicate is true, and the others go on as ordinary
+ * waiters. The lock and the use inside an action are as for rcv_signal(), with either kind of
+ * signalling.
+ *
+ * A chosen waiter in DCE mode or in rcv_wait() acts only once it has woken and taken the lock. To
+ * keep the order, the advance pauses behind such a waiter when the next is an action or post that
+ * the holder would run. It also pauses when the chosen waiter has an action and the next predicate
+ * is false, since that action may make it true. The advance goes on once the chosen waiter has had
+ * the lock, and the result leaves out the waiters that are chosen then.
  *
  * rcv_sequence() reads the number, with or without the lock.
  */
@@ -219,32 +240,37 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
 
 /** rcv_post, rcv_post_opts - hand over an action without waiting for its result
  *
- * `action` gets a copy of the `size` bytes at `data`, aligned for any standard type, or NULL if
- * `data` is NULL and `size` is 0. `pred_arg` is not copied. A post without a predicate or threshold
- * is called plain. One thread's plain posts to an object run in order, and before that thread's
- * next lock or submit there.
+ * rcv_post() has `action` run under the lock once `pred(pred_arg)` is true, and does not wait for
+ * that. `action` gets a copy of the `size` bytes at `data`, aligned for any standard type, or NULL
+ * if `data` is NULL and `size` is 0. `pred_arg` is not copied. A post without a predicate or
+ * threshold is called plain. One thread's plain posts to an object run in order, and before that
+ * thread's next lock or submit there.
  *
- * If the lock is free, the caller runs the action before it returns, in either mode. If not, the
- * post joins the object's backlog, which the holder runs when it unlocks. A server runs all posts,
- * see rcv_serve(). A post from inside an action never runs inside that action: the thread runs it
- * after it has unlocked, unless another thread has by then.
+ * If the lock is free and the post is ready, the caller runs the action before it returns, in
+ * either mode. If the lock is held, the post joins the object's backlog, which the holder runs when
+ * it unlocks. A server runs all posts, see rcv_serve(). A post from inside an action never runs
+ * inside that action: the thread runs it after it has unlocked, unless another thread has by then.
  *
- * The backlog is bounded. Once its owner has been given RCV_POST_MAX_COUNT posts, or
- * RCV_POST_MAX_BYTES of data with each post counted in whole KiB, a further poster waits until the
- * backlog has shrunk, and may then have to run the rest. A plain post from an action of another
- * object never waits and is never refused for the bound: its thread waits after it has unlocked.
- * Posts whose predicate is false count against the bound until they run or are dropped.
+ * Pending posts are bounded: by RCV_POST_MAX_COUNT posts, and by RCV_POST_MAX_BYTES of data with
+ * each post rounded up to whole KiB. A post whose predicate is false counts until it runs or is
+ * dropped. Posts that have run may count until the backlog is empty or passes to another thread.
  *
- * A plain post of at most 64 bytes, without `future` or `discard`, allocates nothing once the
- * object's buffer has grown to its usual backlog. rcv_destroy() frees that buffer.
+ * At the bound, a plain post from outside any action is accepted, but the call is held back: it
+ * waits until the backlog has shrunk, and may have to run the rest itself. A plain post from an
+ * action of another object is accepted and returns at once, and its thread is held back after it
+ * has unlocked. A post with a predicate or threshold gets EAGAIN. So does one from the object's
+ * holder, reader or action, which cannot wait; but other threads' small posts do not count against
+ * a plain one.
+ *
+ * A small post is a plain one of at most 64 bytes, without `future` or `discard`. It allocates
+ * nothing once the object's buffer has grown to its usual backlog. rcv_destroy() frees that buffer.
  *
  * The options are `key`, `threshold`, `future` and `discard`. If `future` is set, it receives a
  * handle, see rcv_future_wait(). If the post is accepted but never runs, `discard` gets the copy in
  * place of `action`, on the thread that dropped the post. After an error neither is called.
  *
  * Errors:
- *   EAGAIN   The post has a predicate or threshold, and the pending posts are at the bound. Or the
- *            caller is the holder or one of the object's actions, and its own posts are.
+ *   EAGAIN   The post was refused at the bound.
  *   ENOMEM   No memory for the copy.
  *   EDEADLK  The caller is one of the object's predicates.
  *   EINVAL   `r` or `action` is NULL, only one of `data` and `size` is zero, `size` overflows, or
@@ -259,14 +285,15 @@ RCV_API int rcv_post_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action
 
 /** rcv_serve - lend the calling thread to an object, to run its posts
  *
- * For a program with a core to spare: the protected state then stays in that core's cache. While
- * the call lasts it runs every post, and posters only add to the backlog. Other threads can still
- * lock, submit and wait. The server sleeps when there is nothing to do. While it is held back
- * by another object's bound, a thread that has to wait for its own posts runs them itself.
+ * The caller becomes the object's server: while the call lasts it runs the posts, and posters only
+ * add to the backlog. This suits a program with a core to spare, since the protected state stays in
+ * that core's cache. Other threads can still lock, submit and wait. The server sleeps when there is
+ * nothing to do. While it is held back by another object's bound, a thread that has to wait for its
+ * own posts runs them itself.
  *
- * The options are `deadline`, `clock` and `cancel`, and without one of those the call never
- * returns. Before it returns it runs what is left of the backlog, unless a holder has taken that
- * over. So a chain of actions that keep posting must end for it to return.
+ * The options are `deadline`, `clock` and `cancel`, and without a deadline or a token the call
+ * never returns. Before it returns it runs what is left of the backlog, unless a holder has taken
+ * that over. So a chain of actions that keep posting must end for it to return.
  *
  * Errors:
  *   ECANCELED  The token fired.
@@ -287,9 +314,10 @@ RCV_API size_t rcv_discard_posts(rcv_t *r);
 
 /** rcv_future_wait, rcv_future_poll, rcv_future_data - learn the outcome of a post
  *
- * rcv_future_wait() returns 0 once the post's action has run and that holder has released the
- * lock. Any number of threads may wait. `opts` may be NULL, or give `deadline`, `clock` and
- * `cancel`, which end the wait and leave the post pending. rcv_future_poll() never blocks.
+ * A future is the handle that rcv_post_opts() gives for a post. rcv_future_wait() returns 0 once
+ * the post's action has run and the thread that ran it has unlocked. Any number of threads may
+ * wait. `opts` may be NULL, or give `deadline`, `clock` and `cancel`, which end the wait and leave
+ * the post pending. rcv_future_poll() never blocks.
  *
  * rcv_future_data() returns the post's copy of its data, in which the action can leave a result.
  * Read it after the post has run, and before rcv_future_release().
@@ -311,8 +339,8 @@ RCV_API void *rcv_future_data(rcv_future_t *future);
  * When rcv_future_withdraw() returns 0, the action never runs and `discard` has been called. It
  * does not wait for the lock.
  *
- * Release every handle once, when no other call is using it. A pending post stays pending. A handle
- * may outlive its object. Releasing NULL does nothing.
+ * Call rcv_future_release() once for every handle, when no other call is using it. A pending post
+ * stays pending. A handle may outlive its object. A NULL handle is ignored.
  *
  * Errors:
  *   EALREADY  The action has started, or the post was already withdrawn or discarded.

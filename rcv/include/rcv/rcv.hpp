@@ -1,7 +1,7 @@
 /* For C++17: includes the condition variables, the monitor and the queue.
  *
- * Callables are never copied to the heap, so a wait allocates nothing. With -fno-exceptions, an
- * error that would be thrown is printed, and the program aborts.
+ * Callables are never copied to the heap, so a wait allocates nothing in the steady state. With
+ * -fno-exceptions, an error that would be thrown is printed, and the program aborts.
  */
 #ifndef RCV_RCV_HPP
 #define RCV_RCV_HPP
