@@ -255,12 +255,12 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
  * each post rounded up to whole KiB. A post whose predicate is false counts until it runs or is
  * dropped. Posts that have run may count until the backlog is empty or passes to another thread.
  *
- * At the bound, a plain post from outside any action is accepted, but the call is held back: it
- * waits until the backlog has shrunk, and may have to run the rest itself. A plain post from an
- * action of another object is accepted and returns at once, and its thread is held back after it
- * has unlocked. A post with a predicate or threshold gets EAGAIN. So does one from the object's
- * holder, reader or action, which cannot wait; but other threads' small posts do not count against
- * a plain one.
+ * At the bound, a plain post from outside any action and without the lock is accepted, but the call
+ * is held back: it waits until the backlog has shrunk, and may have to run the rest itself. A plain
+ * post from an action of another object is accepted and returns at once, and its thread is held
+ * back after it has unlocked. A post with a predicate or threshold gets EAGAIN. So does one from
+ * the object's holder, reader or action, which cannot wait; but other threads' small posts do not
+ * count against a plain one.
  *
  * A small post is a plain one of at most 64 bytes, without `future` or `discard`. It allocates
  * nothing once the object's buffer has grown to its usual backlog. rcv_destroy() frees that buffer.
