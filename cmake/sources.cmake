@@ -8,7 +8,7 @@ else()
 endif()
 list(APPEND RCV_SEAM_SOURCES
      core/os/detector.c core/os/sys_posix.c
-     core/park/spin.c rcv/backoff.c)
+     core/park/spin.c rcv/backoff.c rcv/pace.c)
 set(RCV_CORE_SOURCES
     core/os/semaphore.c core/os/version.c
     core/park/counters.c core/park/guard.c core/park/opts.c core/park/park.c core/park/parker.c

@@ -1,5 +1,6 @@
 #include "rcv/acquire.h"
 
+#include "rcv/backoff.h"
 #include "rcv/errands.h"
 #include "rcv/turn.h"
 #include "rcv/unlock.h"

@@ -4,22 +4,11 @@
 #include "core/park/thread.h"
 #include "core/park/tuning.h"
 
-static uint64_t least(uint64_t a, uint64_t b)
-{
-    return a < b ? a : b;
-}
-
 /* The time since `began`, less what reading the clock takes. */
 static uint64_t net_time_since(uint64_t began)
 {
     const uint64_t ended = rcv_sys_now_ns(), reading = rcv_sys_now_ns() - ended;
-    return ended - began - least(reading, ended - began);
-}
-
-static void pause_for(uint64_t span)
-{
-    const uint64_t now = rcv_sys_now_ns();
-    rcv_spin_pause(NULL, NULL, now, now + span);
+    return ended - began - rcv_least(reading, ended - began);
 }
 
 bool rcv_backoff(struct rcv_backoff *backoff)
@@ -28,7 +17,7 @@ bool rcv_backoff(struct rcv_backoff *backoff)
     const bool in_vain = rcv_self()->history.is_confined && backoff->gap > RCV_BACKOFF_FIRST_NS;
     if (backoff->gap > RCV_BACKOFF_PATIENCE_NS || in_vain || !rcv_spin_allowed())
         return false;
-    pause_for(backoff->gap);
+    rcv_spin_pause_for(backoff->gap);
     return true;
 }
 
@@ -55,11 +44,12 @@ static bool stays_busy(const _Atomic uint32_t *word, uint32_t epoch, uint64_t ga
 {
     struct rcv_thread *self = rcv_self();
     uint32_t before = atomic_load_explicit(word, memory_order_relaxed) / epoch;
-    for (uint64_t spent = 0; spent < span; spent += gap, gap = least(2 * gap, RCV_DEFER_MOST_NS)) {
-        pause_for(gap);
+    for (uint64_t spent = 0; spent < span;
+         spent += gap, gap = rcv_least(2 * gap, RCV_DEFER_MOST_NS)) {
+        rcv_spin_pause_for(gap);
         const uint64_t began = rcv_sys_now_ns();
         const uint32_t seen = atomic_load_explicit(word, memory_order_relaxed) / epoch;
-        const uint64_t look = least(net_time_since(began), RCV_DEFER_FIRST_NS);
+        const uint64_t look = rcv_least(net_time_since(began), RCV_DEFER_FIRST_NS);
         const uint64_t unlocks = (seen - before) % (UINT32_MAX / epoch + 1);
         if (unlocks)
             self->line_move = (uint32_t)((3 * (uint64_t)self->line_move + look) / 4);
@@ -92,8 +82,8 @@ bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch)
         return false;
     }
     const uint64_t run = 2 * (uint64_t)self->streak * shared_cost(self);
-    const uint64_t owed = least(run, RCV_LOCK_TURN_NS);
-    const uint64_t awake = least(owed, 2 * (uint64_t)RCV_DEFER_MOST_NS);
+    const uint64_t owed = rcv_least(run, RCV_LOCK_TURN_NS);
+    const uint64_t awake = rcv_least(owed, 2 * (uint64_t)RCV_DEFER_MOST_NS);
     const bool was_busy = self->streak > 1;
     self->streak = 0;
     if (!was_busy || !rcv_spin_allowed() ||
@@ -133,17 +123,8 @@ void rcv_backoff_end_hold(uint64_t began)
     if (!began)
         return;
     struct rcv_thread *self = rcv_self();
-    const uint64_t hold = least(net_time_since(began), RCV_COLD_HOLD_MOST_NS);
+    const uint64_t hold = rcv_least(net_time_since(began), RCV_COLD_HOLD_MOST_NS);
     self->cold_hold = (uint32_t)((3 * (uint64_t)self->cold_hold + hold) / 4 + 1);
-}
-
-void rcv_backoff_collided(void)
-{
-    struct rcv_thread *self = rcv_self();
-    self->post_gap =
-        (uint32_t)least(2 * (uint64_t)self->post_gap + RCV_BACKOFF_FIRST_NS, RCV_POST_GAP_MOST_NS);
-    if (rcv_spin_allowed())
-        pause_for(self->post_gap);
 }
 
 void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch)
@@ -154,63 +135,6 @@ void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch)
     self->owes = 0;
 }
 
-/* Returns false while the threads are to go on sharing the lock. */
-static bool begin_gathering(struct rcv_gather *gather, const struct rcv_sharing *sharing,
-                            uint32_t unlocks)
-{
-    gather->began = rcv_sys_now_ns();
-    const uint64_t shared_for = gather->began - sharing->since;
-    gather->gap =
-        least(shared_for / ((uint64_t)(unlocks - sharing->unlocks) + 1), RCV_GATHER_GAP_NS);
-    return shared_for >= sharing->at_least;
-}
-
-/* Even a stream that pays is broken off after a turn, to see again what sharing gives. */
-static bool pays_to_gather(struct rcv_gather *gather, struct rcv_sharing *sharing, uint32_t unlocks,
-                           size_t posts)
-{
-    if (!gather->span)
-        return begin_gathering(gather, sharing, unlocks);
-    const uint64_t now = rcv_sys_now_ns();
-    const bool lasted = now - gather->began > RCV_LOCK_TURN_NS;
-    if (posts * gather->gap >= gather->span && !lasted)
-        return true;
-    const bool paid = now - gather->began > 4 * (uint64_t)RCV_GATHER_MOST_NS;
-    const uint64_t longer = least(2 * (uint64_t)sharing->at_least, RCV_LOCK_TURN_NS);
-    *sharing =
-        (struct rcv_sharing){now, unlocks, (uint32_t)((paid ? 0 : longer) + RCV_GATHER_MOST_NS)};
-    return false;
-}
-
-bool rcv_backoff_will_gather(struct rcv_gather *gather, struct rcv_sharing *sharing,
-                             uint32_t unlocks, size_t posts)
-{
-    if (!rcv_spin_allowed() ||
-        !(sharing ? pays_to_gather(gather, sharing, unlocks, posts) : posts > 1)) {
-        gather->span = 0;
-        return false;
-    }
-    gather->span = gather->span ? least(2 * gather->span, RCV_GATHER_MOST_NS) : RCV_GATHER_FIRST_NS;
-    return true;
-}
-
-struct watched_bit {
-    const _Atomic uint32_t *word;
-    uint32_t bit;
-};
-
-static bool is_set(void *arg)
-{
-    const struct watched_bit *watched = arg;
-    return atomic_load_explicit(watched->word, memory_order_relaxed) & watched->bit;
-}
-
-void rcv_backoff_gather(const struct rcv_gather *gather, const _Atomic uint32_t *word, uint32_t bit)
-{
-    const uint64_t now = rcv_sys_now_ns();
-    rcv_spin_pause(is_set, &(struct watched_bit){word, bit}, now, now + gather->span);
-}
-
 void rcv_backoff_follow(const _Atomic uint32_t *word, uint32_t bit)
 {
     /* Rare looks leave the line with the leader, which has fetched it ahead. */
@@ -218,7 +142,7 @@ void rcv_backoff_follow(const _Atomic uint32_t *word, uint32_t bit)
         if (atomic_load_explicit(word, memory_order_relaxed) & bit)
             return;
         const uint64_t gap = RCV_BACKOFF_FIRST_NS + spent / 8;
-        pause_for(gap);
+        rcv_spin_pause_for(gap);
         spent += gap;
     }
 }

@@ -21,7 +21,7 @@ bool rcv_backoff_briefly(const _Atomic uint32_t *word, uint32_t bit);
  * back. So a loser keeps away while that lasts, for a time in proportion to its own last run of
  * acquisitions: busy threads take long turns, and an occasional one never defers.
  *
- * *word grows by `epoch` at each release. True if the time owed is long. The caller then sleeps in
+ * *word grows by `epoch` at each unlock. True if the time owed is long. The caller then sleeps in
  * line, and sits out the rest, awake, when it is first there and has been called. */
 bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch);
 void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch);
@@ -39,34 +39,6 @@ void rcv_backoff_follow(const _Atomic uint32_t *word, uint32_t bit);
 /* These go round an action that follows another core's, to learn what sharing the lock costs. */
 uint64_t rcv_backoff_begin_hold(void);
 void rcv_backoff_end_hold(uint64_t began);
-
-/* A poster that has found another in its way pauses, for twice as long each time. Each post that
- * goes straight in shortens that, so the posters take turns in runs. */
-void rcv_backoff_collided(void);
-
-static inline void rcv_backoff_went_straight_in(void)
-{
-    rcv_this_thread.post_gap -= rcv_this_thread.post_gap / RCV_POST_GAP_DECAY;
-}
-
-/* A turn's, and an object's. Both start zeroed. */
-struct rcv_gather {
-    uint64_t began, span; /* of the first wait, and the length of the last */
-    uint64_t gap;         /* between two unlocks, before it began */
-};
-
-struct rcv_sharing {
-    uint64_t since;             /* the last gathering ended */
-    uint32_t unlocks, at_least; /* the count then, and the time until the next may begin */
-};
-
-/* For a holder that has just run `posts` from one swap of the mailbox: whether to wait for more. It
- * does while they come faster than the threads got through the lock by sharing it. A server has
- * nothing else to do, and passes no `sharing`. The second call waits, or until *word has `bit`. */
-bool rcv_backoff_will_gather(struct rcv_gather *gather, struct rcv_sharing *sharing,
-                             uint32_t unlocks, size_t posts);
-void rcv_backoff_gather(const struct rcv_gather *gather, const _Atomic uint32_t *word,
-                        uint32_t bit);
 
 /* The present time, and whether a thread that was woken at such a time has been slow to run. */
 uint32_t rcv_backoff_stamp(void);

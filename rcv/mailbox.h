@@ -17,8 +17,8 @@
 #include "core/park/guard.h"
 #include "core/park/tuning.h"
 #include "rcv/alloc.h"
-#include "rcv/backoff.h"
 #include "rcv/call.h"
+#include "rcv/pace.h"
 
 /* One number bounds both count and bytes: a post takes a credit for each started KiB of data. */
 #ifndef RCV_POST_CREDITS

@@ -1,5 +1,6 @@
 #include "rcv/turn.h"
 
+#include "rcv/backoff.h"
 #include "rcv/chosen.h"
 #include "rcv/errands.h"
 
@@ -73,13 +74,13 @@ static void let_posts_gather(struct rcv_turn *turn, struct rcv_batch *b)
     struct rcv_object *r = b->r;
     struct rcv_mailbox *box = rcv_object_mailbox(r);
     if (!b->delegated || (!turn->serving && (rcv_lock_word(&r->lock) & RCV_BORROWED)) ||
-        !rcv_backoff_will_gather(&turn->gather, turn->serving ? NULL : &box->sharing,
-                                 rcv_lock_word(&r->lock) / RCV_EPOCH, box->taken.count))
+        !rcv_pace_will_gather(&turn->gather, turn->serving ? NULL : &box->sharing,
+                              rcv_lock_word(&r->lock) / RCV_EPOCH, box->taken.count))
         return;
     rcv_count_batch(b->delegated);
     b->delegated = 0;
     rcv_guard_unlock_with(&r->lock.word, RCV_WORK, 0);
-    rcv_backoff_gather(&turn->gather, &r->lock.word, RCV_WORK);
+    rcv_pace_gather(&turn->gather, &r->lock.word, RCV_WORK);
     rcv_object_guard(r);
     rcv_batch_start_over(b); /* waiters may have left meanwhile */
 }

@@ -4,8 +4,8 @@
 #ifndef RCV_RCV_TURN_H
 #define RCV_RCV_TURN_H
 
-#include "rcv/backoff.h"
 #include "rcv/batch.h"
+#include "rcv/pace.h"
 
 /* Starts zeroed, but for `serving`. */
 struct rcv_turn {

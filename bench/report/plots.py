@@ -214,7 +214,7 @@ def figures(rows: list[Row]) -> list[Figure]:
     rows = [row for row in rows if row["workload"] not in SHAPES]
     normal = select(rows, condition="normal")
     slots = select(normal, workload="slots")
-    classic = ("broadcast", "mockup", "dce-cond", "dce", "rcv")
+    classic = ("pthread", "nsync", "abseil", "broadcast", "dce", "rcv")
     paper = [row for row in slots if row["impl"] in classic and int(row["threads"]) < 1000]
     hostile = [select(rows, condition=condition) for condition in ("pinned", "busy")]
     queues = [row for row in normal if row["capacity"]]

@@ -27,6 +27,17 @@ void rcv_spin_slept(void);
  * ends it too. */
 bool rcv_spin_pause(rcv_poll_fn done, void *arg, uint64_t now, uint64_t end);
 
+static inline void rcv_spin_pause_for(uint64_t span)
+{
+    const uint64_t now = rcv_sys_now_ns();
+    rcv_spin_pause(NULL, NULL, now, now + span);
+}
+
+static inline uint64_t rcv_least(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
 /* Returns once *word lacks `bit`, or after a short while. */
 void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit);
 

@@ -56,7 +56,8 @@
  * whose deadline has passed (block.c), and a post that finds a borrower there (owner.c). */
 #define RCV_LONG_HOLD_NS 100000000
 
-/* Looks at a held guard before sleeping on it. Long enough to outlast a scan (slots, 1,000). */
+/* Pauses at a held guard, with ever fewer looks, before sleeping on it. Long enough to outlast a
+ * scan (slots, 1,000). */
 #define RCV_GUARD_SPINS 200
 
 /* A loser looks at the lock so often at once, then after a gap that doubles. After its patience,
@@ -78,7 +79,7 @@
 #define RCV_COLD_HOLD_MOST_NS 2000
 
 /* A submit is crowded if the lock changes hands so often while it spins in vain. Its thread then
- * joins groups until so many in a row were small, or takes turns if it is back within this time.
+ * joins groups until so many in a row were small, or takes turns if it is back within this time
  * (heap, on 80 simulated cores). */
 #define RCV_CROWD_UNLOCKS 4
 #define RCV_LONE_COMBINES 16

@@ -231,9 +231,9 @@ static int deliver(struct rcv_object *r, struct post *post)
 static bool append_quickly(struct rcv_mailbox *box, struct rcv_mail head, const void *data)
 {
     if (rcv_guard_try(&box->guard)) {
-        rcv_backoff_went_straight_in();
+        rcv_pace_went_straight_in();
     } else {
-        rcv_backoff_collided();
+        rcv_pace_collided();
         rcv_guard_lock(&box->guard);
     }
     const bool quick = (rcv_mailbox_state(box) & RCV_MAILBOX_OPEN) &&

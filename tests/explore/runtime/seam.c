@@ -7,6 +7,7 @@
 #include "explore/runtime/search.h"
 #include "explore/runtime/trace.h"
 #include "rcv/backoff.h"
+#include "rcv/pace.h"
 
 const struct timespec any_time = {.tv_sec = 1000};
 
@@ -214,7 +215,7 @@ void rcv_backoff_end_hold(uint64_t began)
     (void)began;
 }
 
-void rcv_backoff_collided(void) {}
+void rcv_pace_collided(void) {}
 
 uint32_t rcv_backoff_stamp(void)
 {
@@ -227,14 +228,14 @@ bool rcv_backoff_was_slow(uint32_t stamp)
     return false;
 }
 
-bool rcv_backoff_will_gather(struct rcv_gather *gather, struct rcv_sharing *sharing,
-                             uint32_t unlocks, size_t posts)
+bool rcv_pace_will_gather(struct rcv_gather *gather, struct rcv_sharing *sharing, uint32_t unlocks,
+                          size_t posts)
 {
     (void)gather, (void)sharing, (void)unlocks, (void)posts;
     return search_fault(SPIN, 1, true);
 }
 
-void rcv_backoff_gather(const struct rcv_gather *gather, const _Atomic uint32_t *word, uint32_t bit)
+void rcv_pace_gather(const struct rcv_gather *gather, const _Atomic uint32_t *word, uint32_t bit)
 {
     (void)gather, (void)bit;
     memory_access(word, sizeof *word, ATOMIC | READ, CALLER);
