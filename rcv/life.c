@@ -31,7 +31,8 @@ static bool is_in_use(struct rcv_object *r)
         return true;
     rcv_object_visit_mail(r, false, count_mail, &posts);
     const bool grouped = box && atomic_load_explicit(&box->group, memory_order_relaxed);
-    return posts || grouped || (box && box->server) || rcv_waitq_list(&r->waitq) || r->lock.line || r->inbox;
+    return posts || grouped || (box && box->server) || rcv_waitq_list(&r->waitq) || r->lock.line ||
+           r->inbox;
 }
 
 int rcv_destroy(rcv_t *r)

@@ -98,7 +98,8 @@ static uint64_t give_way(struct rcv_spin_history *history, const struct rcv_spin
     if (well_used)
         history->pauses = (struct rcv_spin_record){0}; /* it is this thread's turn now */
     if (well_used || away <= RCV_STALL_NS) {
-        history->quick_yields += history->quick_yields < RCV_QUICK_YIELDS;
+        if (history->quick_yields < RCV_QUICK_YIELDS)
+            history->quick_yields++;
         return now;
     }
     if (history->quick_yields < RCV_QUICK_YIELDS)
