@@ -98,8 +98,8 @@ void rcv_owner_run_errand_briefly(const rcv_opts_t *opts)
 
 void rcv_owner_run_errands_first(const rcv_opts_t *opts)
 {
-    size_t count = 0;
-    for (struct rcv_link *at = rcv_errands.owned; at; at = rcv_list_next(rcv_errands.owned, at))
+    size_t count = rcv_errands.owned != NULL;
+    for (const struct rcv_link *at = rcv_errands.owned; at && at->next != rcv_errands.owned; at = at->next)
         count++;
     while (count-- && rcv_errands_any())
         rcv_owner_run_errand_briefly(opts);

@@ -184,7 +184,9 @@ static struct cost measure(size_t (*step)(void), size_t size)
 {
     static pthread_t threads[MANY];
     hall.size = size;
-    hall.arrived = hall.first_ready = hall.done = 0;
+    hall.arrived = 0;
+    hall.first_ready = 0;
+    hall.done = 0;
     hall.stock = 0;
     hall.robs = false;
     memset(hall.seats, 0, sizeof hall.seats);
