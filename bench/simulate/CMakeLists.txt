@@ -38,7 +38,8 @@ set_target_properties(rcv_simulated rcv_simulated_bench rcv_simulated_fibers
                       PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
 add_executable(rcv-simulate main.c trial.c machine/cache.c machine/costs.c machine/heap.c
-    machine/instructions.c machine/kernel.c machine/locals.c machine/moves.c machine/seam.c)
+    machine/futex.c machine/instructions.c machine/kernel.c machine/locals.c
+    machine/moves.c machine/seam.c)
 target_compile_options(rcv-simulate PRIVATE ${common_options})
 foreach(target rcv-simulate rcv_simulated_baselines)
   target_compile_options(${target} PRIVATE

@@ -79,15 +79,16 @@ RCV_INLINE enum rcv_attempt rcv_attempt(struct rcv_transfer *t, enum rcv_side si
     struct rcv_ring_end *end = &t->q->ring.ends[side];
     enum rcv_attempt result = RCV_NEEDS_LOCK;
     rcv_guard_lock(&end->guard);
-    if (!(atomic_load_explicit(&end->guard, memory_order_relaxed) & RCV_RING_DIVERTED))
+    if (!(atomic_load_explicit(&end->guard, memory_order_relaxed) & RCV_RING_DIVERTED)) {
         result = side == RCV_PUSH ? rcv_attempt_push(t, count, certain)
                                   : rcv_attempt_pop(t, count, certain);
-    /* To join the waiters at once would keep the ring diverted for good, with a wake-up for each
-     * item. They go first in any case. */
-    else if (!certain && atomic_load_explicit(&end->awaited, memory_order_relaxed))
+        if (result == RCV_WOULD_WAIT && slip)
+            *slip = rcv_attempt_slip(&t->q->ring, end);
+    } else if (!certain && atomic_load_explicit(&end->awaited, memory_order_relaxed)) {
+        /* To join the waiters at once would keep the ring diverted for good, with a wake-up for
+         * each item. They go first in any case. */
         result = RCV_WOULD_WAIT;
-    if (result == RCV_WOULD_WAIT && slip)
-        *slip = rcv_attempt_slip(&t->q->ring, end);
+    }
     rcv_guard_unlock(&end->guard);
     return result;
 }

@@ -3,7 +3,7 @@
 #include <limits.h>
 #include <pthread.h>
 
-#include "simulate/machine/kernel.h"
+#include "simulate/machine/futex.h"
 
 enum { FREE, HELD, CONTENDED };
 

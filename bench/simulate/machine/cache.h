@@ -12,9 +12,4 @@ enum touch { LOAD, FETCH_TO_READ, STORE, FETCH_TO_WRITE, PUBLISH, UPDATE };
 /* Charges the running thread. PUBLISH is an atomic store, and UPDATE a read-modify-write. */
 void cache_touch(uint64_t number, enum touch touch, const void *pc);
 
-static inline picoseconds later(picoseconds a, picoseconds b)
-{
-    return a > b ? a : b;
-}
-
 #endif

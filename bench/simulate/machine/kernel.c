@@ -2,7 +2,6 @@
 
 #include "explore/runtime/fiber.h"
 #include "explore/runtime/hooks.h"
-#include "simulate/machine/cache.h"
 #include "simulate/machine/locals.h"
 #include "support.h"
 
@@ -158,18 +157,9 @@ void kernel_nap(picoseconds span)
     sleep_on(NULL, ANY_TAG, current->now + span);
 }
 
-/* Linux locks a hash bucket for each call, so calls on one word pass a line between them. */
-static void enter_futex(const _Atomic uint32_t *word, const void *pc)
+bool kernel_wait(const _Atomic uint32_t *word, uint32_t expected, uint32_t tag,
+                 picoseconds deadline)
 {
-    current->now += costs.system_call;
-    kernel_catch_up();
-    cache_touch(KERNEL_LINES | (uintptr_t)word, UPDATE, pc);
-    kernel_catch_up();
-}
-
-bool futex_wait(const _Atomic uint32_t *word, uint32_t expected, uint32_t tag, picoseconds deadline)
-{
-    enter_futex(word, CALLER);
     if (atomic_load_explicit(word, memory_order_relaxed) != expected)
         return false;
     if (deadline <= current->now)
@@ -179,9 +169,8 @@ bool futex_wait(const _Atomic uint32_t *word, uint32_t expected, uint32_t tag, p
                     deadline == NEVER ? NEVER : deadline + costs.timer_slack);
 }
 
-void futex_wake(const _Atomic uint32_t *word, unsigned most, uint32_t tag)
+void kernel_wake(const _Atomic uint32_t *word, unsigned most, uint32_t tag)
 {
-    enter_futex(word, CALLER);
     for (struct thread **link = &sleepers.first; *link && most;) {
         if ((*link)->futex != (const void *)word || (tag != ANY_TAG && (*link)->tag != tag)) {
             link = &(*link)->next;

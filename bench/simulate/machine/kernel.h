@@ -50,9 +50,14 @@ void kernel_nap(picoseconds span);
 /* A nap in a loop that waits for the end of a run. It fails once the run must be taken to hang. */
 void kernel_await_end(void);
 
+static inline picoseconds later(picoseconds a, picoseconds b)
+{
+    return a > b ? a : b;
+}
+
 /* Returns true if the deadline passed. A tag lets a wake choose among a word's sleepers. */
-bool futex_wait(const _Atomic uint32_t *word, uint32_t expected, uint32_t tag,
-                picoseconds deadline);
-void futex_wake(const _Atomic uint32_t *word, unsigned most, uint32_t tag);
+bool kernel_wait(const _Atomic uint32_t *word, uint32_t expected, uint32_t tag,
+                 picoseconds deadline);
+void kernel_wake(const _Atomic uint32_t *word, unsigned most, uint32_t tag);
 
 #endif

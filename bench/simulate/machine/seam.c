@@ -3,7 +3,7 @@
 #include <pthread.h>
 
 #include "core/os/sys.h"
-#include "simulate/machine/kernel.h"
+#include "simulate/machine/futex.h"
 #include "support.h"
 
 /* A real clock is never near 0, which code may take for "not yet". */
