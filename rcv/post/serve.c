@@ -87,6 +87,7 @@ int rcv_serve(rcv_t *r, const rcv_opts_t *opts)
     err = rcv_opts_cancelled(opts) ? ECANCELED : ETIMEDOUT;
     set_server(box, 0);
     rcv_owner_resume(object, RCV_WAITS_FOR_BORROWER, &rcv_default_opts);
-    rcv_owner_finish_call(opts);
+    while (rcv_errands_any()) /* even inside an action, since the backlog may be among them */
+        rcv_owner_run_errand(opts);
     return err;
 }

@@ -152,10 +152,9 @@ static void outstay(void *deadline)
 }
 
 /* The post is only in the mailbox when the server starts, as it comes from an action. */
-static void post_and_serve(void *unused)
+static void post_and_serve(void *span)
 {
-    (void)unused;
-    const struct timespec soon = from_now(RCV_CLOCK_MONOTONIC, 5LL * MILLISECOND);
+    const struct timespec soon = from_now(RCV_CLOCK_MONOTONIC, *(const long long *)span);
     CHECK_EQ(rcv_post(&desk.r, NULL, NULL, outstay, &soon, sizeof soon), 0);
     CHECK_EQ(rcv_serve(&desk.r, &(rcv_opts_t){.deadline = &soon}), ETIMEDOUT);
     CHECK(has_passed(RCV_CLOCK_MONOTONIC, &soon));
@@ -165,9 +164,11 @@ static void post_and_serve(void *unused)
 SCENARIO(serve, leaves_nothing_behind_at_its_deadline, BOTH_MODES)
 {
     rcv_t other = RCV_INIT;
-    open_desk(flags);
-    CHECK_EQ(rcv_submit(&other, NULL, NULL, post_and_serve, NULL), 0);
-    CHECK_EQ(rcv_destroy(&desk.r), 0);
+    for (long long span = 0; span <= 5LL * MILLISECOND; span += 5LL * MILLISECOND) {
+        open_desk(flags);
+        CHECK_EQ(rcv_submit(&other, NULL, NULL, post_and_serve, &span), 0);
+        CHECK_EQ(rcv_destroy(&desk.r), 0);
+    }
     CHECK_EQ(rcv_destroy(&other), 0);
 }
 
