@@ -46,11 +46,11 @@ enum { MOST_LOCKS_SHOWN = 32 };
 enum { SLICE_NS = 100 * 1000 * 1000 };
 
 enum rcv_detector rcv_detector;
-static _Thread_local unsigned locks_held;
+static _Thread_local unsigned locks_held RCV_TLS_MODEL;
 
 /* When a process with several threads forks, ThreadSanitizer stops checking the child, where its
  * own locks may be held for good. It would still take them for us. */
-static _Thread_local bool forks_among_threads;
+static _Thread_local bool forks_among_threads RCV_TLS_MODEL;
 static bool unchecked; /* written only while the process has one thread */
 
 static void before_fork(void)

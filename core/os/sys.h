@@ -24,6 +24,16 @@
 #define RCV_INLINE static inline __attribute__((always_inline))
 #define RCV_NS_PER_SECOND 1000000000
 
+/* glibc keeps static TLS in reserve for dlopen, so the fast model is safe for a few bytes that are
+ * loaded once. In librcv.a it would put all of a plugin's thread-locals there, at every reload; in
+ * a program, the linker makes the general model fast. With the fast one, gcc 12's sanitizers report
+ * a null pointer once the linker has relaxed the access. */
+#if defined(__GLIBC__) && !defined(RCV_EMBEDDABLE) && !defined(__SANITIZE_ADDRESS__)
+#define RCV_TLS_MODEL __attribute__((tls_model("initial-exec")))
+#else
+#define RCV_TLS_MODEL
+#endif
+
 struct rcv_sleep {
     const struct timespec *deadline; /* NULL for none */
     rcv_clock_t clock;

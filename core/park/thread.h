@@ -41,16 +41,6 @@ struct rcv_thread {
     struct rcv_spin_history history;
 };
 
-/* glibc keeps static TLS in reserve for dlopen, so the fast model is safe for a few bytes that are
- * loaded once. In librcv.a it would put all of a plugin's thread-locals there, at every reload; in
- * a program, the linker makes the general model fast. With the fast one, gcc 12's sanitizers report
- * a null pointer once the linker has relaxed the access. */
-#if defined(__GLIBC__) && !defined(RCV_EMBEDDABLE) && !defined(__SANITIZE_ADDRESS__)
-#define RCV_TLS_MODEL __attribute__((tls_model("initial-exec")))
-#else
-#define RCV_TLS_MODEL
-#endif
-
 extern _Thread_local struct rcv_thread rcv_this_thread RCV_TLS_MODEL;
 
 RCV_COLD void rcv_thread_start(void);
