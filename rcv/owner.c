@@ -98,9 +98,7 @@ void rcv_owner_run_errand_briefly(const rcv_opts_t *opts)
 
 void rcv_owner_run_errands_first(const rcv_opts_t *opts)
 {
-    size_t count = rcv_errands.owned != NULL;
-    for (const struct rcv_link *at = rcv_errands.owned; at && at->next != rcv_errands.owned; at = at->next)
-        count++;
+    size_t count = rcv_list_length(rcv_errands.owned);
     while (count-- && rcv_errands_any())
         rcv_owner_run_errand_briefly(opts);
 }

@@ -66,6 +66,16 @@ static inline struct rcv_link *rcv_list_pop(struct rcv_link **list)
     return first;
 }
 
+static inline size_t rcv_list_length(const struct rcv_link *list)
+{
+    if (!list)
+        return 0;
+    size_t length = 1;
+    for (const struct rcv_link *at = list->next; at != list; at = at->next)
+        length++;
+    return length;
+}
+
 /* NULL after the last link. */
 static inline struct rcv_link *rcv_list_next(const struct rcv_link *list,
                                              const struct rcv_link *link)
