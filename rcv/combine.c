@@ -29,17 +29,15 @@ struct walk {
 
 static void release(struct rcv_member *member, struct rcv_wake_list *sleepers)
 {
-    /* Releases the outcome and the action's writes to await_release, and acquires its parker. */
-    if (atomic_exchange_explicit(&member->state, RELEASED, memory_order_acq_rel) == PARKED)
+    /* Releases the outcome and the action's writes to await_release. */
+    if (atomic_exchange_explicit(&member->state, RELEASED, memory_order_release) == PARKED)
         rcv_wake_add(sleepers, &member->parker);
 }
 
 static void await_release(struct rcv_member *me)
 {
-    uint32_t state = SPINNING;
     rcv_backoff_follow(&me->state, RELEASED);
-    if (atomic_compare_exchange_strong_explicit(&me->state, &state, PARKED, memory_order_acq_rel,
-                                                memory_order_acquire))
+    if (atomic_exchange_explicit(&me->state, PARKED, memory_order_acquire) != RELEASED)
         rcv_park(&me->parker, &rcv_default_opts, false);
 }
 

@@ -1,6 +1,8 @@
 /* Plain submits that combine in front of the lock. */
 #include "core/park/thread.h"
 #include "explore/models/shop.h"
+#include "explore/tuning.h"
+#include "rcv/object.h"
 
 static GHOST unsigned joined;
 static GHOST bool demolished;
@@ -99,4 +101,80 @@ MODEL(group_beside_posts, RCV_AUTO, LARGE)
     spawn(post_then_join, NULL);
     gather(2, member);
     close_shop();
+}
+
+static GHOST bool leading;
+
+static void look_for_leader(void)
+{
+    const struct rcv_object *r = rcv_object_of(&shop.r);
+    const struct rcv_mailbox *box = rcv_object_mailbox(r);
+    leading = box && box->group && !(rcv_lock_word(&r->lock) & RCV_GUARD_HELD);
+}
+
+/* A member that sleeps behind a slow leader is a waiter, although it is in none of the lists. */
+MODEL(group_keeps_its_object, RCV_AUTO, LARGE)
+{
+    open_shop(flags);
+    lock_shop();
+    const unsigned leader = spawn(member, NULL);
+    preemption_point();
+    inspect(look_for_leader);
+    suspend(leader, leading);
+    spawn(member, NULL);
+    settle();
+    unlock_shop();
+    settle();
+    REQUIRE("wrong result", !leading || !demolish_shop());
+    suspend(leader, false);
+    close_shop();
+}
+
+static SHARED rcv_t barrier;
+static GHOST unsigned served_members, returned_members, links;
+
+/* Lasts for more than a turn, and then blocks. */
+static void extend_chain(void *unused)
+{
+    (void)unused;
+    if (++links <= 2 * explore_tuning.holder_share) {
+        MUST(rcv_post(&shop.r, NULL, NULL, extend_chain, NULL, 0));
+        return;
+    }
+    MUST(rcv_lock(&barrier));
+    MUST(rcv_unlock(&barrier));
+}
+
+static void begin_chain_if_last(void *thread)
+{
+    served_members += *(uint32_t *)thread != rcv_self()->id;
+    if (--joined == 0)
+        extend_chain(NULL);
+}
+
+static void member_before_a_chain(void *unused)
+{
+    (void)unused;
+    uint32_t thread = rcv_self()->id;
+    submit_in_crowd(begin_chain_if_last, &thread);
+    returned_members++;
+}
+
+static void gather_before_a_chain(void *unused)
+{
+    (void)unused;
+    gather(2, member_before_a_chain);
+}
+
+MODEL(group_goes_ahead_of_a_chain, RCV_AUTO, LARGE)
+{
+    explore_tuning.holder_share = 2;
+    open_shop(flags);
+    MUST(rcv_lock(&barrier));
+    spawn(gather_before_a_chain, NULL);
+    settle();
+    REQUIRE("starvation", returned_members >= served_members);
+    MUST(rcv_unlock(&barrier));
+    close_shop();
+    MUST(rcv_destroy(&barrier));
 }

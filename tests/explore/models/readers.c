@@ -399,6 +399,17 @@ MODEL(read_try_borrows, RCV_AUTO, SMALL)
     MUST(rcv_destroy(&other));
 }
 
+MODEL(read_posts_beside_a_try, RCV_AUTO, SMALL)
+{
+    begin(flags);
+    MUST(rcv_read_lock(&r));
+    spawn(read_if_free, NULL);
+    post_to_borrowed(NULL);
+    MUST(rcv_read_unlock(&r));
+    REQUIRE("post owner", rcv_sys_now_ns() >= RCV_LONG_HOLD_NS || level == 1);
+    end();
+}
+
 /* The writer gets the lock as the last reader leaves, and that reader may still be in its call. */
 MODEL(read_then_destroy, BOTH_MODES, LARGE)
 {
