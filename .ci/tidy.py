@@ -14,6 +14,9 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+# The analyzer never finishes a function that reaches the lock, so its budget sets the time.
+EXTRA = ["-Wno-unknown-warning-option", "-Xclang", "-analyzer-config", "-Xclang", "max-nodes=50000"]
+
 
 def plain_command(file: Path) -> dict[str, object]:
     compiler = ["cc", "-std=gnu11"] if file.suffix == ".c" else ["c++", "-std=c++17"]
@@ -32,7 +35,7 @@ def write_database(out: Path, builds: list[Path], files: list[Path]) -> None:
 
 
 def is_clean(out: Path, file: Path) -> bool:
-    command = ["clang-tidy", "--quiet", f"-p={out}", "--extra-arg=-Wno-unknown-warning-option"]
+    command = ["clang-tidy", "--quiet", f"-p={out}", *(f"--extra-arg={word}" for word in EXTRA)]
     result = subprocess.run([*command, str(file)], capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout or result.stderr, end="", flush=True)

@@ -20,6 +20,9 @@ target_compile_options(rcv-test-no-exceptions PRIVATE -fno-exceptions -fno-rtti 
 add_test(NAME cxx.runs_without_exceptions COMMAND rcv-test-no-exceptions)
 set_tests_properties(cxx.runs_without_exceptions PROPERTIES LABELS cxx TIMEOUT 60)
 
+if(RCV_SANITIZE)
+  return() # the rest runs nothing
+endif()
 list(TRANSFORM RCV_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE includes)
 foreach(header condition_variable condition_variable_any monitor queue rcv thread_exit)
   set(compile ${CMAKE_CXX_COMPILER} -fsyntax-only -pedantic-errors -Werror -Wall -Wextra

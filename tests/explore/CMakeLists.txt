@@ -48,7 +48,8 @@ target_link_libraries(rcv-explore PRIVATE
 target_link_options(rcv-explore PRIVATE ${link_options})
 
 add_test(NAME explore COMMAND rcv-explore)
-set_tests_properties(explore PROPERTIES LABELS explore TIMEOUT 600)
+# The cost makes ctest start it first, since it is the longest.
+set_tests_properties(explore PROPERTIES LABELS explore TIMEOUT 600 COST 100)
 
 # What mutants.py needs to build the program again with one file changed.
 file(GENERATE OUTPUT recipe.txt CONTENT "\

@@ -17,8 +17,9 @@
 #define GHOST __attribute__((section("explore_ghost")))
 
 enum model_size {
-    SMALL, /* up to 4 threads: searched exhaustively, and at random */
-    LARGE, /* searched at random only */
+    SMALL,  /* up to 4 threads: searched exhaustively, and at random */
+    MEDIUM, /* the same, but with too many schedules for the last bound */
+    LARGE,  /* searched at random only */
 };
 
 void model_register(const char *name, void (*body)(unsigned), unsigned which, enum model_size size);

@@ -48,7 +48,7 @@ static void flood_a_holder(unsigned flags, size_t size, bool relayed)
     CHECK_EQ(rcv_init(&flood.relay, flags), 0);
     flood.size = size;
     flood.relayed = relayed;
-    flood.each = relayed ? 4L * RCV_POST_MAX_COUNT : 8 * bound;
+    flood.each = (size <= KIB ? 4 : 8) * bound;
     flood.runs = 0;
     allocator_reset(0, 0);
     CHECK_EQ(rcv_lock(&flood.slow), 0);

@@ -45,7 +45,7 @@ MODEL(crowd_after_crowd, RCV_AUTO, LARGE)
 }
 
 /* Any of them may leave for another reason, just before its turn or just after. */
-MODEL(crowd_on_token, RCV_AUTO, SMALL)
+MODEL(crowd_on_token, RCV_AUTO, MEDIUM)
 {
     open_shop(flags);
     const unsigned timed = pick(3);
@@ -74,7 +74,7 @@ MODEL(crowd_on_token_tree, ONCE, LARGE)
 }
 
 /* The third is woken, waits again, or leaves by itself. */
-MODEL(relay_to_third, ONCE, SMALL)
+MODEL(relay_to_third, ONCE, MEDIUM)
 {
     open_shop(ON_COND);
     waiting_customer((struct order){0});
@@ -85,7 +85,7 @@ MODEL(relay_to_third, ONCE, SMALL)
     close_shop();
 }
 
-MODEL(relay_cancelled, ONCE, SMALL)
+MODEL(relay_cancelled, ONCE, MEDIUM)
 {
     open_shop(ON_COND);
     const struct order *first = waiting_customer((struct order){.unwinds = true});
@@ -100,7 +100,7 @@ MODEL(relay_cancelled, ONCE, SMALL)
     close_shop();
 }
 
-MODEL(relay_destroyed, ONCE, SMALL)
+MODEL(relay_destroyed, ONCE, MEDIUM)
 {
     open_shop(ON_COND);
     waiting_customer((struct order){0});

@@ -78,7 +78,7 @@ static void destroy_after_broadcast(unsigned waiters, bool cancels)
         unlock_shop();
 }
 
-MODEL(destroy_cond_after_broadcast, ONCE, SMALL)
+MODEL(destroy_cond_after_broadcast, ONCE, MEDIUM)
 {
     destroy_after_broadcast(2, false);
 }

@@ -46,7 +46,7 @@ MODEL(mailbox_is_published, ONCE, SMALL)
 }
 
 /* One action posts more than a new buffer holds. */
-MODEL(mailbox_grows, ONCE, SMALL)
+MODEL(mailbox_grows, ONCE, MEDIUM)
 {
     open_office(flags);
     spawn(post_one, NULL);

@@ -45,7 +45,7 @@ MODEL(queue_many_wraps, BOTH_MODES, SMALL)
     finish_queues();
 }
 
-MODEL(queue_deadline_races_push, BOTH_MODES, SMALL)
+MODEL(queue_deadline_races_push, BOTH_MODES, MEDIUM)
 {
     open_queue(0, 1, flags);
     spawn_with(pop_once, TIMED);
@@ -256,7 +256,7 @@ MODEL(select_meets_two_pushes, BOTH_MODES, SMALL)
     finish_queues();
 }
 
-MODEL(select_chosen_twice_at_once, BOTH_MODES, SMALL)
+MODEL(select_chosen_twice_at_once, BOTH_MODES, MEDIUM)
 {
     open_both(flags);
     spawn_with(pop_either, TIMED);

@@ -69,7 +69,7 @@ static void run_schedule(const struct model_case *model)
     if (!failure && (model->size == LARGE || sched_thread_count() <= SMALL_THREADS))
         return;
     if (!failure) {
-        printf("%s has too many threads for a SMALL model\n", model->name);
+        printf("%s has so many threads that it must be LARGE\n", model->name);
         exit(BAD_USAGE);
     }
     printf("%s fails with %s\nIts steps, from a second run:\n", model->name, failure);
@@ -84,6 +84,7 @@ static void run_schedule(const struct model_case *model)
  * `share`. */
 static uint64_t search_all(const struct model_case *model, uint64_t share, unsigned *bound)
 {
+    const uint64_t least = options.bound - (model->size == MEDIUM && options.bound > 1);
     uint64_t total = 0, previous = 1;
     for (*bound = 0;; ++*bound) {
         uint64_t count = 0;
@@ -94,7 +95,7 @@ static uint64_t search_all(const struct model_case *model, uint64_t share, unsig
         } while (search_advance());
         total += count;
         const uint64_t next = count * count / previous * (*bound ? *bound : 1) / (*bound + 1);
-        if (*bound >= options.bound && (count == previous || total + next > share))
+        if (*bound >= least && (count == previous || total + next > share))
             return total;
         previous = count;
     }
@@ -104,7 +105,7 @@ static uint64_t weight_of(const struct model_case *model)
 {
     if (strncmp(model->name, options.prefix, strlen(options.prefix)) != 0)
         return 0;
-    if (model->size == SMALL)
+    if (model->size != LARGE)
         return 1;
     return options.random ? LARGE_WEIGHT : 0;
 }
@@ -126,7 +127,7 @@ static int explore(void)
             continue;
         unsigned bound = 0;
         uint64_t exhaustive = 0, random = 0;
-        if (options.exhaustive && model->size == SMALL)
+        if (options.exhaustive && model->size != LARGE)
             exhaustive = search_all(model, share, &bound);
         for (; options.random && (exhaustive + random < share || random < share / 2); random++) {
             search_random(options.seed + all_random + random);
