@@ -19,6 +19,8 @@ target_compile_definitions(rcv-bench PRIVATE _GNU_SOURCE NDEBUG)
 if(RCV_SANITIZE)
   target_compile_definitions(rcv-bench PRIVATE SANITIZED)
 endif()
+# Each implementation has its own copy of a short loop, whose speed must not depend on where it falls.
+target_compile_options(rcv-bench PRIVATE -falign-loops=32)
 target_compile_options(rcv-bench PRIVATE
     -Wall -Wextra -Wpedantic -Wconversion -Wcast-qual $<$<BOOL:${RCV_WERROR}>:-Werror>
     "$<$<COMPILE_LANGUAGE:C>:-Wshadow;-Wstrict-prototypes;-Wmissing-prototypes>")
