@@ -1,7 +1,8 @@
 /* The spin policy. A waiter first pauses, which catches a signaler that runs on another core. Then
  * it yields, which lets one run on this core. Then it sleeps. Each thread keeps its own record of
  * both ways, and skips one that keeps failing for twice as many waits each time. If its yields keep
- * losing time slices, it does without them for far longer than it lost. */
+ * losing time slices, it does without them for far longer than it lost. Where it can see that the
+ * object is busier than sleeps could keep up with, it forgets its failures. */
 #include "core/park/spin.h"
 
 #include <stdlib.h>
@@ -86,6 +87,29 @@ static size_t read_progress(const struct rcv_spin *spin)
     return spin->progress ? atomic_load_explicit(spin->progress, memory_order_relaxed) : 0;
 }
 
+static bool is_brisk(size_t progress, uint64_t span)
+{
+    return progress > span / (2 * (uint64_t)RCV_PAUSE_NS);
+}
+
+/* Threads that all sleep make each other's spins fail, so failures alone would keep them asleep. */
+static void note_progress(struct rcv_spin_history *history, const struct rcv_spin *spin)
+{
+    const uint64_t now = rcv_sys_now_ns(), span = now - history->progress.time;
+    const bool same = history->progress.counter == spin->progress;
+    if (same && span < RCV_TURN_NS)
+        return;
+    const size_t count = read_progress(spin);
+    if (same && is_brisk(count - history->progress.count, span)) {
+        history->yields = (struct rcv_spin_record){0};
+        if (history->pauses.failures && !rcv_sys_has_one_core())
+            history->pauses = (struct rcv_spin_record){0};
+    }
+    history->progress.counter = spin->progress;
+    history->progress.count = count;
+    history->progress.time = now;
+}
+
 /* Returns the time at which the thread has its core back. */
 static uint64_t give_way(struct rcv_spin_history *history, const struct rcv_spin *spin,
                          uint64_t before)
@@ -93,11 +117,7 @@ static uint64_t give_way(struct rcv_spin_history *history, const struct rcv_spin
     const size_t progress = read_progress(spin);
     rcv_sys_yield();
     const uint64_t now = history->took_core = rcv_sys_now_ns(), away = now - before;
-    const bool well_used =
-        away > RCV_TURN_NS / 2 && read_progress(spin) - progress > away / RCV_PAUSE_NS;
-    if (well_used)
-        history->pauses = (struct rcv_spin_record){0}; /* it is this thread's turn now */
-    if (well_used || away <= RCV_STALL_NS) {
+    if (away <= RCV_STALL_NS || is_brisk(read_progress(spin) - progress, away)) {
         if (history->quick_yields < RCV_QUICK_YIELDS)
             history->quick_yields++;
         return now;
@@ -117,6 +137,8 @@ bool rcv_spin_until(const struct rcv_spin *spin)
     history->woke_sleeper = false;
     if (history->has_spun || !rcv_spin_allowed())
         return false;
+    if (spin->progress)
+        note_progress(history, spin);
     const bool pauses = is_due(&history->pauses), yields = is_due(&history->yields);
     history->began = pauses || yields ? rcv_sys_now_ns() : 0;
 

@@ -17,6 +17,11 @@ struct rcv_spin_history {
     uint64_t took_core; /* when it last came back from a yield */
     uint64_t began;     /* when its present wait began to spin, or 0 if it did not */
     uint64_t no_yield_until;
+    struct {
+        const void *counter; /* only compared, since it may be gone */
+        size_t count;
+        uint64_t time;
+    } progress; /* as it last noted that */
     struct rcv_spin_record pauses, yields;
     uint16_t quick_yields; /* since the last that lost a time slice */
     bool woke_sleeper;     /* since its last wait */
