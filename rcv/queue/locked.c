@@ -34,13 +34,29 @@ static void set_awaited(rcv_queue_t *q, bool push, bool pop)
     atomic_store_explicit(&q->ring.ends[RCV_POP].awaited, pop, memory_order_relaxed);
 }
 
+/* With the guard. */
+static bool has_waiting(struct rcv_object *r, enum rcv_side side)
+{
+    struct rcv_signal any = {.key = rcv_side_key(side), .blind = true, .count = 1};
+    return rcv_waitq_find(&r->waitq, &any) != NULL;
+}
+
+/* With the guard. A chosen waiter needs no further signal, and other calls may overtake it until it
+ * is starving. */
+static bool needs_lock(struct rcv_object *r)
+{
+    if (!rcv_chosen_any(r))
+        return rcv_waitq_list(&r->waitq) != NULL;
+    return has_waiting(r, RCV_PUSH) || has_waiting(r, RCV_POP) || rcv_chosen_starving(r);
+}
+
 static void resume_if_idle(rcv_queue_t *q)
 {
     struct rcv_object *r = rcv_object_of(&q->lock);
     if (stays_diverted(q))
         return;
     rcv_object_guard(r);
-    const bool idle = !rcv_waitq_list(&r->waitq);
+    const bool idle = !needs_lock(r);
     rcv_object_unguard(r);
     if (idle) {
         rcv_ring_resume(&q->ring);
@@ -61,22 +77,19 @@ void rcv_queue_unlock(rcv_queue_t *q)
     rcv_object_unlock(rcv_object_of(&q->lock));
 }
 
-/* With the guard. */
-static bool has_waiting(struct rcv_object *r, enum rcv_side side)
-{
-    struct rcv_signal any = {.key = rcv_side_key(side), .blind = true, .count = 1};
-    return rcv_waitq_find(&r->waitq, &any) != NULL;
-}
+/* The ring may have resumed since a waiter was chosen, so each of these diverts it again. */
 
 static bool can_push(void *queue)
 {
-    const rcv_queue_t *q = queue;
+    rcv_queue_t *q = queue;
+    rcv_ring_divert(&q->ring);
     return q->closed || q->offer || rcv_ring_length(&q->ring) < q->ring.capacity;
 }
 
 static bool can_pop(void *queue)
 {
-    const rcv_queue_t *q = queue;
+    rcv_queue_t *q = queue;
+    rcv_ring_divert(&q->ring);
     return q->closed || q->offer || rcv_ring_length(&q->ring) > 0;
 }
 

@@ -2,8 +2,8 @@
  *
  * While nobody waits, pushes and pops go to the two ends of the ring and never come here. A call
  * that has to wait takes the lock and diverts the ring, so that every later call takes the lock too
- * and finds the waiter. The first that ends with nobody left waiting lets the ring resume. A queue
- * that is closed, has a descriptor or is a rendezvous stays diverted.
+ * and finds the waiter. The first that ends with no waiter left to choose lets the ring resume. A
+ * queue that is closed, has a descriptor or is a rendezvous stays diverted.
  *
  * The lock's signalling is manual. Waiting pushes have one key and pops another, and each item
  * moved is one signal for the other side. */
