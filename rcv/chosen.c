@@ -103,6 +103,15 @@ void rcv_chosen_send_off(struct rcv_object *r)
     r->choosing = r->overtaken = false;
 }
 
+bool rcv_chosen_may_stall(const struct rcv_object *r)
+{
+    struct rcv_link *at = rcv_chosen_any(r) ? *runs(r) : NULL;
+    for (unsigned i = 0; at && i < RCV_STALLED_RUNS; at = rcv_list_next(*runs(r), at), i++)
+        if (follower(r, rcv_call_of(rcv_node_at(at))))
+            return true;
+    return false;
+}
+
 /* Quick threads' runs come and go, so one that has stalled is near the front. Thresholds keep their
  * order whatever other signals come. */
 void rcv_chosen_take_over(struct rcv_object *r, const struct rcv_signal *signal)

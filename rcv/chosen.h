@@ -65,6 +65,9 @@ bool rcv_chosen_confirm(struct rcv_object *r, const struct rcv_call *verified);
 /* At the unlock, after that: the calls that are NEXT are about to be woken. */
 void rcv_chosen_send_off(struct rcv_object *r);
 
+/* Whether a later signal may find a run to take over. Needs only the guard. */
+bool rcv_chosen_may_stall(const struct rcv_object *r);
+
 /* Lets `signal` wake the rest of an earlier run whose first call is still on its way. */
 void rcv_chosen_take_over(struct rcv_object *r, const struct rcv_signal *signal);
 

@@ -151,6 +151,40 @@ MODEL(queue_resumes_after_a_waiter, BOTH_MODES, SMALL)
     finish_queues();
 }
 
+/* The second push lets the ring resume while the pop wakes, and the calls after it take no lock. */
+MODEL(queue_resumes_beside_a_chosen_waiter, DCE_AUTO, SMALL)
+{
+    open_grown(2, flags);
+    spawn_with(pop_once, BLOCKING);
+    settle();
+    push(0, TRY);
+    push(0, TRY);
+    pop(0, TRY);
+    pop(0, TRY);
+    push(0, TRY);
+    finish_queues();
+}
+
+/* One push chooses two pops. A later one must not leave the second behind the first. */
+MODEL(queue_passes_a_slow_waiter, DCE_AUTO, SMALL)
+{
+    open_queue(0, 4, flags);
+    for (unsigned i = 0; i < 4; i++)
+        (i < 2 ? push : pop)(0, MANY);
+    const unsigned slow = spawn(pop_once, (void *)&forms[BLOCKING]);
+    settle();
+    spawn_with(pop_once, BLOCKING);
+    settle();
+    suspend(slow, true);
+    push(0, MANY);
+    measure_queue(0);
+    push(0, TRY);
+    settle();
+    REQUIRE("lost wake-up", rcv_queue_length(queues[0]) == 2);
+    suspend(slow, false);
+    finish_queues();
+}
+
 MODEL(queue_waiter_is_not_overtaken, RCV_AUTO, SMALL)
 {
     open_queue(0, 1, flags);
