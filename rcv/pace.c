@@ -5,10 +5,10 @@
 void rcv_pace_collided(void)
 {
     struct rcv_thread *self = rcv_self();
-    self->post_gap = (uint32_t)rcv_least(2 * (uint64_t)self->post_gap + RCV_BACKOFF_FIRST_NS,
-                                         RCV_POST_GAP_MOST_NS);
+    self->pace_gap = (uint32_t)rcv_least(2 * (uint64_t)self->pace_gap + RCV_BACKOFF_FIRST_NS,
+                                         RCV_PACE_GAP_MOST_NS);
     if (rcv_spin_allowed())
-        rcv_spin_pause_for(self->post_gap);
+        rcv_spin_pause_for(self->pace_gap);
 }
 
 /* Returns false while the threads are to go on sharing the lock. */

@@ -1,18 +1,25 @@
-/* The pace of posts: when a poster stands back, and when a holder lets posts gather. Only speed
- * depends on it, and nothing here orders memory. The schedule explorer links its own version. */
+/* The pace of posts and of a queue's items: when a thread stands back, and when a holder lets posts
+ * gather. Only speed depends on it. The schedule explorer links its own version of pace.c. */
 #ifndef RCV_RCV_PACE_H
 #define RCV_RCV_PACE_H
 
+#include "core/park/guard.h"
 #include "core/park/thread.h"
 #include "core/park/tuning.h"
 
-/* A poster that has found another in its way pauses, for twice as long each time. Each post that
- * goes straight in shortens that, so the posters take turns in runs. */
 void rcv_pace_collided(void);
 
-static inline void rcv_pace_went_straight_in(void)
+/* Takes the guard of a mailbox, or of a ring's end. A thread that finds another in its way pauses
+ * first, for twice as long each time. Each time that it goes straight in shortens that, so the
+ * threads take turns in runs. */
+static inline void rcv_pace_lock(_Atomic uint32_t *guard)
 {
-    rcv_this_thread.post_gap -= rcv_this_thread.post_gap / RCV_POST_GAP_DECAY;
+    if (rcv_guard_try(guard)) {
+        rcv_this_thread.pace_gap -= rcv_this_thread.pace_gap / RCV_PACE_GAP_DECAY;
+    } else {
+        rcv_pace_collided();
+        rcv_guard_lock(guard);
+    }
 }
 
 /* A turn's, and an object's. Both start zeroed. */

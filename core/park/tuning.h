@@ -85,10 +85,10 @@
 #define RCV_LONE_COMBINES 16
 #define RCV_BACK_AT_ONCE_NS 600
 
-/* A poster's longest pause, and the share of it that each undisturbed post takes off (posts, on 80
- * simulated cores). */
-#define RCV_POST_GAP_MOST_NS 512000
-#define RCV_POST_GAP_DECAY 24
+/* The longest pause after a collision at a mailbox or a ring's end, and the share of it that each
+ * undisturbed call takes off (posts and queue, on 80 simulated cores). */
+#define RCV_PACE_GAP_MOST_NS 512000
+#define RCV_PACE_GAP_DECAY 24
 
 /* How long a thread keeps a busy lock from the others. A shorter turn is fairer, and puts the
  * changes of turn into the 99.9th percentile (actions). */

@@ -230,12 +230,7 @@ static int deliver(struct rcv_object *r, struct post *post)
  * uses for each. False if it takes more than that. */
 static bool append_quickly(struct rcv_mailbox *box, struct rcv_mail head, const void *data)
 {
-    if (rcv_guard_try(&box->guard)) {
-        rcv_pace_went_straight_in();
-    } else {
-        rcv_pace_collided();
-        rcv_guard_lock(&box->guard);
-    }
+    rcv_pace_lock(&box->guard);
     const bool quick = (rcv_mailbox_state(box) & RCV_MAILBOX_OPEN) &&
                        box->admitted + box->own < RCV_POST_CREDITS &&
                        rcv_mailbox_fits(box, head.size);

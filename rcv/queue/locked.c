@@ -11,7 +11,7 @@ static size_t smaller(size_t a, size_t b)
 }
 
 /* Never by turns, as rcv_lock may: a try call must not sit out another thread's. */
-void rcv_queue_lock(rcv_queue_t *q)
+void rcv_queue_lock_only(rcv_queue_t *q)
 {
     struct rcv_object *r = rcv_object_of(&q->lock);
     if (!rcv_lock_begin(&r->lock, true, false) && !rcv_lock_spin(&r->lock, false)) {
@@ -20,6 +20,11 @@ void rcv_queue_lock(rcv_queue_t *q)
         rcv_lock_leave_work(&r->lock);
     }
     rcv_lock_set_role(&r->lock, RCV_HOLDING);
+}
+
+void rcv_queue_lock(rcv_queue_t *q)
+{
+    rcv_queue_lock_only(q);
     rcv_ring_divert(&q->ring);
 }
 

@@ -54,7 +54,10 @@ static inline bool rcv_queue_is_rendezvous(const rcv_queue_t *q)
 void rcv_queue_lock(rcv_queue_t *q);
 void rcv_queue_unlock(rcv_queue_t *q);
 
-/* The rest need the lock. */
+/* Takes the lock, and leaves the ring as it is. */
+void rcv_queue_lock_only(rcv_queue_t *q);
+
+/* The rest need the lock, and the ring diverted. */
 
 /* Performs the transfer if it need not wait. */
 bool rcv_transfer_now(struct rcv_transfer *t);

@@ -103,7 +103,14 @@ static RCV_NOINLINE int transfer_locked(struct rcv_transfer *t,
                                         const rcv_opts_t *opts) RCV_NO_ANALYSIS
 {
     rcv_queue_t *q = t->q;
-    rcv_queue_lock(q);
+    rcv_queue_lock_only(q);
+    /* To divert a ring that has resumed meanwhile would send the next callers here in turn. */
+    if (!rcv_ring_is_diverted(&q->ring.ends[RCV_PUSH]) &&
+        rcv_attempt(t, rcv_transfer_side(t), t->count - t->moved, true, NULL) == RCV_MOVED) {
+        rcv_object_unlock(rcv_object_of(&q->lock));
+        return 0;
+    }
+    rcv_ring_divert(&q->ring);
     if (rcv_transfer_now(t) || !opts) {
         rcv_queue_unlock(q);
         return t->err;

@@ -71,6 +71,12 @@ bool rcv_ring_measure(struct rcv_ring *ring, size_t *length);
 void rcv_ring_divert(struct rcv_ring *ring);
 void rcv_ring_resume(struct rcv_ring *ring);
 
+/* Needs the end's guard, or the queue's lock. */
+static inline bool rcv_ring_is_diverted(const struct rcv_ring_end *end)
+{
+    return atomic_load_explicit(&end->guard, memory_order_relaxed) & RCV_RING_DIVERTED;
+}
+
 /* The next two need it diverted. */
 
 /* Grows until it has room for `count` more items or is at its capacity. False if there is no

@@ -2,6 +2,7 @@
 #ifndef RCV_RCV_UNLOCKED_H
 #define RCV_RCV_UNLOCKED_H
 
+#include "rcv/pace.h"
 #include "rcv/queue/locked.h"
 
 enum rcv_attempt {
@@ -78,8 +79,11 @@ RCV_INLINE enum rcv_attempt rcv_attempt(struct rcv_transfer *t, enum rcv_side si
 {
     struct rcv_ring_end *end = &t->q->ring.ends[side];
     enum rcv_attempt result = RCV_NEEDS_LOCK;
-    rcv_guard_lock(&end->guard);
-    if (!(atomic_load_explicit(&end->guard, memory_order_relaxed) & RCV_RING_DIVERTED)) {
+    if (certain)
+        rcv_guard_lock(&end->guard);
+    else
+        rcv_pace_lock(&end->guard);
+    if (!rcv_ring_is_diverted(end)) {
         result = side == RCV_PUSH ? rcv_attempt_push(t, count, certain)
                                   : rcv_attempt_pop(t, count, certain);
         if (result == RCV_WOULD_WAIT && slip)
