@@ -27,19 +27,6 @@ void rcv_owner_resume(struct rcv_object *r, enum rcv_owner_waits waits, const rc
         rcv_object_unguard(r); /* the holder is the owner now */
 }
 
-/* The number of the post whose start ends the wait. Half of a backlog of small posts keeps its
- * owner busy while this thread wakes. One poster can fill the other half, so each that is held back
- * already goes first. The end of the backlog ends every wait. */
-static uint64_t room_comes_with(const struct rcv_object *r)
-{
-    const uint64_t half = r->post_credits > RCV_POST_CREDITS / 2 ? 0 : RCV_POST_CREDITS / 2;
-    const uint64_t latest = rcv_mailbox_own_latest_or_later(rcv_object_mailbox(r));
-    const uint64_t own = latest > half ? latest - half : 0;
-    const struct rcv_call *last = r->inbox ? rcv_call_at(r->inbox->prev) : NULL;
-    const uint64_t in_turn = last && !last->action ? last->after_post + half : 0;
-    return own > in_turn ? own : in_turn;
-}
-
 void rcv_owner_hold_back(struct rcv_object *r, const rcv_opts_t *opts)
 {
     struct rcv_mailbox *box = rcv_object_mailbox(r);
@@ -47,7 +34,10 @@ void rcv_owner_hold_back(struct rcv_object *r, const rcv_opts_t *opts)
         rcv_object_unguard(r);
         return;
     }
-    if (rcv_acquire_held_back(r, room_comes_with(r), opts)) {
+    /* Half of a backlog of small posts keeps its owner busy while this thread wakes. */
+    const uint64_t latest = rcv_mailbox_own_latest_or_later(box);
+    const uint64_t ahead = r->post_credits > RCV_POST_CREDITS / 2 ? 0 : RCV_POST_CREDITS / 2;
+    if (rcv_acquire_held_back(r, latest > ahead ? latest - ahead : 0, opts)) {
         rcv_mailbox_recharge(box, r->post_credits);
         rcv_unlock_guarded(r, false);
     }
