@@ -46,12 +46,14 @@ static bool has_waiting(struct rcv_object *r, enum rcv_side side)
     return rcv_waitq_find(&r->waitq, &any) != NULL;
 }
 
-/* With the guard. A waiter that is being woken needs no further signal. */
+/* With the guard. A waiter that is being woken needs no further signal, but one that is yet to be
+ * woken keeps its item. */
 static bool needs_lock(struct rcv_object *r)
 {
     if (!rcv_chosen_any(r))
         return rcv_waitq_list(&r->waitq) != NULL;
-    return has_waiting(r, RCV_PUSH) || has_waiting(r, RCV_POP) || rcv_chosen_may_stall(r);
+    return has_waiting(r, RCV_PUSH) || has_waiting(r, RCV_POP) || rcv_chosen_next(r, NULL) ||
+           rcv_chosen_may_stall(r);
 }
 
 static void resume_if_idle(rcv_queue_t *q)
