@@ -44,6 +44,17 @@ static inline void rcv_errands_add(struct rcv_mailbox *box)
     rcv_list_push_back(&rcv_errands.owned, &box->errand);
 }
 
+/* Makes it the next errand, if this thread has it. Otherwise the mailbox may be gone. */
+static inline bool rcv_errands_put_first(const struct rcv_mailbox *box)
+{
+    struct rcv_link *at = rcv_errands.owned;
+    while (at && RCV_CONTAINER(at, struct rcv_mailbox, errand) != box)
+        at = rcv_list_next(rcv_errands.owned, at);
+    if (at)
+        rcv_errands.owned = at; /* the list is a ring */
+    return at != NULL;
+}
+
 /* One is enough: once the thread has been held back by it, the next gets its turn. */
 static inline void rcv_errands_add_overrun(struct rcv_mailbox *box)
 {

@@ -87,7 +87,9 @@ int rcv_serve(rcv_t *r, const rcv_opts_t *opts)
     err = rcv_opts_cancelled(opts) ? ECANCELED : ETIMEDOUT;
     set_server(box, 0);
     rcv_owner_resume(object, RCV_WAITS_FOR_BORROWER, &rcv_default_opts);
-    while (rcv_errands_any()) /* even inside an action, since the backlog may be among them */
+    /* Inside an action errands are left for later, but this backlog is due now. */
+    while (rcv_errands.acting && rcv_errands_put_first(box))
         rcv_owner_run_errand(opts);
+    rcv_owner_finish_call(opts);
     return err;
 }

@@ -172,6 +172,24 @@ SCENARIO(serve, leaves_nothing_behind_at_its_deadline, BOTH_MODES)
     CHECK_EQ(rcv_destroy(&other), 0);
 }
 
+static void post_elsewhere_and_serve(void *elsewhere)
+{
+    static const struct timespec past = {0};
+    CHECK_EQ(rcv_post(elsewhere, NULL, NULL, count_run, NULL, 0), 0);
+    CHECK_EQ(rcv_serve(&desk.r, &(rcv_opts_t){.deadline = &past}), ETIMEDOUT);
+    CHECK_EQ(desk.runs, 0);
+}
+
+SCENARIO(serve, that_has_ended_leaves_other_objects_until_after_the_action, BOTH_MODES)
+{
+    rcv_t outer = RCV_INIT, elsewhere = RCV_INIT;
+    open_desk(flags);
+    CHECK_EQ(rcv_submit(&outer, NULL, NULL, post_elsewhere_and_serve, &elsewhere), 0);
+    CHECK_EQ(desk.runs, 1);
+    CHECK_EQ(rcv_destroy(&elsewhere), 0);
+    CHECK_EQ(rcv_destroy(&desk.r), 0);
+}
+
 SCENARIO(serve, leaves_the_backlog_to_a_holder, BOTH_MODES)
 {
     open_served(flags);
