@@ -1,5 +1,6 @@
 #include "rcv/backoff.h"
 
+#include "core/os/detector.h"
 #include "core/park/spin.h"
 #include "core/park/thread.h"
 #include "core/park/tuning.h"
@@ -108,7 +109,7 @@ bool rcv_backoff_may_combine(void)
 void rcv_backoff_end_submit(bool crowded)
 {
     struct rcv_thread *self = rcv_self();
-    crowded = crowded && rcv_spin_allowed();
+    crowded = crowded && rcv_spin_allowed() && !rcv_detecting();
     self->crowded_at = crowded ? rcv_sys_now_ns() : 0;
     self->combines = crowded ? RCV_LONE_COMBINES : self->combines - (self->combines > 0);
 }
