@@ -41,6 +41,16 @@ TEST_F(OwnClock, NotifyAllEndsEveryFormAndMayPrecedeDestruction)
     cv.reset();
 }
 
+TEST_F(OwnClock, NotifyAllReachesMoreWaitersThanItWakesItself)
+{
+    for (int i = 0; i < 8; i++)
+        start_expiring();
+    ManualClock::hours++;
+    cv->notify_all();
+    crowd.join_all();
+    EXPECT_EQ(dce_population(cv->native_handle()), 0U);
+}
+
 TEST_F(OwnClock, ExpiredWaiterPassesNotifyOneOn)
 {
     bool ready = false;

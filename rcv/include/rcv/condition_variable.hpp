@@ -162,11 +162,14 @@ private:
         timespec deadline = *opts.deadline;
         opts.deadline = &deadline;
         /* Mutable, so that it is never copied into a group. */
-        auto look = [&, waiter = std::this_thread::get_id()]() mutable {
+        auto look = [&, waiter = std::this_thread::get_id(), notified = false]() mutable {
             if (pred())
                 return true;
+            /* Another watcher only passes on what a notifier has begun, or two would wake each
+             * other for ever. */
             if (std::this_thread::get_id() != waiter)
-                return !watcher::active; /* or two watchers would wake each other for ever */
+                return notified |= !watcher::active;
+            notified = false;
             deadline = detail::deadline_of(when);
             return false;
         };
