@@ -10,9 +10,16 @@ static size_t larger(size_t a, size_t b)
     return a > b ? a : b;
 }
 
+/* An item that may hold pointers stays aligned, or a leak checker would not see them. */
+static size_t stride_of(size_t item_size)
+{
+    return item_size + (item_size % alignof(void *) ? 1 : alignof(void *));
+}
+
 size_t rcv_ring_bytes(size_t capacity, size_t item_size)
 {
-    return capacity <= (size_t)PTRDIFF_MAX / 2 / (item_size + 1) ? capacity * (item_size + 1) : 0;
+    const size_t stride = stride_of(item_size);
+    return capacity <= (size_t)PTRDIFF_MAX / 2 / stride ? capacity * stride : 0;
 }
 
 static unsigned char *allocate_slots(size_t size, size_t item_size)
@@ -33,13 +40,14 @@ static void mark_room(struct rcv_ring *ring, size_t length)
 
 bool rcv_ring_init(struct rcv_ring *ring, size_t capacity, size_t item_size, void *block)
 {
-    const size_t start = larger(RCV_QUEUE_START_BYTES / (item_size + 1), 1);
+    const size_t start = larger(RCV_QUEUE_START_BYTES / stride_of(item_size), 1);
     const size_t size = smaller(block ? capacity : larger(capacity, start / 64 + 1), start);
     *ring = (struct rcv_ring){.slots = block ? block : allocate_slots(size, item_size),
                               .size = size,
                               .least_size = start,
                               .capacity = block ? capacity : RCV_RING_UNBOUNDED,
                               .item_size = item_size,
+                              .stride = stride_of(item_size),
                               .trim_mask = start / 4 >= RCV_TRIM_PERIOD ? RCV_TRIM_PERIOD - 1 : 0};
     if (!ring->slots)
         return false;
@@ -107,7 +115,7 @@ static void grow_in_place(struct rcv_ring *ring, size_t size)
     const size_t older = ring->size - *first;
     if (length > older) {
         memmove(rcv_ring_item(ring, size - older), rcv_ring_item(ring, *first),
-                older * (ring->item_size + 1));
+                older * ring->stride);
         *first = size - older;
     }
     ring->size = size;
@@ -119,7 +127,7 @@ static bool move_to_new_block(struct rcv_ring *ring, size_t size)
     unsigned char *slots = allocate_slots(size, ring->item_size);
     if (!slots)
         return false;
-    const size_t length = rcv_ring_length(ring), stride = ring->item_size + 1;
+    const size_t length = rcv_ring_length(ring), stride = ring->stride;
     const size_t first = ring->ends[RCV_POP].at, older = smaller(length, ring->size - first);
     memcpy(slots, rcv_ring_item(ring, first), older * stride);
     memcpy(slots + older * stride, ring->slots, (length - older) * stride);

@@ -47,9 +47,8 @@ struct rcv_ring {
     /* These change only while it is diverted. */
     unsigned char *slots;
     size_t size, least_size; /* in slots */
-    size_t capacity, item_size;
-    size_t
-        trim_mask; /* a consumer asks about shrinking at the slots that have none of these bits */
+    size_t capacity, item_size, stride;
+    size_t trim_mask; /* a consumer asks about shrinking at the slots with none of these bits */
     struct rcv_ring_end ends[2];
 };
 
@@ -90,7 +89,7 @@ void rcv_ring_trim(struct rcv_ring *ring);
 
 static inline unsigned char *rcv_ring_item(const struct rcv_ring *ring, size_t slot)
 {
-    return ring->slots + slot * (ring->item_size + 1);
+    return ring->slots + slot * ring->stride;
 }
 
 static inline _Atomic unsigned char *rcv_ring_mark(const struct rcv_ring *ring, size_t slot)
