@@ -122,7 +122,7 @@ int rcv_acquire_as_owner(struct rcv_object *r, const rcv_opts_t *opts)
 
 bool rcv_acquire_held_back(struct rcv_object *r, uint64_t number, const rcv_opts_t *opts)
 {
-    const bool borrows = rcv_opts_limited(opts);
+    const bool borrows = rcv_errands_only_waits(opts);
     if (!borrows && take(r, false, number)) {
         rcv_turn_catch_up(r, number, true);
         return true;

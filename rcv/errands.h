@@ -4,6 +4,7 @@
 #ifndef RCV_RCV_ERRANDS_H
 #define RCV_RCV_ERRANDS_H
 
+#include "core/park/opts.h"
 #include "rcv/mailbox.h"
 
 struct rcv_errands {
@@ -12,6 +13,7 @@ struct rcv_errands {
     struct rcv_mailbox *overrun; /* one that its actions have taken past the bound */
     uint32_t locks;              /* taken by rcv_lock or rcv_trylock, and still held */
     uint16_t hops;               /* of the post that it is running, see mailbox.h */
+    bool serves;                 /* it is a server that is being held back */
     bool impatient; /* it has something to get back to, so an errand runs one turn at most */
 };
 
@@ -26,6 +28,13 @@ static inline bool rcv_errands_holds_back(void)
 static inline bool rcv_errands_any(void)
 {
     return rcv_errands.owned || rcv_errands_holds_back();
+}
+
+/* Whether a thread that is held back keeps from taking over. A server does take over, although its
+ * call has limits: the owner that it waits for may be waiting for it. */
+static inline bool rcv_errands_only_waits(const rcv_opts_t *opts)
+{
+    return rcv_opts_limited(opts) && !rcv_errands.serves;
 }
 
 /* Whether a turn should end for the sake of this thread's other business. */

@@ -82,7 +82,7 @@ static void return_to_backlog(const rcv_opts_t *opts)
  */
 void rcv_owner_run_errand(const rcv_opts_t *opts)
 {
-    if (rcv_errands_holds_back() && !(rcv_errands.owned && rcv_opts_limited(opts)))
+    if (rcv_errands_holds_back() && !(rcv_errands.owned && rcv_errands_only_waits(opts)))
         be_held_back(opts);
     else
         return_to_backlog(opts);

@@ -40,7 +40,7 @@ static void sleep_until_posted(struct rcv_object *r, struct rcv_mailbox *box,
 
 /* The overrun object's server may in turn be held back here. So while this one waits, those who
  * wait for it run their own posts, and an unlock tells them so. */
-static void be_held_back(struct rcv_object *r, struct rcv_mailbox *box)
+static void be_held_back(struct rcv_object *r, struct rcv_mailbox *box, const rcv_opts_t *opts)
 {
     rcv_object_guard(r);
     box->server_away = true;
@@ -48,7 +48,9 @@ static void be_held_back(struct rcv_object *r, struct rcv_mailbox *box)
         rcv_unlock_guarded(r, false);
     else
         rcv_object_unguard(r);
-    rcv_owner_run_errand_briefly(&rcv_default_opts);
+    rcv_errands.serves = true;
+    rcv_owner_run_errand_briefly(opts);
+    rcv_errands.serves = false;
     rcv_object_guard(r);
     box->server_away = false;
     rcv_object_unguard(r);
@@ -79,14 +81,14 @@ int rcv_serve(rcv_t *r, const rcv_opts_t *opts)
             sleep_until_posted(object, box, opts);
         /* One at a time, so that a chain among other objects does not keep it from this one. */
         if (rcv_errands_holds_back())
-            be_held_back(object, box);
+            be_held_back(object, box, opts);
         else if (rcv_errands_any())
             rcv_owner_run_errand_briefly(opts);
         rcv_object_guard(object);
     }
     err = rcv_opts_cancelled(opts) ? ECANCELED : ETIMEDOUT;
     set_server(box, 0);
-    rcv_owner_resume(object, RCV_WAITS_FOR_BORROWER, &rcv_default_opts);
+    rcv_owner_resume(object, RCV_WAITS_BRIEFLY, &rcv_default_opts);
     /* Inside an action errands are left for later, but this backlog is due now. */
     while (rcv_errands.acting && rcv_errands_put_first(box))
         rcv_owner_run_errand(opts);

@@ -190,6 +190,37 @@ SCENARIO(serve, that_has_ended_leaves_other_objects_until_after_the_action, BOTH
     CHECK_EQ(rcv_destroy(&desk.r), 0);
 }
 
+static rcv_t downstream;
+
+static void overrun_downstream(void *unused)
+{
+    for (int i = 0; i <= RCV_POST_MAX_COUNT; i++)
+        CHECK_EQ(rcv_post(&downstream, NULL, NULL, count_run, unused, 0), 0);
+}
+
+SCENARIO(serve, ends_while_it_is_held_back, BOTH_MODES)
+{
+    open_served(flags);
+    CHECK_EQ(rcv_lock(&downstream), 0);
+    CHECK_EQ(rcv_post(&desk.r, NULL, NULL, overrun_downstream, NULL, 0), 0);
+    AWAIT(rcv_population(&downstream) > RCV_POST_MAX_COUNT + 1);
+    close_served();
+    CHECK_EQ(rcv_unlock(&downstream), 0);
+    CHECK_EQ(desk.runs, RCV_POST_MAX_COUNT + 1);
+    CHECK_EQ(rcv_destroy(&downstream), 0);
+}
+
+SCENARIO(serve, leaves_the_backlog_to_a_try_lock_that_stays, BOTH_MODES)
+{
+    open_served(flags);
+    CHECK_EQ(rcv_trylock(&desk.r), 0);
+    CHECK_EQ(rcv_post(&desk.r, NULL, NULL, count_run, NULL, 0), 0);
+    server_stop(&desk.server);
+    CHECK_EQ(rcv_unlock(&desk.r), 0);
+    CHECK_EQ(desk.runs, 1);
+    CHECK_EQ(rcv_destroy(&desk.r), 0);
+}
+
 SCENARIO(serve, leaves_the_backlog_to_a_holder, BOTH_MODES)
 {
     open_served(flags);
