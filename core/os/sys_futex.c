@@ -10,6 +10,7 @@
 
 /* The kernel's ABI. musl systems often lack <linux/futex.h>. */
 enum {
+    FUTEX_WAIT = 0,
     FUTEX_WAKE = 1,
     FUTEX_WAIT_BITSET = 9,
     FUTEX_PRIVATE_FLAG = 128,
@@ -19,36 +20,58 @@ enum {
 
 #ifndef SYS_futex /* a 32-bit system that never had a 32-bit time_t */
 #define SYS_futex SYS_futex_time64
+typedef int64_t kernel_long;
+#else
+typedef __typeof__(((struct timespec *)0)->tv_nsec) kernel_long; /* wider than long on x32 */
 #endif
 
-static long call_wait(long call, _Atomic uint32_t *word, uint32_t expected, rcv_clock_t clock,
-                      const void *deadline)
+/* For the monotonic clock the kernel gets the time that is left, which is right even where the
+ * program's clock is faked. A longer one than this is slept in parts. */
+enum { LONGEST_SPAN_S = 1000000 };
+
+static long wait_for_rest(_Atomic uint32_t *word, uint32_t expected,
+                          const struct timespec *deadline)
+{
+    const struct timespec now = rcv_sys_time(RCV_CLOCK_MONOTONIC);
+    const bool distant = deadline->tv_sec > now.tv_sec + LONGEST_SPAN_S;
+    const int64_t seconds = distant                         ? LONGEST_SPAN_S
+                            : deadline->tv_sec < now.tv_sec ? -1
+                                                            : deadline->tv_sec - now.tv_sec;
+    const int64_t left = seconds * RCV_NS_PER_SECOND + deadline->tv_nsec - now.tv_nsec;
+    const struct timespec rest = rcv_sys_timespec(left > 0 ? (uint64_t)left : 0);
+    const kernel_long span[2] = {(kernel_long)rest.tv_sec, rest.tv_nsec};
+    const long result = syscall(SYS_futex, word, FUTEX_WAIT | FUTEX_PRIVATE_FLAG, expected, span);
+    return distant ? 0 : result;
+}
+
+static long call_wait(long call, _Atomic uint32_t *word, uint32_t expected, const void *deadline)
 {
     /* Only the bitset form takes an absolute deadline, which follows jumps of the wall clock. */
-    const int op = FUTEX_WAIT_BITSET | FUTEX_PRIVATE_FLAG |
-                   (clock == RCV_CLOCK_REALTIME ? FUTEX_CLOCK_REALTIME : 0);
+    const int op = FUTEX_WAIT_BITSET | FUTEX_PRIVATE_FLAG | FUTEX_CLOCK_REALTIME;
     return syscall(call, word, op, expected, deadline, NULL, FUTEX_BITSET_MATCH_ANY);
 }
 
 static long wait_until(_Atomic uint32_t *word, uint32_t expected, rcv_clock_t clock,
                        const struct timespec *deadline)
 {
+    if (deadline && clock != RCV_CLOCK_REALTIME)
+        return wait_for_rest(word, expected, deadline);
 #if defined(SYS_futex_time64) && SYS_futex_time64 != SYS_futex
     /* A 32-bit system has a second call for 64-bit times, since Linux 5.1. An older kernel's clocks
      * never reach a time that needs it. */
     if (deadline && sizeof(time_t) > sizeof(long)) {
         if (deadline->tv_sec < INT32_MAX) {
             const long narrow[2] = {(long)deadline->tv_sec, deadline->tv_nsec};
-            return call_wait(SYS_futex, word, expected, clock, narrow);
+            return call_wait(SYS_futex, word, expected, narrow);
         }
         const int64_t wide[2] = {deadline->tv_sec, deadline->tv_nsec};
-        const long result = call_wait(SYS_futex_time64, word, expected, clock, wide);
+        const long result = call_wait(SYS_futex_time64, word, expected, wide);
         if (result == 0 || errno != ENOSYS)
             return result;
         deadline = NULL;
     }
 #endif
-    return call_wait(SYS_futex, word, expected, clock, deadline);
+    return call_wait(SYS_futex, word, expected, deadline);
 }
 
 /* syscall() is no cancellation point, and nothing is half done while it runs. Never inlined: an

@@ -28,6 +28,7 @@ rcv_add_faults(rcv-faults-clock
 rcv_add_faults(rcv-faults-scheduler
     SOURCES borrower.c helpers.c relay.c seam.c spin_policy.c
     WRAP rcv_semaphore_wait rcv_sys_is_time_shared rcv_sys_time rcv_sys_wait rcv_sys_yield)
+target_compile_definitions(rcv-faults-scheduler PRIVATE $<$<BOOL:${RCV_USE_FUTEX}>:RCV_PARKS_ON_FUTEX>)
 
 rcv_add_faults(rcv-faults-memory
     SOURCES allocator.c memory.c post_memory.c queue_memory.c

@@ -39,9 +39,10 @@ bool __wrap_rcv_sys_is_time_shared(void)
 static struct seam *begin_sleep(const struct rcv_sleep *sleep)
 {
     struct seam *own = seam;
-    seam = NULL;
     if (!own)
         return NULL;
+    if (!own->fakes_sleeps)
+        seam = NULL;
     own->timer_sleeps += sleep->deadline != NULL;
     own->sleeps++;
     if (own->before_sleep && sleep->cancellable) {

@@ -10,6 +10,7 @@ struct seam {
     atomic_llong *clock;   /* in nanoseconds, or NULL for the real one */
     long long tick, stall; /* what each reading, and each yield, adds to it */
     bool real_time;
+    bool fakes_sleeps;          /* a sleep reads the false clock too */
     void (*before_sleep)(void); /* of a dce_wait */
     atomic_long readings, yields, sleeps, timer_sleeps;
 };

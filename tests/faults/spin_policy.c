@@ -1,4 +1,5 @@
 /* What the spin policy must do whatever its constants are. Everything is counted at the seam. */
+#include "core/os/sys.h"
 #include "faults/gate.h"
 #include "faults/seam.h"
 
@@ -166,3 +167,20 @@ SCENARIO(spin_policy, neither_pauses_nor_yields_when_forbidden, BOTH_MODES)
     rcv_set_spinning(true);
     CHECK_EQ(forbidden.yields, 0);
 }
+
+#ifdef RCV_PARKS_ON_FUTEX
+/* The kernel's clock would take a century to get there. */
+SCENARIO(spin_policy, a_monotonic_deadline_follows_a_faked_clock, BOTH_MODES)
+{
+    static const long long century = 100LL * 365 * 24 * HOUR / (sizeof(time_t) > 4 ? 1 : 2);
+    const struct timespec deadline = rcv_sys_timespec((uint64_t)(century + MILLISECOND));
+    struct gate *gate = gate_create(GATE_SUBMIT, flags);
+    struct seam its = {.clock = &false_clock, .fakes_sleeps = true};
+    false_clock = century;
+    seam = &its;
+    CHECK_EQ(gate_pass(gate, &(rcv_opts_t){.deadline = &deadline}), ETIMEDOUT);
+    seam = NULL;
+    CHECK_THAT(its.timer_sleeps, >, 0);
+    gate_destroy(gate);
+}
+#endif

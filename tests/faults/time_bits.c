@@ -162,14 +162,16 @@ static void *fire_at_a_sleeper(void *token)
     return NULL;
 }
 
-static void sleep_towards_the_end_of_time(void)
+static void sleep_towards_the_end_of_time(unsigned clock)
 {
     rcv_cancel_t token = RCV_CANCEL_INIT;
     const struct timespec deadline = {.tv_sec = sizeof(time_t) > 4 ? 1LL << 40 : INT32_MAX};
     const uint64_t before = sleeps();
     futex_calls = 0;
     const pthread_t thread = spawn(fire_at_a_sleeper, &token);
-    CHECK_EQ(wait_in(SUBMIT, &(rcv_opts_t){.deadline = &deadline, .cancel = &token}), ECANCELED);
+    CHECK_EQ(
+        wait_in(SUBMIT, &(rcv_opts_t){.deadline = &deadline, .clock = clock, .cancel = &token}),
+        ECANCELED);
     join(thread);
     CHECK_EQ(sleeps() - before, 1);
 }
@@ -178,14 +180,16 @@ SCENARIO(time_bits, every_call_reads_its_deadline, ONCE)
 {
     old_kernel = false;
     time_out_everywhere();
-    sleep_towards_the_end_of_time();
+    sleep_towards_the_end_of_time(RCV_CLOCK_MONOTONIC);
+    sleep_towards_the_end_of_time(RCV_CLOCK_REALTIME);
 }
 
 SCENARIO(time_bits, a_kernel_without_futex_time64_will_do, ONCE)
 {
     old_kernel = true;
     time_out_everywhere();
-    sleep_towards_the_end_of_time();
+    sleep_towards_the_end_of_time(RCV_CLOCK_MONOTONIC);
+    sleep_towards_the_end_of_time(RCV_CLOCK_REALTIME);
 }
 
 #if defined(LIBRARY_BITS) && _TIME_BITS == LIBRARY_BITS
