@@ -1,4 +1,4 @@
-/* Memory for posts and queues. Neither function changes errno. */
+/* Memory for posts and queues. No function here changes errno. */
 #ifndef RCV_RCV_ALLOC_H
 #define RCV_RCV_ALLOC_H
 
@@ -12,6 +12,15 @@ void *rcv_alloc(size_t size, size_t align);
 
 /* Takes the size and alignment that the block was allocated with. */
 void rcv_free(void *block, size_t size, size_t align);
+
+/* The same, and a large block's memory goes back to the system. An allocator would keep it. */
+static inline void rcv_free_pages(void *block, size_t size, size_t align)
+{
+    enum { MEBIBYTE = 1 << 20 };
+    if (size >= MEBIBYTE)
+        rcv_sys_discard_pages(block, size);
+    rcv_free(block, size, align);
+}
 
 /* True for the last owner of a shared block, which then frees it. */
 static inline bool rcv_drop_reference(_Atomic uint32_t *references)

@@ -56,6 +56,9 @@ bool rcv_sys_is_time_shared(void);
 /* True if the calling thread is known to be confined to one CPU. */
 bool rcv_sys_has_one_core(void);
 
+/* Lets the system have the whole pages inside a block whose contents are dead. */
+void rcv_sys_discard_pages(void *block, size_t size);
+
 /* Not 0, below 2^30, and unique among live threads. On Linux, the kernel's thread id. */
 uint32_t rcv_sys_thread_id(void);
 

@@ -6,6 +6,7 @@
 #include <sched.h>
 
 #ifdef __linux__
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 #endif
@@ -61,5 +62,18 @@ bool rcv_sys_has_one_core(void)
     return one;
 #else
     return false;
+#endif
+}
+
+void rcv_sys_discard_pages(void *block, size_t size)
+{
+#ifdef __linux__
+    const int saved = errno;
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE), skip = -(uintptr_t)block % page;
+    if (size > skip)
+        madvise((char *)block + skip, (size - skip) / page * page, MADV_DONTNEED);
+    errno = saved;
+#else
+    (void)block, (void)size;
 #endif
 }

@@ -62,7 +62,7 @@ bool rcv_ring_init(struct rcv_ring *ring, size_t capacity, size_t item_size, voi
 void rcv_ring_destroy(struct rcv_ring *ring)
 {
     if (ring->capacity == RCV_RING_UNBOUNDED)
-        rcv_free(ring->slots, rcv_ring_bytes(ring->size, ring->item_size), RCV_CACHE_LINE);
+        rcv_free_pages(ring->slots, rcv_ring_bytes(ring->size, ring->item_size), RCV_CACHE_LINE);
 }
 
 size_t rcv_ring_length(const struct rcv_ring *ring)

@@ -1,5 +1,8 @@
 /* The rendezvous and the unbounded queue. */
 #include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
 
 #include "scenarios/fixtures/movers.h"
 
@@ -159,5 +162,36 @@ SCENARIO(queue_kinds, an_unbounded_queue_outgrows_its_hint_and_drains_after_clos
     for (int i = 1; i <= ITEMS + 1; i++)
         CHECK_EQ(pop_int(q), i);
     CHECK_EQ(rcv_queue_pop(q, &item), EPIPE);
+    rcv_queue_destroy(q);
+}
+
+static long resident_bytes(void)
+{
+    char line[128], *rest;
+    FILE *file = fopen("/proc/self/statm", "r");
+    CHECK(file && fgets(line, sizeof line, file));
+    fclose(file);
+    strtol(line, &rest, 10);
+    return strtol(rest, NULL, 10) * sysconf(_SC_PAGESIZE);
+}
+
+/* After the first burst, glibc's malloc takes such blocks from a heap that it does not shrink. */
+SCENARIO(queue_kinds, a_drained_unbounded_queue_leaves_little_resident, ONCE)
+{
+    enum { BURST = 30 << 20 };
+    static char item[4096];
+    rcv_queue_t *q;
+    if (SANITIZED)
+        scenario_skip("a sanitizer keeps freed memory");
+    CHECK_EQ(rcv_queue_create(&q, 0, sizeof item, RCV_QUEUE_UNBOUNDED), 0);
+    const long before = resident_bytes();
+    for (int round = 0; round < 2 && !SANITIZED; round++) {
+        for (size_t i = 0; i < BURST / sizeof item; i++)
+            CHECK_EQ(rcv_queue_push(q, item), 0);
+        CHECK_THAT(resident_bytes() - before, >=, BURST / 2);
+        while (rcv_queue_try_pop(q, item) == 0)
+            continue;
+        CHECK_THAT(resident_bytes() - before, <, BURST / 4);
+    }
     rcv_queue_destroy(q);
 }

@@ -46,6 +46,11 @@ uint32_t rcv_sys_thread_id(void)
     return current->id + 1;
 }
 
+void rcv_sys_discard_pages(void *block, size_t size)
+{
+    (void)block, (void)size;
+}
+
 bool rcv_sys_has_one_core(void)
 {
     current->now += costs.system_call;

@@ -121,6 +121,11 @@ void rcv_sys_wake(_Atomic uint32_t *word)
         threads[sleepers[pick(count)]].state = RUNNABLE;
 }
 
+void rcv_sys_discard_pages(void *block, size_t size)
+{
+    (void)block, (void)size;
+}
+
 bool rcv_sys_is_time_shared(void)
 {
     return true;
