@@ -71,7 +71,7 @@ static bool remember(struct rcv_spin_record *record, bool paid)
     return paid;
 }
 
-/* A yield ends a real-time thread's whole period. A ban's end is the time to ask again. */
+/* A yield ends a real-time thread's whole period. After each lost time slice it asks again. */
 static bool may_yield(struct rcv_spin_history *history, uint64_t now)
 {
     if (history->no_yield_until == RCV_NO_YIELD_BAN)
@@ -122,8 +122,8 @@ static uint64_t give_way(struct rcv_spin_history *history, const struct rcv_spin
             history->quick_yields++;
         return now;
     }
-    if (history->quick_yields < RCV_QUICK_YIELDS)
-        history->no_yield_until = now + away * RCV_STALL_PENALTY;
+    const bool by_chance = history->quick_yields >= RCV_QUICK_YIELDS;
+    history->no_yield_until = by_chance ? now : now + away * RCV_STALL_PENALTY;
     history->quick_yields = 0;
     return now;
 }

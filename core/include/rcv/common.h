@@ -94,7 +94,7 @@ typedef struct {
 /** rcv_set_spinning - allow or forbid spinning before a sleep
  *
  * By default a waiter pauses, then yields, and then sleeps. Each thread skips a step that has been
- * failing in its own recent waits, and one with a real-time policy never yields. With `allowed`
+ * failing in its own recent waits, and one with a real-time policy does not yield. With `allowed`
  * false, no thread of the process pauses or yields, or leaves its wake-ups to the threads that it
  * has woken. RCV_SPIN=0 in the environment does the same, unless this call overrides it.
  */
