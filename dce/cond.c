@@ -44,7 +44,7 @@ static void finish(struct dce_cond *cond, struct rcv_signal *signal, struct rcv_
 /* Puts a waiter among the relayed, behind `after` or else first. */
 static void leave_to_relay(struct dce_cond *cond, struct dce_waiter *waiter, struct rcv_link *after)
 {
-    rcv_waitq_set_aside(&cond->waitq, &waiter->node);
+    rcv_waitq_deactivate(&cond->waitq, &waiter->node);
     waiter->relayed = true;
     if (after)
         rcv_link_insert_after(after, &waiter->in_others);

@@ -103,14 +103,14 @@ void rcv_batch_resume_after(struct rcv_batch *b, struct rcv_call *call)
     b->asked.after = b->automatic.after = &call->node;
 }
 
-/* Sets a waiting call aside and claims it. NULL if it has given up first. */
+/* Deactivates a waiting call and claims it. NULL if it has given up first. */
 static struct rcv_call *choose(struct rcv_object *r, struct rcv_signal *signal,
                                struct rcv_call *call)
 {
     __builtin_prefetch(&call->queue_state, 1);
     __builtin_prefetch(call->action_arg, 1);
     const bool claimed = rcv_waitq_choose(&r->waitq, signal, &call->node);
-    rcv_object_set_aside(r, call);
+    rcv_object_deactivate(r, call);
     return claimed ? call : NULL;
 }
 

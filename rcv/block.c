@@ -76,7 +76,7 @@ static bool lock_for_last_look(struct rcv_object *r, rcv_cancel_t *cancel)
 /* An advance that has gone past a call may have run higher thresholds' actions already. */
 static bool may_look(const struct rcv_call *call)
 {
-    return call->state != RCV_IN_INBOX && !(call->threshold && call->state == RCV_ASIDE);
+    return call->state != RCV_IN_INBOX && !(call->threshold && call->state == RCV_INACTIVE);
 }
 
 /* The call has LEFT with `err`. It goes only at the end, so that rcv_destroy sees it throughout. */

@@ -19,7 +19,7 @@ enum rcv_state {
     RCV_CALLED,     /* in line, and woken to take the lock */
     RCV_EARLY,      /* its threshold is not reached */
     RCV_WAITING,    /* a signal may choose it */
-    RCV_ASIDE,      /* between two other states, or kept until its owner removes it */
+    RCV_INACTIVE,   /* between two other states, or kept until its owner removes it */
     RCV_CHOSEN,     /* chosen to take the lock itself, and asleep behind the one chosen before it */
     RCV_NEXT,       /* the same, and the present holder wakes it */
     RCV_WAKING,     /* the same, and on its way */
@@ -33,17 +33,17 @@ static const struct rcv_state_rule {
     unsigned moves;
 } rcv_state_rules[] = {
     [RCV_OUTSIDE] = {false, false,
-                     TO(IN_MAILBOX) | TO(IN_INBOX) | TO(IN_LINE) | TO(ASIDE) | TO(SERVED)},
+                     TO(IN_MAILBOX) | TO(IN_INBOX) | TO(IN_LINE) | TO(INACTIVE) | TO(SERVED)},
     [RCV_IN_MAILBOX] = {false, false, TO(OUTSIDE)},
     [RCV_IN_INBOX] = {false, false, TO(OUTSIDE)},
     [RCV_IN_LINE] = {false, false, TO(CALLED) | TO(OUTSIDE)},
     [RCV_CALLED] = {false, false, TO(IN_LINE) | TO(OUTSIDE)},
-    [RCV_EARLY] = {true, false, TO(ASIDE)},
-    [RCV_WAITING] = {true, true, TO(ASIDE)},
-    [RCV_ASIDE] = {true, false, TO(EARLY) | TO(WAITING) | TO(CHOSEN) | TO(OUTSIDE)},
+    [RCV_EARLY] = {true, false, TO(INACTIVE)},
+    [RCV_WAITING] = {true, true, TO(INACTIVE)},
+    [RCV_INACTIVE] = {true, false, TO(EARLY) | TO(WAITING) | TO(CHOSEN) | TO(OUTSIDE)},
     [RCV_CHOSEN] = {true, false, TO(NEXT)},
-    [RCV_NEXT] = {true, false, TO(WAKING) | TO(ASIDE)},
-    [RCV_WAKING] = {true, false, TO(ASIDE)},
+    [RCV_NEXT] = {true, false, TO(WAKING) | TO(INACTIVE)},
+    [RCV_WAKING] = {true, false, TO(INACTIVE)},
     [RCV_SERVED] = {false, false, 0},
 };
 #undef TO

@@ -60,7 +60,7 @@ void rcv_chosen_remove(struct rcv_object *r, struct rcv_call *call)
     if (call->state == RCV_NEXT)
         rcv_list_remove(&r->to_wake, &call->link);
     rcv_list_remove(runs(r), &call->node.link);
-    rcv_call_move(call, RCV_ASIDE);
+    rcv_call_move(call, RCV_INACTIVE);
     if (second)
         make_next(r, second);
     pass_debts_on(r, &call->node, second ? &second->node : NULL);

@@ -45,7 +45,7 @@ static inline const struct rcv_node *rcv_chosen_oldest_next(const struct rcv_obj
 /* One that is NEXT and is to have the lock handed to it, or NULL. Nothing may run ahead of it. */
 struct rcv_call *rcv_chosen_starving(const struct rcv_object *r);
 
-/* Adds a claimed call, which is set aside, to the present holder's run. */
+/* Adds a claimed call, which is inactive, to the present holder's run. */
 void rcv_chosen_add(struct rcv_object *r, struct rcv_call *call);
 
 /* For a call that goes on after a wait: what it chooses now joins the youngest run. */
@@ -54,7 +54,7 @@ static inline void rcv_chosen_extend_last_run(struct rcv_object *r)
     r->choosing = rcv_chosen_any(r);
 }
 
-/* Sets the first call of a run aside, and makes the second NEXT. A broadcast or advance that the
+/* Deactivates the first call of a run, and makes the second NEXT. A broadcast or advance that the
  * call owes goes on after the rest of the run. Its signal is the caller's to pass on. */
 void rcv_chosen_remove(struct rcv_object *r, struct rcv_call *call);
 

@@ -28,7 +28,7 @@ void rcv_object_pin(struct rcv_object *r, struct rcv_call *call)
 {
     call->queue_state = (struct rcv_queue_state){0};
     rcv_waitq_append(&r->waitq, &call->node);
-    rcv_call_move(call, RCV_ASIDE);
+    rcv_call_move(call, RCV_INACTIVE);
 }
 
 void rcv_object_enlist(struct rcv_object *r, struct rcv_call *call)
@@ -41,9 +41,9 @@ void rcv_object_enlist(struct rcv_object *r, struct rcv_call *call)
     }
 }
 
-void rcv_object_set_aside(struct rcv_object *r, struct rcv_call *call)
+void rcv_object_deactivate(struct rcv_object *r, struct rcv_call *call)
 {
-    rcv_call_move(call, RCV_ASIDE);
+    rcv_call_move(call, RCV_INACTIVE);
     rcv_deferred_move_off(&r->waitq, call);
 }
 
@@ -68,10 +68,10 @@ void rcv_object_unlink(struct rcv_object *r, struct rcv_call *call)
     if (call->state == RCV_EARLY) {
         rcv_thresholds_remove(&r->waitq, call);
     } else if (call->state == RCV_WAITING) {
-        rcv_waitq_set_aside(&r->waitq, &call->node);
-        rcv_object_set_aside(r, call);
+        rcv_waitq_deactivate(&r->waitq, &call->node);
+        rcv_object_deactivate(r, call);
     }
-    if (call->state == RCV_ASIDE)
+    if (call->state == RCV_INACTIVE)
         unpin(r, call);
     else if (call->state == RCV_IN_MAILBOX)
         rcv_object_visit_mail(r, false, forget_record, call);

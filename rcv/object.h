@@ -113,14 +113,14 @@ static inline void rcv_object_add_to_line(struct rcv_object *r, struct rcv_call 
     rcv_call_move(call, RCV_IN_LINE);
 }
 
-/* Puts a call in the queue, set aside. While it is there, the object cannot be destroyed. */
+/* Puts a call in the queue, inactive. While it is there, the object cannot be destroyed. */
 void rcv_object_pin(struct rcv_object *r, struct rcv_call *call);
 
-/* With the lock too: a call that is set aside starts to wait, for its threshold if it must. */
+/* With the lock too: a call that is inactive starts to wait, for its threshold if it must. */
 void rcv_object_enlist(struct rcv_object *r, struct rcv_call *call);
 
-/* For a call that the queue has just set aside. */
-void rcv_object_set_aside(struct rcv_object *r, struct rcv_call *call);
+/* For a call that the queue has just deactivated. */
+void rcv_object_deactivate(struct rcv_object *r, struct rcv_call *call);
 
 /* Takes a call that has not been chosen out of every list. */
 void rcv_object_unlink(struct rcv_object *r, struct rcv_call *call);

@@ -34,7 +34,7 @@ static void take_ready(struct rcv_object *r, struct rcv_link **taken)
             return;
         }
         const bool claimed = rcv_waitq_choose(&r->waitq, &signal, &call->node);
-        rcv_object_set_aside(r, call);
+        rcv_object_deactivate(r, call);
         if (claimed)
             rcv_list_push_back(taken, &call->link);
     }

@@ -1,4 +1,4 @@
-/* The calls whose threshold is not reached. They are set aside in the queue, and kept in a heap by
+/* The calls whose threshold is not reached. They are inactive in the queue, and kept in a heap by
  * threshold and then by age. All of these need the guard, and the queue to have a node. */
 #ifndef RCV_RCV_THRESHOLDS_H
 #define RCV_RCV_THRESHOLDS_H
@@ -27,7 +27,7 @@ static inline void rcv_thresholds_remove(struct rcv_waitq *q, struct rcv_call *c
     struct rcv_node *heir = rcv_heap_remove(&call->node, rcv_thresholds_order);
     if (*root == &call->node)
         *root = heir;
-    rcv_call_move(call, RCV_ASIDE);
+    rcv_call_move(call, RCV_INACTIVE);
 }
 
 /* The first that `sequence` reaches, or NULL. */

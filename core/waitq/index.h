@@ -2,7 +2,7 @@
  * it, which is why a wait cannot fail for want of memory.
  *
  * Each node's ticket is its slot in an array. A scan goes from leader to leader by a bit set, and
- * finds their conditions in the array, so it visits no stack and no waiter that is set aside. A
+ * finds their conditions in the array, so it visits no stack and no waiter that is inactive. A
  * hash table finds the leader of a condition, and the leaders of a key. */
 #ifndef RCV_CORE_INDEX_H
 #define RCV_CORE_INDEX_H

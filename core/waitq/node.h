@@ -1,7 +1,7 @@
 /* One waiter's entry in one predicate queue. The creator fills in the condition and the waiter.
  * Once the node is in a queue, the rest belongs to that queue's guard.
  *
- * A node is outside the queue, waiting in it, or set aside in it. The layer above says why, and
+ * A node is outside the queue, waiting in it, or inactive in it. The layer above says why, and
  * lists the legal moves: see rcv/call.h and dce/cond.h. */
 #ifndef RCV_CORE_NODE_H
 #define RCV_CORE_NODE_H
@@ -35,7 +35,7 @@ struct rcv_node {
     bool waiting;
     uint8_t owes;
 
-    /* These two serve the queue while the node waits, and the layer above while it is set aside. */
+    /* These two serve the queue while the node waits, and the layer above while it is inactive. */
     struct rcv_heap_links heap; /* the waiters with the same condition */
     struct rcv_link link;       /* the leaders with the same key */
 };

@@ -114,7 +114,7 @@ void rcv_waitq_enlist(struct rcv_waitq *q, struct rcv_node *node)
         rcv_index_insert(index, node);
 }
 
-void rcv_waitq_set_aside(struct rcv_waitq *q, struct rcv_node *node)
+void rcv_waitq_deactivate(struct rcv_waitq *q, struct rcv_node *node)
 {
     struct rcv_index *index = rcv_waitq_index(q);
     if (index && rcv_node_leads(node))
@@ -128,7 +128,7 @@ void rcv_waitq_set_aside(struct rcv_waitq *q, struct rcv_node *node)
 void rcv_waitq_remove(struct rcv_waitq *q, struct rcv_node *node)
 {
     if (node->waiting)
-        rcv_waitq_set_aside(q, node);
+        rcv_waitq_deactivate(q, node);
     struct rcv_index *index = rcv_waitq_index(q);
     if (index)
         index->node_count--;
@@ -165,7 +165,7 @@ bool rcv_waitq_choose(struct rcv_waitq *q, struct rcv_signal *signal, struct rcv
     __builtin_prefetch(node->order.prev, 1);
     __builtin_prefetch(node->waiter, 1);
 
-    rcv_waitq_set_aside(q, node);
+    rcv_waitq_deactivate(q, node);
     if (!rcv_waiter_claim(node->waiter))
         return false;
     if (signal->count != RCV_ALL) {

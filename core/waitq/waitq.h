@@ -2,8 +2,8 @@
  * guard. It evaluates predicates, and never blocks or runs an action.
  *
  * Every node is on one list in order of arrival, from rcv_waitq_append to rcv_waitq_remove. A
- * chosen node is only set aside, so it keeps its place if it has to wait again. Waiting nodes with
- * the same key, predicate and argument form a heap by age, and only its root, the leader, is
+ * chosen node only becomes inactive, so it keeps its place if it has to wait again. Waiting nodes
+ * with the same key, predicate and argument form a heap by age, and only its root, the leader, is
  * evaluated. */
 #ifndef RCV_CORE_WAITQ_H
 #define RCV_CORE_WAITQ_H
@@ -48,14 +48,14 @@ static inline bool rcv_waitq_has_unkeyed(const struct rcv_waitq *q)
     return index ? index->unkeyed_leaders != 0 : q->nodes != NULL;
 }
 
-/* Gives a node the last place, set aside. */
+/* Gives a node the last place, inactive. */
 void rcv_waitq_append(struct rcv_waitq *q, struct rcv_node *node);
 
-/* A node that is set aside starts to wait, in its place. */
+/* A node that is inactive starts to wait, in its place. */
 void rcv_waitq_enlist(struct rcv_waitq *q, struct rcv_node *node);
 
 /* The reverse. Signals then pass it by. */
-void rcv_waitq_set_aside(struct rcv_waitq *q, struct rcv_node *node);
+void rcv_waitq_deactivate(struct rcv_waitq *q, struct rcv_node *node);
 
 /* Takes a node out, waiting or not. */
 void rcv_waitq_remove(struct rcv_waitq *q, struct rcv_node *node);
@@ -64,7 +64,7 @@ void rcv_waitq_remove(struct rcv_waitq *q, struct rcv_node *node);
  * ends the search. */
 struct rcv_node *rcv_waitq_find(struct rcv_waitq *q, struct rcv_signal *signal);
 
-/* Sets aside the node that was found, claims its waiter and spends one of `signal`'s count. False,
+/* Deactivates the node that was found, claims its waiter and spends one of `signal`'s count. False,
  * with nothing spent, if the waiter has given up first. */
 bool rcv_waitq_choose(struct rcv_waitq *q, struct rcv_signal *signal, struct rcv_node *node);
 

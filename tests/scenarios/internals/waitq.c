@@ -8,7 +8,7 @@
 #include "scenarios/internals/allocator.h"
 
 enum { SEEDS = 24, STEPS = 2500, SLOTS = 200, CONDITIONS = 60 };
-enum state { ABSENT, WAITING, ASIDE };
+enum state { ABSENT, WAITING, INACTIVE };
 
 struct slot {
     struct rcv_node node;
@@ -65,7 +65,7 @@ static void add(struct world *w, struct slot *slot)
         .waiter = {.contested = true},
         .arrival = w->arrivals++,
     };
-    slot->state = below(w, 4) ? WAITING : ASIDE;
+    slot->state = below(w, 4) ? WAITING : INACTIVE;
     rcv_waitq_append(&w->q, &slot->node);
     if (slot->state == WAITING)
         rcv_waitq_enlist(&w->q, &slot->node);
@@ -76,11 +76,11 @@ static void move(struct world *w, struct slot *slot)
 {
     if (slot->state == ABSENT) {
         add(w, slot);
-    } else if (slot->state == ASIDE && !slot->leaving && below(w, 2)) {
+    } else if (slot->state == INACTIVE && !slot->leaving && below(w, 2)) {
         rcv_waiter_reopen(&slot->waiter);
         rcv_waitq_enlist(&w->q, &slot->node);
         slot->state = WAITING;
-    } else if (slot->state == ASIDE || slot->leaving || below(w, 8) == 0) {
+    } else if (slot->state == INACTIVE || slot->leaving || below(w, 8) == 0) {
         rcv_waitq_remove(&w->q, &slot->node);
         memset(slot, 0xff, sizeof *slot); /* so that a stale link cannot go unnoticed */
         slot->state = ABSENT;
@@ -99,7 +99,7 @@ static struct rcv_node *model_choose(struct world *w, const struct rcv_signal *s
                 best = slot;
         if (!best)
             return NULL;
-        best->state = ASIDE;
+        best->state = INACTIVE;
         if (!best->leaving)
             return &best->node;
     }
