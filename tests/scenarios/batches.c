@@ -1,4 +1,4 @@
-/* Rule 3: the signaler runs the chosen actions. See also modes.c for chains, deferred.c for signals
+/* The signaler runs the chosen actions. See also modes.c for chains, deferred.c for signals
  * from actions, and syscalls.c for the wake-ups. */
 #include "scenarios/fixtures/room.h"
 

@@ -1,4 +1,4 @@
-/* Rule 8: pending posts are bounded in count and in bytes. */
+/* Pending posts are bounded in count and in bytes. */
 #include "scenarios/fixtures/basics.h"
 
 enum { KIB = 1024 };

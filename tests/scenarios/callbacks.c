@@ -1,4 +1,4 @@
-/* Rule 12: callbacks run on other threads, and what that means for pthread_cancel. */
+/* Callbacks run on other threads, and what that means for pthread_cancel. */
 #include "scenarios/fixtures/movers.h"
 #include "scenarios/fixtures/room.h"
 

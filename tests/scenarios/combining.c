@@ -1,4 +1,4 @@
-/* Rule 7: a newcomer can leave its closure for the holder, whose work for others is bounded. */
+/* A newcomer can leave its closure for the holder, whose work for others is bounded. */
 #include "scenarios/fixtures/basics.h"
 
 enum { NEWCOMERS = 5 };

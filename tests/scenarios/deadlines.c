@@ -1,4 +1,4 @@
-/* Deadlines, and rule 6: an error means that the action has not run and never will. */
+/* Deadlines, and that an error means that the action has not run and never will. */
 #include "scenarios/fixtures/basics.h"
 
 static void expect_timeout(int result, const rcv_opts_t *opts, struct timespec *deadline)

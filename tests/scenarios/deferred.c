@@ -1,4 +1,4 @@
-/* Rule 3: a signal from inside an action is deferred until after that action. */
+/* A signal from inside an action is deferred until after that action. */
 #include "scenarios/fixtures/room.h"
 
 /* Admits a last guest whose action is `then`, and releases it alone with every guest ready. */

@@ -1,4 +1,4 @@
-/* Rule 9: a program that does not link the library can load it. Each scenario does so in a child,
+/* A program that does not link the library can load it. Each scenario does so in a child,
  * since the library reads the environment once and never unloads. */
 #include <dlfcn.h>
 #include <stdio.h>

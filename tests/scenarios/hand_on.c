@@ -1,4 +1,4 @@
-/* Rule 5: a chosen waiter that cannot use its signal passes it on, and keeps its place. These
+/* A chosen waiter that cannot use its signal passes it on, and keeps its place. These
  * forms take the lock themselves, so their predicate can turn false after they were chosen. */
 #include "scenarios/fixtures/room.h"
 

@@ -1,4 +1,4 @@
-/* Rule 10: when an object may go. The sanitizers report any touch after the free. */
+/* When an object may go. The sanitizers report any touch after the free. */
 #include <stdlib.h>
 
 #include "scenarios/fixtures/movers.h"

@@ -1,4 +1,4 @@
-/* The lock itself, and rule 7: no thread starves on it. */
+/* The lock itself, and that no thread starves on it. */
 #include "scenarios/fixtures/basics.h"
 
 static void *find_it_busy(void *r)

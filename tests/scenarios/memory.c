@@ -1,4 +1,4 @@
-/* Rule 9 for the shared library. See also dlopen.c and internals/allocation.c. */
+/* What the shared library allocates. See also dlopen.c and internals/allocation.c. */
 #include <dlfcn.h>
 
 #include "scenarios/fixtures/movers.h"

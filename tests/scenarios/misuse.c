@@ -1,4 +1,4 @@
-/* Rule 11: misuse gets an error, not a hang. Bad options are in options.c. */
+/* Misuse gets an error, not a hang. Bad options are in options.c. */
 #include "scenarios/fixtures/movers.h"
 
 static void try_to_lock_again(rcv_t *r)

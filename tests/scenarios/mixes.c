@@ -1,4 +1,4 @@
-/* Rule 7: among ready waiters the oldest goes first, whichever call each one used. */
+/* Among ready waiters the oldest goes first, whichever call each one used. */
 #include "scenarios/fixtures/room.h"
 
 static const enum form forms[] = {SUBMIT, WAIT_ACTION, WAIT, POST};

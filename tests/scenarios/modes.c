@@ -1,4 +1,4 @@
-/* Rule 2: the mode decides who runs a waiting action, and nothing else. */
+/* The mode decides who runs a waiting action, and nothing else. */
 #include "scenarios/fixtures/room.h"
 
 ROOM_SCENARIO(modes, decide_who_runs_a_waiting_action, EVERY_FLAG, ANY_FORM)

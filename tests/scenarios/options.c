@@ -1,4 +1,4 @@
-/* Rule 11: every call against every option. It takes what its header says, and nothing else. */
+/* Every call against every option. It takes what its header says, and nothing else. */
 #include <stdio.h>
 
 #include "scenarios/fixtures/movers.h"

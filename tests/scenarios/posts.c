@@ -1,4 +1,4 @@
-/* Rule 8: posts. Their bound is in bounds.c, and their handles in futures.c. */
+/* Posts. Their bound is in bounds.c, and their handles in futures.c. */
 #include <stdalign.h>
 
 #include "scenarios/fixtures/basics.h"

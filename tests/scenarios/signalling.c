@@ -1,4 +1,4 @@
-/* Rule 4: automatic and manual signals. Rule 7: among ready waiters the oldest goes first. */
+/* Automatic and manual signals. Among ready waiters the oldest goes first. */
 #include "scenarios/fixtures/room.h"
 
 static bool has_run(void *guest)

@@ -1,4 +1,4 @@
-/* No system call when nobody sleeps, and rule 3: wake-ups come after the release. */
+/* No system call when nobody sleeps, and wake-ups come after the release. */
 #include "scenarios/fixtures/jail.h"
 #include "scenarios/fixtures/movers.h"
 

@@ -1,4 +1,4 @@
-/* Rule 1: a wait that returns 0 has its predicate true. Every guest's action checks that. */
+/* A wait that returns 0 has its predicate true. Every guest's action checks that. */
 #include <signal.h>
 
 #include "scenarios/fixtures/room.h"

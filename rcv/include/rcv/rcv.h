@@ -250,7 +250,8 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
  * either mode. If the lock is held, the post joins the object's backlog, which the holder runs when
  * it unlocks. A server runs all posts, see rcv_serve(). A post from inside an action does not
  * run in that call: the thread runs it after it has unlocked, unless another thread has by then. If
- * the action goes on to wait for another object, the thread runs the post meanwhile.
+ * the action goes on to wait for another object, the thread runs the post meanwhile. A post that
+ * finds the lock with a try call, or a call with a deadline or a token, waits up to 100 ms for it.
  *
  * Pending posts are bounded: by RCV_POST_MAX_COUNT posts, and by RCV_POST_MAX_BYTES of data with
  * each post rounded up to whole KiB. A post whose predicate is false counts until it runs or is

@@ -1,4 +1,4 @@
-/* Rule 9: blocking calls allocate nothing in the steady state, and never fail for want of memory.
+/* Blocking calls allocate nothing in the steady state, and never fail for want of memory.
  */
 #include "scenarios/fixtures/movers.h"
 #include "scenarios/fixtures/room.h"
