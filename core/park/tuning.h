@@ -72,8 +72,8 @@
 #define RCV_DEFER_MOST_NS 32000
 
 /* Having found that a lock is not busy, a thread competes for it so often before it looks again
- * (actions, with local work). */
-#define RCV_SHARED_ROUNDS 32
+ * (actions, with local work; heap, on 80 simulated cores). */
+#define RCV_SHARED_ROUNDS 8
 
 /* The part of an action's time that may be put down to cache misses (heap). */
 #define RCV_COLD_HOLD_MOST_NS 2000
