@@ -19,7 +19,8 @@ bool rcv_lock_spin(struct rcv_lock *lock, bool borrows)
         return true;
     for (struct rcv_backoff backoff = {0}; rcv_backoff(&backoff);) {
         const uint32_t word = rcv_lock_word(lock);
-        if (word & RCV_VACANT)
+        /* Readers keep coming until a writer has queued. */
+        if (word & (RCV_VACANT | RCV_SHARED))
             break;
         if (!(word & RCV_LOCKED) && rcv_lock_try(lock, borrows))
             return true;
