@@ -122,18 +122,16 @@ static void settle_owner(struct rcv_object *r, const struct rcv_call *heir)
 static void wake(struct rcv_link *list)
 {
     struct rcv_wake_list threads = {0};
-    bool served = true;
     for (struct rcv_call *call; (call = rcv_call_at(rcv_list_pop(&list)));) {
         struct rcv_posted_call *post = rcv_call_as_post(call);
         if (post) {
             post->finish(post);
         } else {
-            served &= call->state == RCV_SERVED;
             call->node.waiter->served = call->state == RCV_SERVED;
             rcv_wake_add(&threads, &call->node.waiter->parker);
         }
     }
-    (served ? rcv_wake_served : rcv_wake_all)(&threads);
+    rcv_wake_all(&threads);
 }
 
 /* Returns the calls to wake. Those that are NEXT are among them, unless they `stay` for the next

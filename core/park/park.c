@@ -38,7 +38,7 @@ static int spin_and_sleep(struct rcv_parker *parker, const rcv_opts_t *opts, boo
         return 0;
     const int err = opts->cancel ? sleep_with_token(parker, opts, cancellable)
                                  : rcv_parker_sleep(parker, opts, cancellable);
-    rcv_spin_slept(atomic_load_explicit(&parker->word, memory_order_relaxed) & RCV_PARKER_URGED);
+    rcv_spin_slept();
     return err;
 }
 

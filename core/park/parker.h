@@ -21,7 +21,6 @@ enum {
     /* The first poke posts the semaphore, and the sleeper stays until it has taken that post. */
     RCV_PARKER_ON_SEMAPHORE = 8,
     RCV_PARKER_HELPS = 16, /* with WOKEN, see wake.h */
-    RCV_PARKER_URGED = 32, /* with WOKEN, see spin.h */
 };
 
 bool rcv_parker_woken(struct rcv_parker *parker);

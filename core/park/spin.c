@@ -1,9 +1,8 @@
 /* The spin policy. A waiter first pauses, which catches a signaler that runs on another core. Then
  * it yields, which lets one run on this core. Then it sleeps. Each thread keeps its own record of
  * both ways, and skips one that keeps failing for twice as many waits each time. If its yields keep
- * losing time slices, it does without them for far longer than it lost. Threads that all sleep make
- * each other's spins fail, so one forgets its failures when sleeps cannot keep up with the work: it
- * sees its queue move briskly, or its waker does little else than wake. */
+ * losing time slices, it does without them for far longer than it lost. Where it can see that the
+ * object is busier than sleeps could keep up with, it forgets its failures. */
 #include "core/park/spin.h"
 
 #include <stdlib.h>
@@ -93,6 +92,7 @@ static bool is_brisk(size_t progress, uint64_t span)
     return progress > span / (2 * (uint64_t)RCV_PAUSE_NS);
 }
 
+/* Threads that all sleep make each other's spins fail, so failures alone would keep them asleep. */
 static void note_progress(struct rcv_spin_history *history, const struct rcv_spin *spin)
 {
     const uint64_t now = rcv_sys_now_ns(), span = now - history->progress.time;
@@ -173,30 +173,13 @@ bool rcv_spin_until(const struct rcv_spin *spin)
     return paid;
 }
 
-void rcv_spin_slept(bool urged)
+void rcv_spin_slept(void)
 {
     struct rcv_spin_history *history = &rcv_self()->history;
     if (history->began && rcv_sys_now_ns() - history->began > RCV_HOPELESS_NS) {
         count_failures(&history->pauses, RCV_MOST_FAILURES / 2);
         count_failures(&history->yields, RCV_MOST_FAILURES / 2);
     }
-    if (urged && !history->is_confined)
-        history->yields = (struct rcv_spin_record){0};
-}
-
-bool rcv_spin_begin_wake(void)
-{
-    struct rcv_wake_history *wakes = &rcv_self()->wakes;
-    const uint64_t now = rcv_sys_now_ns();
-    const bool at_once = now - wakes->ended < (wakes->ended - wakes->began) / 2;
-    wakes->in_a_row = at_once ? wakes->in_a_row + 1 : 0;
-    wakes->began = now;
-    return wakes->in_a_row > RCV_FREE_FAILURES;
-}
-
-void rcv_spin_end_wake(void)
-{
-    rcv_this_thread.wakes.ended = rcv_sys_now_ns();
 }
 
 void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit)

@@ -20,13 +20,8 @@ struct rcv_spin {
 /* Calls `done` until it is true, or until staying awake is unlikely to pay. */
 bool rcv_spin_until(const struct rcv_spin *spin);
 
-/* Follows the sleep that came after that. The waker may have `urged` the thread to stay awake. */
-void rcv_spin_slept(bool urged);
-
-/* Around the wake of one sleeper that the caller does not wait for. The first returns true if such
- * wakes have lately taken most of the caller's time, so that it should urge this sleeper. */
-bool rcv_spin_begin_wake(void);
-void rcv_spin_end_wake(void);
+/* Follows the sleep that came after that. */
+void rcv_spin_slept(void);
 
 /* Pauses until `done`, which may be NULL, or until the clock shows `end`. A clock that stands still
  * ends it too. */

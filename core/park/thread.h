@@ -29,12 +29,6 @@ struct rcv_spin_history {
     bool has_spun;         /* for the present wait, before it joined the queue */
 };
 
-/* And about the sleepers that it has woken. */
-struct rcv_wake_history {
-    uint64_t began, ended; /* the last wake */
-    uint32_t in_a_row;     /* wakes with less time before them than in them */
-};
-
 struct rcv_thread {
     uint32_t id;        /* 0 until the thread's first call */
     uint32_t streak;    /* locks taken since it last lost one or waited */
@@ -51,7 +45,6 @@ struct rcv_thread {
     _Atomic uint64_t *counters;
     bool shares_counters;
     struct rcv_spin_history history;
-    struct rcv_wake_history wakes;
 };
 
 extern _Thread_local struct rcv_thread rcv_this_thread RCV_TLS_MODEL;

@@ -103,8 +103,7 @@
 #define RCV_WAKE_UP_NS 50000
 #define RCV_YIELDS 6
 
-/* A way to stay awake is skipped once it has failed more often than the first, and a waker urges
- * after more wakes in a row than that. The count stops at
+/* A way to stay awake is skipped once it has failed more often than the first. The count stops at
  * the second, and a wait longer than the third adds half of that (slots, 79; release). */
 #define RCV_FREE_FAILURES 3
 #define RCV_MOST_FAILURES 12

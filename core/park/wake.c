@@ -76,16 +76,6 @@ void rcv_wake_all(struct rcv_wake_list *list)
         rcv_unpark(pop(list));
 }
 
-void rcv_wake_served(struct rcv_wake_list *list)
-{
-    if (list->count != 1 || !rcv_parker_sleeps(list->first)) {
-        rcv_wake_all(list);
-        return;
-    }
-    rcv_parker_poke(pop(list), RCV_PARKER_WOKEN | (rcv_spin_begin_wake() ? RCV_PARKER_URGED : 0));
-    rcv_spin_end_wake();
-}
-
 void rcv_wake_help(struct rcv_crowd *crowd)
 {
     rcv_guard_lock(&crowd->guard);

@@ -31,9 +31,6 @@ static inline bool rcv_wake_may_share(void)
 
 void rcv_wake_all(struct rcv_wake_list *list);
 
-/* The same for threads whose work has been done for them. */
-void rcv_wake_served(struct rcv_wake_list *list);
-
 /* For a thread that has been woken with RCV_PARKER_HELPS. */
 void rcv_wake_help(struct rcv_crowd *crowd);
 

@@ -156,17 +156,7 @@ bool rcv_spin_until(const struct rcv_spin *how)
     return spin(CALLER) && how->done(how->arg);
 }
 
-void rcv_spin_slept(bool urged)
-{
-    (void)urged;
-}
-
-bool rcv_spin_begin_wake(void)
-{
-    return true;
-}
-
-void rcv_spin_end_wake(void) {}
+void rcv_spin_slept(void) {}
 
 void rcv_spin_while_set(const _Atomic uint32_t *word, uint32_t bit)
 {
