@@ -129,7 +129,7 @@ bool rcv_lock_accept(struct rcv_lock *lock);
 static inline bool rcv_lock_unlock_fast(struct rcv_lock *lock)
 {
     uint32_t word = rcv_lock_word(lock);
-    if (word & (RCV_WORK | RCV_GUARD_HELD))
+    if (RCV_RARELY(word & (RCV_WORK | RCV_GUARD_HELD)))
         return false;
     atomic_store_explicit(&lock->holder, 0, memory_order_relaxed);
     if (rcv_detecting()) {

@@ -88,6 +88,12 @@ void rcv_owner_run_errand(const rcv_opts_t *opts)
         return_to_backlog(opts);
 }
 
+void rcv_owner_run_errands(const rcv_opts_t *opts)
+{
+    while (!rcv_errands.acting && rcv_errands_any())
+        rcv_owner_run_errand(opts);
+}
+
 void rcv_owner_run_errand_briefly(const rcv_opts_t *opts)
 {
     const bool was_impatient = rcv_errands.impatient;

@@ -23,10 +23,12 @@ void rcv_owner_run_errands_first(const rcv_opts_t *opts);
 void rcv_owner_run_errands_until(struct rcv_parker *parker, const rcv_opts_t *opts);
 
 /* Goes last in a call that may have run an action. Inside an action it leaves them for later. */
+void rcv_owner_run_errands(const rcv_opts_t *opts);
+
 static inline void rcv_owner_finish_call(const rcv_opts_t *opts)
 {
-    while (!rcv_errands.acting && rcv_errands_any())
-        rcv_owner_run_errand(opts);
+    if (RCV_RARELY(rcv_errands.owned || rcv_errands.overrun))
+        rcv_owner_run_errands(opts);
 }
 
 /* The next two need the guard, and unlock it. */
@@ -42,7 +44,7 @@ void rcv_unlock_slowly(struct rcv_object *r);
 
 RCV_INLINE void rcv_object_unlock(struct rcv_object *r)
 {
-    if (!rcv_lock_unlock_fast(&r->lock))
+    if (RCV_RARELY(!rcv_lock_unlock_fast(&r->lock)))
         rcv_unlock_slowly(r);
 }
 

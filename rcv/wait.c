@@ -194,8 +194,10 @@ RCV_INLINE int submit(struct rcv_object *r, struct rcv_closure closure, const rc
     if (err)
         return err;
     /* In a crowd, each failed attempt would take the lock's cache line from the group's leader. */
-    const bool stays_off = rcv_this_thread.combines && (rcv_lock_word(&r->lock) & RCV_LOCKED);
-    if (stays_off || !rcv_lock_begin(&r->lock, !opts->deadline, rcv_opts_limited(opts))) {
+    const bool stays_off =
+        RCV_RARELY(rcv_this_thread.combines) && (rcv_lock_word(&r->lock) & RCV_LOCKED);
+    if (stays_off ||
+        RCV_RARELY(!rcv_lock_begin(&r->lock, !opts->deadline, rcv_opts_limited(opts)))) {
         const struct rcv_closure kept = closure;
         return submit_contended(r, &kept, opts);
     }

@@ -22,6 +22,7 @@
 #define RCV_COLD __attribute__((cold, noinline))
 #define RCV_NOINLINE __attribute__((noinline))
 #define RCV_INLINE static inline __attribute__((always_inline))
+#define RCV_RARELY(condition) __builtin_expect(!!(condition), 0)
 #define RCV_NS_PER_SECOND 1000000000
 
 /* glibc keeps static TLS in reserve for dlopen, so the fast model is safe for a few bytes that are
