@@ -5,8 +5,8 @@
  *
  *   claim     node                          next
  *   OPEN      waits in the queue            CLAIMED or relayed by a signal, or LEFT by giving up
- *   OPEN      inactive, and  relayed        CLAIMED or waiting by a relay, or LEFT by giving up
- *   CLAIMED   inactive, or  finished        LEFT with the mutex, or DETACHED
+ *   OPEN      inactive, and relayed         CLAIMED or waiting by a relay, or LEFT by giving up
+ *   CLAIMED   inactive, or finished         LEFT with the mutex, or DETACHED
  *   LEFT      any of these                  OPEN if its predicate is false again, or removed
  *   DETACHED  outside                       its call returns, and never touches the object
  *

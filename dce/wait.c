@@ -91,6 +91,7 @@ static void settle(struct dce_waiter *me, bool ready)
     else
         wait_again(me, &chosen);
     dce_cond_wake(me->cond, &chosen, NULL);
+    rcv_thread_expect_no_answer();
 }
 
 int dce_cond_block(struct dce_cond *cond, pthread_mutex_t *m, rcv_pred_fn pred, void *arg,

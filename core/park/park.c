@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include "core/park/spin.h"
+#include "core/park/thread.h"
 #include "core/park/token.h"
 #include "core/park/wake.h"
 
@@ -45,7 +46,9 @@ static int spin_and_sleep(struct rcv_parker *parker, const rcv_opts_t *opts, boo
 int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
 {
     const int err = spin_and_sleep(parker, opts, cancellable);
-    if (!err && (atomic_load_explicit(&parker->word, memory_order_relaxed) & RCV_PARKER_HELPS))
+    if (!err && (atomic_load_explicit(&parker->word, memory_order_relaxed) & RCV_PARKER_HELPS)) {
         rcv_wake_help(parker->crowd);
+        rcv_thread_expect_no_answer();
+    }
     return err;
 }

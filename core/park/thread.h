@@ -62,6 +62,12 @@ static inline struct rcv_thread *rcv_self(void)
     return &rcv_this_thread;
 }
 
+/* After it has woken fellow waiters, which is no reason to pause longer in its next wait. */
+static inline void rcv_thread_expect_no_answer(void)
+{
+    rcv_this_thread.history.woke_sleeper = false;
+}
+
 void rcv_count_batch(size_t size);
 
 static inline void rcv_count(unsigned counter, uint64_t amount)
