@@ -56,12 +56,12 @@ static bool admit_newcomer(struct rcv_batch *b)
     if (call->action) {
         r->closed |= ++b->newcomers >= RCV_HOLDER_SHARE;
         rcv_batch_admit(b, call);
-    } else if (!rcv_waiter_claim(call->node.waiter)) {
-        rcv_object_pin(r, call); /* it has given up, and will remove itself */
     } else if (rcv_object_has_backlog(r) && !box->server && !r->lock.line && !call->borrows) {
         rcv_object_add_to_line(r, call); /* a poster that was held back takes over */
-    } else {
+    } else if (rcv_waiter_claim(call->node.waiter)) {
         rcv_object_add_served(r, call);
+    } else {
+        rcv_object_pin(r, call); /* it has given up, and will remove itself */
     }
     return true;
 }
