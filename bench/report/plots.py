@@ -215,7 +215,7 @@ def figures(rows: list[Row]) -> list[Figure]:
     normal = select(rows, condition="normal")
     slots = select(normal, workload="slots")
     classic = ("pthread", "nsync", "abseil", "broadcast", "dce", "rcv")
-    paper = [row for row in slots if row["impl"] in classic and int(row["threads"]) < 1000]
+    paper = [r for impl in classic for r in select(slots, impl=impl) if int(r["threads"]) < 1000]
     hostile = [select(rows, condition=condition) for condition in ("pinned", "busy")]
     queues = [row for row in normal if row["capacity"]]
     paired = {case_name(row) for row in select(normal, impl="dce")}

@@ -10,6 +10,7 @@ from pathlib import Path
 import plots
 import tables
 from results import BATCH_COLUMNS, read_rows
+from summary import comparisons
 
 HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -55,6 +56,7 @@ def render(folder: Path) -> None:
     for name, parts in [
         ("report.html", page),
         ("tables.md", [tables.as_markdown(table) for table in [about, *summary]]),
+        ("summary.md", [tables.as_markdown(table) for table in comparisons(rows)]),
         ("details.md", [tables.as_markdown(table) for table in details]),
     ]:
         (folder / name).write_text("\n".join(parts), encoding="utf-8")

@@ -282,6 +282,7 @@ check_report() {
         --runs 1 --duration 2 --workload slots --threads 1,2 --impl broadcast,rcv
     expect 0 'src="paper.svg"' cat "$work/report.html"
     expect 0 '^\| slots, 2 \|' cat "$work/tables.md"
+    expect 0 '^\| slots, 2 \| [a-z]+ \|.*\)' cat "$work/summary.md"
     expect 0 'Futile wake-ups' cat "$work/paper.svg"
     expect 0 'report.html' "$report" "$(dirname "$bench")/.." "$work" \
         --runs 1 --duration 2 --workload heap --threads 2 --local-work 40,160 --impl pthread,post
