@@ -33,6 +33,9 @@ add_library(rcv_objects OBJECT ${sources})
 rcv_compile_as_library(rcv_objects)
 add_library(rcv SHARED $<TARGET_OBJECTS:rcv_objects>)
 
+# The objects of librcv.so, for the preload and for tests that reach inside. It is not installed.
+add_library(rcv_parts STATIC EXCLUDE_FROM_ALL $<TARGET_OBJECTS:rcv_objects>)
+
 # The archive may end up in a plugin, so it is compiled apart, with another model of thread-local
 # storage. Tools that read the compilation database should see each source once.
 add_library(rcv_static STATIC ${sources})
@@ -46,7 +49,7 @@ set_target_properties(rcv PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJ
 set_target_properties(rcv_static PROPERTIES OUTPUT_NAME rcv EXPORT_NAME static)
 # nodelete: threads run the library's exit destructor after a dlclose.
 target_link_options(rcv PRIVATE LINKER:-z,nodelete LINKER:-Bsymbolic-functions)
-foreach(target rcv rcv_static)
+foreach(target rcv rcv_parts rcv_static)
   target_include_directories(${target} INTERFACE
       "$<BUILD_INTERFACE:${RCV_INCLUDE_DIRS}>" $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   target_link_libraries(${target} PUBLIC Threads::Threads)

@@ -37,14 +37,12 @@ function(rcv_add_interposer target folder)
 endfunction()
 
 if(RCV_BUILD_PRELOAD)
-  # The objects of librcv.so, for their fast thread-local storage. From an archive, the linker takes
-  # only the core and dce/.
-  add_library(rcv_preload_parts STATIC $<TARGET_OBJECTS:rcv_objects>)
   rcv_add_interposer(rcv_preload preload
       preload/clocks.c preload/forks.c preload/interpose.c preload/overlay.c)
   # See preload/clocks.h.
   target_link_options(rcv_preload PRIVATE LINKER:--wrap=clock_gettime,--wrap=sem_clockwait)
-  target_link_libraries(rcv_preload PRIVATE rcv_preload_parts)
+  # These have the fast thread-local storage. The linker takes only the core and dce/ from them.
+  target_link_libraries(rcv_preload PRIVATE rcv_parts)
   set_target_properties(rcv_preload PROPERTIES OUTPUT_NAME rcv-preload)
   if(RCV_INSTALL)
     install(TARGETS rcv_preload)

@@ -3,8 +3,12 @@ function(rcv_add_cxx_suite target standard)
   set_target_properties(${target} PROPERTIES CXX_STANDARD ${standard})
   target_link_libraries(${target} PRIVATE rcv::rcv rcv_harness GTest::gtest_main)
   target_compile_options(${target} PRIVATE -Wpedantic -Wconversion -Wshadow)
-  # The time goes into compiling GoogleTest's macros, and optimizing them would double it.
+  # The time goes into compiling GoogleTest, so do that once and do not optimize it. clang-tidy
+  # needs a command for each file.
   target_compile_options(${target} PRIVATE -O0 -g1)
+  if(NOT CMAKE_EXPORT_COMPILE_COMMANDS)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON)
+  endif()
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                        TEST_PREFIX cxx. PROPERTIES LABELS cxx)
 endfunction()

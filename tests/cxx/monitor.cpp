@@ -7,9 +7,6 @@ namespace
 {
 
 const auto never = [](int) { return false; };
-const auto positive = [](int n) { return n > 0; };
-const auto increment = [](int &n) { return ++n; };
-const auto get = [](int n) { return n; };
 
 class Monitor : public Watched, public testing::WithParamInterface<rcv::mode>
 {

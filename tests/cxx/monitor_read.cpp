@@ -5,10 +5,6 @@
 namespace
 {
 
-const auto positive = [](int n) { return n > 0; };
-const auto increment = [](int &n) { ++n; };
-const auto get = [](int n) { return n; };
-
 struct SetClock {
     using duration = std::chrono::hours;
     using rep = duration::rep;
@@ -44,8 +40,8 @@ TEST_P(MonitorRead, GivesConstAccess)
 TEST_P(MonitorRead, WakesReadersTogetherAndGroupsTheirPredicates)
 {
     constexpr int count = 8;
-    std::atomic<int> inside{0}, evaluations{0};
-    const auto ready = [&](int n) { return ++evaluations, n == 2; };
+    std::atomic<int> inside{0}, looks{0};
+    const auto ready = [&](int n) { return ++looks, n == 2; };
     const auto meet = [&](int) {
         ++inside;
         AWAIT(inside == count);
@@ -54,9 +50,9 @@ TEST_P(MonitorRead, WakesReadersTogetherAndGroupsTheirPredicates)
     for (auto &thread : threads)
         thread = std::thread([&] { view.read(ready, meet); });
     await_waiters(count);
-    evaluations = 0;
+    looks = 0;
     counter.submit(increment);
-    EXPECT_EQ(evaluations, 1);
+    EXPECT_EQ(looks, 1);
     counter.submit(increment);
     for (auto &thread : threads)
         thread.join();

@@ -20,6 +20,11 @@ extern "C" {
 
 using namespace std::chrono_literals;
 
+// Callbacks for a monitor of an int.
+const auto positive = [](int n) { return n > 0; };
+const auto increment = [](int &n) { return ++n; };
+const auto get = [](int n) { return n; };
+
 class Watched : public testing::Test
 {
 protected:

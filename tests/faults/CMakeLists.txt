@@ -1,14 +1,14 @@
-# Faults on real threads. The programs link the static library, so that the linker can put a test's
+# Faults on real threads. The programs link the library's objects, so that the linker can put a test's
 # function in front of any that the library calls.
 
 add_library(rcv_faults_common STATIC gate.c)
 target_include_directories(rcv_faults_common PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(rcv_faults_common PUBLIC rcv_harness rcv::static)
+target_link_libraries(rcv_faults_common PUBLIC rcv_harness rcv_parts)
 
 function(rcv_add_faults target)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;WRAP")
   rcv_add_scenarios(${target} ${arg_SOURCES})
-  target_link_libraries(${target} PRIVATE rcv_faults_common rcv::static)
+  target_link_libraries(${target} PRIVATE rcv_faults_common rcv_parts)
   list(TRANSFORM arg_WRAP PREPEND LINKER:--wrap=)
   target_link_options(${target} PRIVATE ${arg_WRAP})
 endfunction()
@@ -47,7 +47,7 @@ if(RCV_HAS_TWO_TIME_SIZES AND RCV_USE_FUTEX)
       ${RCV_SEAM_SOURCES} ${RCV_CORE_SOURCES} ${RCV_DCE_SOURCES} ${RCV_RCV_SOURCES})
   rcv_compile_as_library(rcv_time64)
   target_compile_definitions(rcv_time64 PRIVATE _TIME_BITS=64 _FILE_OFFSET_BITS=64)
-  add_library(rcv_time32 ALIAS rcv_static)
+  add_library(rcv_time32 ALIAS rcv_parts)
 
   foreach(program 32 64)
     foreach(library 32 64)

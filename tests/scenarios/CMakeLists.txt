@@ -25,12 +25,12 @@ if(RCV_HAS_JEMALLOC)
   set_tests_properties(scenarios_on_jemalloc PROPERTIES LABELS scenarios)
 endif()
 
-# What only the static library shows: its data structures, and its calls to the allocator.
+# What only static linking shows: its data structures, and its calls to the allocator.
 rcv_add_scenarios(rcv_internals
     internals/allocation.c internals/allocator.c internals/groups.c internals/heap.c
     internals/waitq.c)
 target_include_directories(rcv_internals PRIVATE ${PROJECT_SOURCE_DIR})
-target_link_libraries(rcv_internals PRIVATE rcv_fixtures rcv::static)
+target_link_libraries(rcv_internals PRIVATE rcv_fixtures rcv_parts)
 target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--wrap=rcv_alloc)
 
 # Links neither the library nor jemalloc, as the host of a plugin would not.
