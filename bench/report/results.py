@@ -61,7 +61,8 @@ def case_name(row: Row) -> str:
     if row["read_percent"]:
         parts.append(f"{row['read_percent']}% reads")
     if row["work_ns"]:
-        parts.append(f"{row['work_ns']} ns")
+        work = int(row["work_ns"])
+        parts.append(f"{work} ns" if work < 1000 else f"{work / 1000:g} µs")
     if row["condition"] != "normal":
         parts.append(row["condition"])
     return ", ".join(parts)
