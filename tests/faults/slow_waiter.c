@@ -78,6 +78,7 @@ SCENARIO(slow_waiter, holds_up_no_new_work, EVERY_FLAG)
 struct timed {
     struct gate *gate;
     atomic_bool supplied;
+    atomic_int parked;  /* a post is in the population before its thread waits for the future */
     atomic_int settled; /* threads that have got through, or sleep until their turn in a run */
 };
 
@@ -95,6 +96,7 @@ static void settle(void *timed)
 
 static void await_supply_and_settle(void *timed)
 {
+    ((struct timed *)timed)->parked++;
     await_supply(timed);
     probe.before_sleep = settle;
 }
@@ -116,9 +118,9 @@ static void time_out_behind_a_slow_waiter(enum gate_kind kind, unsigned flags)
     start_slow(&slow, kind, flags);
     struct timed timed = {.gate = slow.gate};
     pthread_t threads[OTHERS];
-    for (size_t i = 0; i < OTHERS; i++) {
+    for (int i = 0; i < OTHERS; i++) {
         threads[i] = spawn(pass_until_overdue, &timed);
-        AWAIT(gate_population(slow.gate) == i + 2);
+        AWAIT(timed.parked > i);
     }
     gate_add(slow.gate, OTHERS + 1, GATE_UNLOCK);
     timed.supplied = true;
