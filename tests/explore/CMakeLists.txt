@@ -51,6 +51,16 @@ add_test(NAME explore COMMAND rcv-explore)
 # The cost makes ctest start it first, since it is the longest.
 set_tests_properties(explore PROPERTIES LABELS explore TIMEOUT 600 COST 100)
 
+# All the planted bugs take minutes. This fails if any no longer applies, or one of these survives.
+add_test(NAME explore.planted_bugs
+         COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/mutants.py ${PROJECT_BINARY_DIR}
+                 "rcv_parker_woken" "a futile waiter drops its signal"
+                 "a node is read after its wake" "a timeout takes no last look"
+                 "a later signal waits behind a slow chosen thread"
+                 "signals overtake a chosen waiter for ever"
+                 "a post is appended to a closed mailbox")
+set_tests_properties(explore.planted_bugs PROPERTIES LABELS explore)
+
 # What mutants.py needs to build the program again with one file changed.
 file(GENERATE OUTPUT recipe.txt CONTENT "\
 root=${PROJECT_SOURCE_DIR}
