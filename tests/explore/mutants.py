@@ -167,8 +167,9 @@ def main() -> int:
     build, names = Build(Path(sys.argv[1])), sys.argv[2:]
     mutants = [mutant for mutant in gather(build)
                if not names or any(name in mutant.entry.name for name in names)]
-    if not mutants:
-        sys.exit("no planted bug has such a name")
+    for name in names:
+        if not any(name in mutant.entry.name for mutant in mutants):
+            sys.exit(f"no planted bug has '{name}' in its name")
     verdicts = []
     with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as pool:
         for mutant, (verdict, grounds) in zip(mutants,
