@@ -121,6 +121,7 @@ static void time_out_behind_a_slow_waiter(enum gate_kind kind, unsigned flags)
     for (int i = 0; i < OTHERS; i++) {
         threads[i] = spawn(pass_until_overdue, &timed);
         AWAIT(timed.parked > i);
+        CHECK_EQ(gate_population(slow.gate), i + 2);
     }
     gate_add(slow.gate, OTHERS + 1, GATE_UNLOCK);
     timed.supplied = true;
