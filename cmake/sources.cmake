@@ -8,7 +8,7 @@ else()
 endif()
 list(APPEND RCV_SEAM_SOURCES
      core/os/detector.c core/os/sys_posix.c
-     core/park/spin.c rcv/backoff.c rcv/pace.c)
+     core/park/spin.c rcv/lock/backoff.c)
 set(RCV_CORE_SOURCES
     core/os/semaphore.c core/os/version.c
     core/park/counters.c core/park/guard.c core/park/opts.c core/park/park.c core/park/parker.c
@@ -16,11 +16,14 @@ set(RCV_CORE_SOURCES
     core/waitq/dump.c core/waitq/heap.c core/waitq/index.c core/waitq/waitq.c)
 set(RCV_DCE_SOURCES dce/cond.c dce/life.c dce/mutex.c dce/signal.c dce/wait.c)
 set(RCV_RCV_SOURCES
-    rcv/acquire.c rcv/alloc.c rcv/batch.c rcv/block.c rcv/chosen.c rcv/combine.c rcv/deferred.c rcv/errands.c
-    rcv/hold.c rcv/life.c rcv/lock.c rcv/mailbox.c rcv/object.c rcv/owner.c rcv/signal.c rcv/time_bits.c
-    rcv/turn.c rcv/unlock.c rcv/wait.c
-    rcv/read.c rcv/read_acquire.c rcv/readers.c
-    rcv/post/discard.c rcv/post/future.c rcv/post/post.c rcv/post/serve.c
+    rcv/alloc.c rcv/time_bits.c
+    rcv/lock/acquire.c rcv/lock/holds.c rcv/lock/line.c rcv/lock/lock.c
+    rcv/wait/batch.c rcv/wait/block.c rcv/wait/chosen.c rcv/wait/deferred.c rcv/wait/dump.c
+    rcv/wait/enter.c rcv/wait/group.c rcv/wait/hold.c rcv/wait/life.c rcv/wait/object.c
+    rcv/wait/read.c rcv/wait/readers.c rcv/wait/signal.c rcv/wait/unlock.c rcv/wait/wait.c
+    rcv/post/attach.c rcv/post/backlog.c rcv/post/discard.c rcv/post/follow.c rcv/post/future.c
+    rcv/post/mailbox.c rcv/post/meet.c rcv/post/needs.c rcv/post/notes.c rcv/post/post.c
+    rcv/post/record.c rcv/post/run.c rcv/post/serve.c rcv/post/sleep.c rcv/post/turn.c
     rcv/queue/descriptor.c rcv/queue/locked.c rcv/queue/queue.c rcv/queue/ring.c rcv/queue/select.c)
 set(RCV_INCLUDE_DIRS core/include dce/include rcv/include)
 foreach(paths RCV_SEAM_SOURCES RCV_CORE_SOURCES RCV_DCE_SOURCES RCV_RCV_SOURCES RCV_INCLUDE_DIRS)

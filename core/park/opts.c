@@ -24,3 +24,16 @@ bool rcv_opts_expired(const rcv_opts_t *opts)
     const struct timespec now = rcv_sys_time((rcv_clock_t)opts->clock);
     return !rcv_sys_is_before(&now, opts->deadline);
 }
+
+struct timespec rcv_deadline_in(uint64_t nanoseconds)
+{
+    const struct timespec now = rcv_sys_time(RCV_CLOCK_MONOTONIC);
+    const uint64_t fraction = (uint64_t)now.tv_nsec + nanoseconds % RCV_NS_PER_SECOND;
+    const uint64_t seconds =
+        (uint64_t)now.tv_sec + nanoseconds / RCV_NS_PER_SECOND + fraction / RCV_NS_PER_SECOND;
+    /* A 64-bit time_t has room for any. */
+    if (sizeof(time_t) < sizeof seconds && seconds > INT32_MAX)
+        return (struct timespec){.tv_sec = INT32_MAX, .tv_nsec = RCV_NS_PER_SECOND - 1};
+    return (struct timespec){.tv_sec = (time_t)seconds,
+                             .tv_nsec = (long)(fraction % RCV_NS_PER_SECOND)};
+}

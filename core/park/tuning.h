@@ -19,24 +19,13 @@
 #define RCV_BUCKETS_PER_SLOT 2
 
 /* Posts that a holder runs while another thread waits, and submitted actions that it runs before
- * newcomers must take the lock themselves (actions, 64 threads). */
+ * the rest must take the lock themselves (actions, 64 threads). */
 #ifndef RCV_HOLDER_SHARE
 #define RCV_HOLDER_SHARE 256
 #endif
 
-/* A chain of this many posts stays with the thread that is running it. */
-#ifndef RCV_LONG_CHAIN
-#define RCV_LONG_CHAIN 16
-#endif
-
 /* How far ahead of itself, in bytes, each side of a mailbox fetches (heap, served). */
 #define RCV_MAIL_PREFETCH 512
-
-/* A holder lets posts gather for the first time, which doubles up to the second while they keep
- * coming. Without a server it never does so if they are RCV_GATHER_GAP_NS apart. */
-#define RCV_GATHER_FIRST_NS 2000
-#define RCV_GATHER_MOST_NS 16000
-#define RCV_GATHER_GAP_NS 1000
 
 /* Times a thread is overtaken before the lock is handed straight to it. A handover idles the lock
  * for a whole wake-up, so lower is fairer and slower (actions, DCE mode). */
@@ -49,12 +38,21 @@
 #define RCV_SLOW_DEFEATS 16
 #define RCV_SLOW_WAKE_NS 2000000
 
+/* One unlock in so many looks whether the thread that was called from the line is that slow. */
+#ifndef RCV_UNLOCKS_PER_LOOK
+#define RCV_UNLOCKS_PER_LOOK 64
+#endif
+
 /* Chosen waiters that a signal looks through for a run that has stalled (the same pool). */
 #define RCV_STALLED_RUNS 8
 
 /* A call that would rather not wait for the lock does so no longer than this for one holder: one
- * whose deadline has passed (block.c), and a post that finds a borrower there (owner.c). */
+ * whose deadline has passed, and one that would spare the holder a backlog. Nor does a wait leave
+ * its thread's other notes alone for longer. */
 #define RCV_LONG_HOLD_NS 100000000
+
+/* Nor does a thread wait longer than this to get back a chain of posts that it was running. */
+#define RCV_CHAIN_HOLD_NS 1000000000
 
 /* Pauses at a held guard, with ever fewer looks, before sleeping on it. Long enough to outlast a
  * scan (slots, 1,000). */
@@ -85,10 +83,10 @@
 #define RCV_LONE_COMBINES 16
 #define RCV_BACK_AT_ONCE_NS 600
 
-/* The longest pause after a collision at a mailbox or a ring's end, and the share of it that each
+/* The longest pause after a collision at a backlog or a ring's end, and the share of it that each
  * undisturbed call takes off (posts and queue, on 80 simulated cores). */
-#define RCV_PACE_GAP_MOST_NS 512000
-#define RCV_PACE_GAP_DECAY 24
+#define RCV_GUARD_GAP_MOST_NS 512000
+#define RCV_GUARD_GAP_DECAY 24
 
 /* How long a thread keeps a busy lock from the others. A shorter turn is fairer, and puts the
  * changes of turn into the 99.9th percentile (actions). */

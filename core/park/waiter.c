@@ -1,6 +1,6 @@
 #include "core/park/waiter.h"
 
-bool rcv_waiter_give_up(struct rcv_waiter *waiter)
+bool rcv_waiter_leave(struct rcv_waiter *waiter)
 {
     /* Any other state stays as it is: the wake is on its way. */
     for (;;) {
@@ -9,9 +9,15 @@ bool rcv_waiter_give_up(struct rcv_waiter *waiter)
             if (rcv_waiter_move(waiter, RCV_OPEN, RCV_LEFT))
                 return true;
         } else if (claim != RCV_CLAIMED || rcv_waiter_move(waiter, RCV_CLAIMED, RCV_OVERDUE)) {
-            break;
+            return false;
         }
     }
+}
+
+bool rcv_waiter_give_up(struct rcv_waiter *waiter)
+{
+    if (rcv_waiter_leave(waiter))
+        return true;
     rcv_park(&waiter->parker, &rcv_default_opts, false);
     return false;
 }

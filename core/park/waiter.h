@@ -53,7 +53,8 @@ static inline void rcv_waiter_reopen(struct rcv_waiter *waiter)
     atomic_store_explicit(&waiter->claim, RCV_OPEN, memory_order_relaxed);
 }
 
-/* True if the waiter has LEFT. Otherwise it was claimed first, and its wake has now come. */
+/* True if the waiter has LEFT. Otherwise it was claimed first, and the second awaits its wake. */
+bool rcv_waiter_leave(struct rcv_waiter *waiter);
 bool rcv_waiter_give_up(struct rcv_waiter *waiter);
 
 /* Returns 0 when claimed and woken, or an error from `opts` after the waiter has LEFT. */

@@ -1,31 +1,73 @@
-/* Dropping every pending post. */
-#include "rcv/post/future.h"
+/* Dropping pending posts: one, or all. */
+#include "rcv/post/needs.h"
 
-struct dropped {
-    struct rcv_link *records;
-    size_t count;
-};
-
-/* One that is being withdrawn is left to that thread. */
-static void drop_record(struct rcv_posted_call *post, struct dropped *dropped)
+/* With the object's guard, for a record that the caller has claimed. It is now in no list. */
+static void take(struct rcv_record *record, struct rcv_link **taken)
 {
-    if (!post || !rcv_waiter_claim(&post->waiter))
-        return;
-    rcv_future_unlink(rcv_future_of(post));
-    rcv_list_push_back(&dropped->records, &post->call.link);
-    dropped->count++;
+    rcv_object_unlink(record->object, &record->posted.call);
+    record->posted.start(&record->posted);
+    rcv_list_push_back(taken, &record->posted.call.place.link);
 }
 
-/* A record moves to the queue, so that it is dropped, or withdrawn, from there. */
-static void drop_mail(struct rcv_mail *mail, void *arg)
+/* With the object's guard, which it unlocks. What has gone keeps nobody waiting. */
+static void finish(struct rcv_object *r, struct rcv_link *taken)
 {
-    if (mail->action) {
-        ((struct dropped *)arg)->count++;
-        return;
+    struct rcv_wake_list threads = {0};
+    if (rcv_object_hooks(r)) {
+        struct rcv_backlog *box = rcv_backlog_of(r);
+        rcv_backlog_guard(box);
+        rcv_backlog_close_if_empty(box);
+        rcv_needs_wake_met(box, &threads);
+        rcv_backlog_unguard(box);
     }
-    struct rcv_posted_call *post = *rcv_mail_record(mail);
-    rcv_call_move(&post->call, RCV_OUTSIDE);
-    rcv_object_pin(rcv_future_of(post)->object, &post->call);
+    rcv_line_unguard(&r->lock);
+    rcv_wake_all(&threads);
+    for (struct rcv_record *record; (record = rcv_record_at(rcv_list_pop(&taken)));)
+        rcv_record_discard(record);
+}
+
+/* With both guards: moves a record to the queue, from where it is dropped like any other. */
+static void take_out_of_backlog(struct rcv_backlog *box, struct rcv_record *record)
+{
+    const uint32_t sent = rcv_backlog_sent(box);
+    rcv_backlog_set_sent(box, sent > record->credits ? sent - record->credits : 0);
+    rcv_backlog_remove_record(box, record);
+    rcv_object_pin(record->object, &record->posted.call);
+}
+
+int rcv_future_withdraw(rcv_future_t *future)
+{
+    struct rcv_record *record = rcv_record_of_future(future);
+    if (!record)
+        return EINVAL;
+    if (!rcv_waiter_move(&record->posted.waiter, RCV_OPEN, RCV_LEFT))
+        return EALREADY;
+    struct rcv_object *r = record->object;
+    rcv_object_guard(r);
+    if (rcv_object_hooks(r)) {
+        struct rcv_backlog *box = rcv_backlog_of(r);
+        rcv_backlog_guard(box);
+        if (record->position.serial)
+            take_out_of_backlog(box, record);
+        rcv_backlog_unguard(box);
+    }
+    struct rcv_link *taken = NULL;
+    take(record, &taken);
+    finish(r, taken);
+    return 0;
+}
+
+/* With the object's guard. Returns how many mails it dropped. */
+static size_t empty_backlog(struct rcv_backlog *box)
+{
+    rcv_backlog_guard(box);
+    const size_t count = rcv_mailbox_discard(&box->mailbox);
+    box->by_holder = 0;
+    while (box->records)
+        take_out_of_backlog(box, rcv_backlog_first_record(box));
+    rcv_backlog_set_sent(box, 0);
+    rcv_backlog_unguard(box);
+    return count;
 }
 
 size_t rcv_discard_posts(rcv_t *r)
@@ -34,16 +76,17 @@ size_t rcv_discard_posts(rcv_t *r)
     if (!object || rcv_lock_role(&object->lock) == RCV_EVALUATING)
         return 0;
 
-    struct dropped dropped = {0};
     rcv_object_guard(object);
-    rcv_object_visit_mail(object, true, drop_mail, &dropped);
+    size_t count = rcv_object_hooks(object) ? empty_backlog(rcv_backlog_of(object)) : 0;
+    struct rcv_link *taken = NULL;
     for (struct rcv_node *node = rcv_waitq_oldest(&object->waitq), *next; node; node = next) {
         next = rcv_waitq_next(&object->waitq, node);
-        drop_record(rcv_call_as_post(rcv_call_of(node)), &dropped);
+        struct rcv_posted_call *post = rcv_call_as_post(rcv_call_of(node));
+        if (post && rcv_waiter_claim(&post->waiter)) { /* or else it is being withdrawn */
+            take(rcv_record_of(post), &taken);
+            count++;
+        }
     }
-    rcv_object_unguard(object);
-
-    for (struct rcv_call *call; (call = rcv_call_at(rcv_list_pop(&dropped.records)));)
-        rcv_future_discard(rcv_future_of(rcv_call_as_post(call)));
-    return dropped.count;
+    finish(object, taken);
+    return count;
 }

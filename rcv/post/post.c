@@ -1,26 +1,18 @@
-/* Accepting posts. One that finds the lock free runs at once, and any other goes in the mailbox. */
-#include "rcv/acquire.h"
-#include "rcv/backoff.h"
-#include "rcv/owner.h"
-#include "rcv/post/future.h"
-#include "rcv/unlock.h"
+/* Accepting posts. One that finds the object idle runs at once, and any other joins the backlog. */
+#include "rcv/post/attach.h"
+#include "rcv/post/follow.h"
+#include "rcv/post/meet.h"
+#include "rcv/wait/act.h"
 
-enum { CREDIT_BYTES = RCV_POST_MAX_BYTES / RCV_POST_MAX_COUNT };
-
-/* Who is posting, which decides what happens at the bound. */
-enum poster {
-    OUTSIDER,     /* in no action: it is held back */
-    HOLDER,       /* the object's holder or one of its actions: it is refused */
-    OTHER_ACTION, /* an action of another object: its thread is held back later */
-};
+enum { CREDIT_BYTES = RCV_POST_MAX_BYTES / RCV_POST_MAX_COUNT, SMALL_POST = 64 };
+_Static_assert((int)RCV_MAIL_MOST_BYTES <= (int)CREDIT_BYTES, "a mail takes one credit");
 
 struct post {
-    struct rcv_mail head;
+    rcv_action_fn action;
     const void *data;
-    struct rcv_future_s *record; /* NULL for a small plain post */
-    rcv_future_t **handle;
-    enum poster poster;
-    uint32_t credits;
+    size_t size;
+    struct rcv_record *record; /* NULL for a mail */
+    rcv_future_t **future;
 };
 
 static uint16_t credits_for(size_t size)
@@ -29,245 +21,218 @@ static uint16_t credits_for(size_t size)
     return (uint16_t)(credits < RCV_POST_CREDITS ? credits : RCV_POST_CREDITS);
 }
 
-static bool is_conditional(const struct post *post)
+static bool is_conditional(const struct rcv_record *record)
 {
-    return post->record &&
-           (post->record->posted.call.node.pred || post->record->posted.call.threshold);
+    return record && (record->posted.call.node.pred || record->posted.call.threshold);
 }
 
-/* With the object's guard. From here on the post will run or be discarded. */
-static void accept_record(struct rcv_object *r, const struct post *post)
+/* With the guard. Only a post that is sure to run can be let past the bound, and the holder cannot
+ * be held back. Others' mails do not count against it, or a flood would break its chains. */
+RCV_INLINE bool is_refused(const struct rcv_backlog *box, const struct post *post, bool by_holder)
 {
-    r->post_credits += post->credits;
-    if (post->handle)
-        *post->handle = post->record;
+    const size_t room = RCV_POST_CREDITS - (post->record ? post->record->credits : 1U);
+    if (is_conditional(post->record))
+        return rcv_backlog_exceeds(box, room);
+    return by_holder && rcv_backlog_credits(box) + box->by_holder > room;
 }
 
-/* With the lock and the guard, for a record. */
-static int admit_at_once(struct rcv_object *r, const struct post *post)
+/* With the guard. False, with nothing changed, if there is no memory. */
+RCV_INLINE bool append(struct rcv_backlog *box, const struct post *post, enum rcv_role role)
 {
-    const bool refused = is_conditional(post) && r->post_credits + post->credits > RCV_POST_CREDITS;
-    struct rcv_batch b;
-    rcv_batch_begin(&b, r, false);
-    if (!refused) {
-        accept_record(r, post);
-        rcv_batch_admit(&b, &post->record->posted.call);
-    }
-    rcv_unlock_batch(&b, NULL, NULL);
-    rcv_owner_finish_call(&rcv_default_opts);
-    return refused ? EAGAIN : 0;
-}
-
-/* With the lock, for a small plain post. No call here is a cancellation point, not even through an
- * action that happens to run on the poster. */
-RCV_INLINE void run_at_once(struct rcv_object *r, rcv_action_fn action, const void *data,
-                            size_t size)
-{
-    alignas(max_align_t) unsigned char copy[RCV_SMALL_POST];
-    rcv_copy_small(copy, data, size);
-    int state;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
-    rcv_act_and_unlock(r, action, size ? copy : NULL, &rcv_default_opts);
-    pthread_setcancelstate(state, &state);
-}
-
-/* With both guards. Only a post that is sure to run can be let past the bound, and the holder
- * cannot be held back. Others' small posts do not count against it, or a flood would break its
- * chains. */
-static bool is_refused(const struct rcv_object *r, const struct rcv_mailbox *box,
-                       const struct post *post)
-{
-    if (!is_conditional(post) && post->poster != HOLDER)
+    struct rcv_record *record = post->record;
+    if (record) {
+        record->actor = rcv_actor();
+        record->by_holder = role == RCV_HOLDING;
+        rcv_backlog_add_record(box, record);
+        if (post->future)
+            *post->future = (rcv_future_t *)record;
+    } else if (!rcv_mailbox_append(&box->mailbox,
+                                   (struct rcv_mail){post->action, rcv_actor(),
+                                                     (uint16_t)post->size, role == RCV_HOLDING},
+                                   post->data)) {
         return false;
-    const size_t small = is_conditional(post) ? rcv_mailbox_small_pending(box) : box->own;
-    return r->post_credits + small + post->credits > RCV_POST_CREDITS;
+    }
+    if (!role)
+        rcv_backlog_set_sent(box, rcv_backlog_sent(box) + (record ? record->credits : 1U));
+    return true;
 }
 
-/* With both guards. Returns true if the post has gone past the bound. */
-static bool append(struct rcv_object *r, struct rcv_mailbox *box, struct post *post)
-{
-    if (!(rcv_mailbox_state(box) & RCV_MAILBOX_OPEN)) {
-        rcv_mailbox_set_state(box, RCV_MAILBOX_OPEN, true);
-        box->admitted = r->post_credits;
-    }
-    if (post->poster == HOLDER) {
-        box->chain = post->head.hops > box->chain ? post->head.hops : box->chain;
-        box->own += !post->record;
-    } else {
-        box->admitted += post->credits;
-    }
-    if (post->record) {
-        struct rcv_posted_call *posted = &post->record->posted;
-        accept_record(r, post);
-        rcv_call_move(&posted->call, RCV_IN_MAILBOX);
-        post->head.size = sizeof(void *); /* as it was, but gcc must see that the copy fits */
-        rcv_mailbox_append(box, post->head, &posted);
-    } else {
-        rcv_mailbox_append(box, post->head, post->data);
-    }
-    return post->poster != HOLDER && box->admitted + box->own > RCV_POST_CREDITS;
-}
+/* The next two enter with the guard, and unlock it. */
 
-/* True for a long chain that has been here before, and so may never end. One that only goes down a
- * line of objects comes to each with the same number of hops every time. */
-static bool comes_round_again(struct rcv_mailbox *box, uint16_t hops)
+/* For a caller outside any action, and without the lock. It sees to its post before it returns. */
+RCV_INLINE int post_from_outside(struct rcv_backlog *box, const struct post *post)
 {
-    const uint16_t before = box->arrived_hops;
-    box->arrived_hops = hops;
-    return before >= RCV_LONG_CHAIN && (hops > before || hops == UINT16_MAX);
-}
-
-/* With the guard, after the mailbox has been opened: finds the new backlog an owner. Returns the
- * server if the caller must wake it. */
-static struct rcv_waiter *find_owner(struct rcv_object *r, struct rcv_mailbox *box,
-                                     const struct post *post, bool vacant)
-{
-    if (box->server) {
-        struct rcv_waiter *server = box->asleep;
-        box->asleep = NULL;
-        return server && rcv_waiter_claim(server) ? server : NULL;
-    }
-    const bool forwarded = post->poster == OTHER_ACTION;
-    const bool cycles = forwarded && comes_round_again(box, post->head.hops);
-    const uint32_t word = rcv_lock_word(&r->lock);
-    const bool borrowed = (word & RCV_BORROWED) && (post->poster != HOLDER || (word & RCV_SHARED));
-    if (vacant || cycles || borrowed)
-        rcv_errands_add(box);
-    if (borrowed)
-        rcv_mailbox_make_owner_wait(box, RCV_WAITS_BRIEFLY);
-    if (cycles) {
-        box->cycle_owner = post->head.thread;
-        rcv_mailbox_make_owner_wait(box, RCV_WAITS_FOR_ANYONE);
-    }
-    return NULL;
-}
-
-/* An outsider is held back even under other locks, or nothing would bound its posts. */
-static void finish_outside_post(void)
-{
-    const uint32_t locks = rcv_errands.locks;
-    rcv_errands.locks = 0;
-    if (rcv_errands.overrun)
-        rcv_owner_run_errand(&rcv_default_opts);
-    rcv_errands.locks = locks;
-    rcv_owner_finish_call(&rcv_default_opts);
-}
-
-/* With the guard, which it unlocks. */
-static int leave_in_mailbox(struct rcv_object *r, struct post *post)
-{
-    struct rcv_mailbox *box = rcv_object_make_mailbox(r);
-    if (!box) {
-        rcv_object_unguard(r);
-        return ENOMEM;
-    }
-    const bool opens = !rcv_object_has_backlog(r);
-    rcv_guard_lock(&box->guard);
-    int err = is_refused(r, box, post) ? EAGAIN : 0;
-    if (!err && !rcv_mailbox_grow(box, post->head.size))
-        err = ENOMEM;
-    /* Before another poster can find the mailbox open, or its next lock could pass its post. */
-    const bool vacant = !err && opens && rcv_lock_try_vacate(&r->lock);
-    const bool overran = !err && append(r, box, post);
-    rcv_guard_unlock(&box->guard);
+    const int err = is_refused(box, post, false)        ? EAGAIN
+                    : append(box, post, RCV_NOT_HOLDING) ? 0
+                                                         : ENOMEM;
     if (err) {
-        rcv_object_unguard(r);
+        rcv_backlog_unguard(box);
         return err;
     }
-
-    struct rcv_waiter *server = opens ? find_owner(r, box, post, vacant) : NULL;
-    if (overran)
-        rcv_errands_add_overrun(box);
-    rcv_lock_leave_work(&r->lock);
-    if (server)
-        rcv_unpark(&server->parker);
-    if (post->poster == OUTSIDER)
-        finish_outside_post();
+    const bool opens = !box->open;
+    const uint32_t word = rcv_backlog_open(box);
+    const struct rcv_wake_call bell = opens ? rcv_backlog_ring(box) : (struct rcv_wake_call){0};
+    if (rcv_backlog_exceeds(box, RCV_POST_CREDITS)) {
+        rcv_wake_call_make(bell);
+        rcv_meet_bound(box, false, &rcv_default_opts);
+    } else if (!box->server && (word & RCV_LOCKED ? rcv_backlog_spares(box, word) : opens)) {
+        rcv_follow_backlog(box, false, false, &rcv_default_opts);
+    } else {
+        rcv_backlog_unguard(box);
+        if (opens)
+            rcv_wake_call_make(bell);
+        return 0;
+    }
+    rcv_end_call(&rcv_default_opts);
     return 0;
 }
 
-/* With the guard. A post does not wait for the owner of a vacant lock, which may be blocked in an
- * action, but borrows the lock and goes ahead of other threads' posts. */
-static bool take_lock(struct rcv_object *r)
+/* For an action, or a caller that has the lock. It only makes notes. */
+RCV_INLINE int post_from_inside(struct rcv_backlog *box, const struct post *post,
+                                enum rcv_role role)
 {
-    struct rcv_mailbox *box = rcv_object_mailbox(r);
-    if (!rcv_mailbox_state(box))
-        return rcv_lock_try(&r->lock, false);
-    return !box->server && (rcv_lock_word(&r->lock) & RCV_VACANT) &&
-           rcv_mailbox_reached(box, rcv_mailbox_own_latest(box)) && rcv_acquire_now(r, true);
+    struct rcv_frame *frame = rcv_holds.frame;
+    struct rcv_link **list = frame ? &frame->notes : &rcv_notes.later;
+    const bool by_holder = !frame || frame->lock == &box->object->lock;
+    const bool may_note = (!role || role == RCV_READING) && !rcv_backlog_is_served(box) &&
+                          !(*list && rcv_notes_ends_with(*list, box));
+    const uint32_t credits = post->record ? post->record->credits : 1U;
+    const bool overruns = !by_holder && rcv_backlog_exceeds(box, RCV_POST_CREDITS - credits);
+    const bool notes_overrun = overruns && !rcv_notes_ends_with(rcv_notes.overruns, box);
+
+    int err = is_refused(box, post, by_holder) ? EAGAIN : 0;
+    if (!err && !(rcv_notes_reserve(box, may_note, notes_overrun) && append(box, post, role)))
+        err = ENOMEM;
+    if (err) {
+        rcv_backlog_unguard(box);
+        return err;
+    }
+    const bool opens = !box->open;
+    const uint32_t word = rcv_backlog_open(box);
+    box->by_holder += by_holder && !post->record;
+    box->renews |= role == RCV_IN_ACTION;
+    if (may_note && (!(word & RCV_LOCKED) || rcv_backlog_spares(box, word)))
+        rcv_notes_add(box, list, false);
+    if (notes_overrun)
+        rcv_notes_add_overrun(box);
+    rcv_notes.overran += overruns;
+    const struct rcv_wake_call bell = opens ? rcv_backlog_ring(box) : (struct rcv_wake_call){0};
+    rcv_backlog_unguard(box);
+    if (bell.word)
+        rcv_wake_call_make(bell);
+    return 0;
 }
 
-static struct rcv_mail make_head(rcv_action_fn action, size_t size)
-{
-    const uint16_t hops = rcv_errands.hops;
-    return (struct rcv_mail){.action = action,
-                             .thread = rcv_self()->id,
-                             .size = (uint16_t)size,
-                             .hops = (uint16_t)(hops + (hops < UINT16_MAX))};
-}
-
-static int deliver(struct rcv_object *r, struct post *post)
+RCV_INLINE int join_backlog(struct rcv_object *r, const struct post *post)
 {
     const enum rcv_role role = rcv_lock_role(&r->lock);
     if (role == RCV_EVALUATING)
         return EDEADLK;
-    if (rcv_errands.acting && rcv_errands.acting != r)
-        post->poster = OTHER_ACTION;
+    struct rcv_backlog *box = rcv_attach_backlog(r);
+    if (!box)
+        return ENOMEM;
+    if (role)
+        rcv_backlog_guard(box);
     else
-        post->poster = role ? HOLDER : OUTSIDER;
+        rcv_backoff_guard(&box->guard);
+    return role || rcv_holds.frame ? post_from_inside(box, post, role)
+                                   : post_from_outside(box, post);
+}
 
-    rcv_object_guard(r);
-    if (post->poster != OUTSIDER || !take_lock(r))
-        return leave_in_mailbox(r, post);
-    if (post->record)
-        return admit_at_once(r, post);
-    rcv_object_unguard(r);
-    run_at_once(r, post->head.action, post->data, post->head.size);
+static inline bool may_run_at_once(const struct rcv_object *r)
+{
+    const struct rcv_annex *annex = rcv_object_annex(r);
+    return !rcv_holds.frame &&
+           !(annex && atomic_load_explicit(&annex->served, memory_order_relaxed));
+}
+
+/* With the lock. No call here is a cancellation point, not even through an action that happens to
+ * run on the poster. */
+RCV_INLINE void run_at_once(struct rcv_object *r, rcv_action_fn action, void *copy)
+{
+    int state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+    rcv_act_and_unlock(r, action, copy, &rcv_default_opts);
+    pthread_setcancelstate(state, &state);
+}
+
+/* Apart, so that only a large post takes so much stack. */
+static RCV_NOINLINE void run_large_at_once(struct rcv_object *r, rcv_action_fn action,
+                                           const void *data, size_t size)
+{
+    alignas(max_align_t) unsigned char copy[RCV_MAIL_MOST_BYTES];
+    run_at_once(r, action, memcpy(copy, data, size));
+}
+
+static RCV_NOINLINE int mail_to_backlog(struct rcv_object *r, rcv_action_fn action,
+                                        const void *data, size_t size)
+{
+    return join_backlog(r, &(struct post){.action = action, .data = data, .size = size});
+}
+
+/* A short hold is over sooner than a backlog can be opened and closed. */
+static RCV_NOINLINE bool try_again_soon(struct rcv_object *r)
+{
+    return !rcv_lock_has_backlog(&r->lock) && !rcv_lock_role(&r->lock) &&
+           rcv_backoff_briefly(&r->lock.word, RCV_LOCKED) && rcv_lock_try_idle(&r->lock, false);
+}
+
+RCV_INLINE int post_mail(struct rcv_object *r, rcv_action_fn action, const void *data, size_t size)
+{
+    if (!may_run_at_once(r) || !(rcv_lock_try_idle(&r->lock, false) || try_again_soon(r)))
+        return mail_to_backlog(r, action, data, size);
+    if (size > SMALL_POST) {
+        run_large_at_once(r, action, data, size);
+        return 0;
+    }
+    alignas(max_align_t) unsigned char copy[SMALL_POST];
+    rcv_copy_small(copy, data, size);
+    run_at_once(r, action, size ? copy : NULL);
     return 0;
 }
 
-/* The whole of a post to an object that is busy with others: it touches nothing that the holder
- * uses for each. False if it takes more than that. */
-static bool append_quickly(struct rcv_mailbox *box, struct rcv_mail head, const void *data)
+/* With the lock and the guard. A backlog keeps the count of pending posts, but an object does not
+ * need one for a few. */
+static bool may_wait_uncounted(const struct rcv_object *r, const struct rcv_record *record)
 {
-    rcv_pace_lock(&box->guard);
-    const bool quick = (rcv_mailbox_state(box) & RCV_MAILBOX_OPEN) &&
-                       box->admitted + box->own < RCV_POST_CREDITS &&
-                       rcv_mailbox_fits(box, head.size);
-    if (quick) {
-        box->admitted++;
-        rcv_mailbox_append(box, head, data);
+    size_t credits = record->credits, nodes = 0;
+    for (struct rcv_node *node = rcv_waitq_oldest(&r->waitq); node;
+         node = rcv_waitq_next(&r->waitq, node)) {
+        struct rcv_posted_call *post = rcv_call_as_post(rcv_call_of(node));
+        credits += post ? rcv_record_of(post)->credits : 0;
+        if (++nodes == RCV_WALK_LIMIT)
+            return false;
     }
-    rcv_guard_unlock(&box->guard);
-    return quick;
+    return credits <= RCV_POST_CREDITS && !rcv_object_hooks(r);
 }
 
-static RCV_NOINLINE int post_to_busy(struct rcv_object *r, rcv_action_fn action, const void *data,
-                                     size_t size)
+__attribute__((nonnull(2))) static RCV_NOINLINE int
+record_to_backlog(struct rcv_object *r, struct rcv_record *record, rcv_future_t **future)
 {
-    struct rcv_mailbox *box = rcv_object_mailbox(r);
-    /* A short hold is over sooner than a backlog can be opened and closed. */
-    if (!rcv_mailbox_state(box) && !rcv_errands.acting && !rcv_lock_role(&r->lock) &&
-        rcv_backoff_briefly(&r->lock.word, RCV_LOCKED) && rcv_lock_try(&r->lock, false)) {
-        run_at_once(r, action, data, size);
-        return 0;
-    }
-    const struct rcv_mail head = make_head(action, size);
-    const uint32_t state = rcv_mailbox_state(box);
-    const bool could_borrow =
-        state == RCV_MAILBOX_OPEN && !rcv_errands.acting && (rcv_lock_word(&r->lock) & RCV_VACANT);
-    if ((state & RCV_MAILBOX_OPEN) && !could_borrow && !rcv_lock_role(&r->lock) &&
-        append_quickly(box, head, data))
-        return 0;
-    return deliver(r, &(struct post){.head = head, .data = data, .credits = 1});
+    return join_backlog(r, &(struct post){.record = record, .future = future});
 }
 
-RCV_INLINE int post_small(struct rcv_object *r, rcv_action_fn action, const void *data, size_t size)
+static int post_record(struct rcv_object *r, struct rcv_record *record, rcv_future_t **future)
 {
-    if (rcv_mailbox_state(rcv_object_mailbox(r)) || rcv_errands.acting ||
-        !rcv_lock_try(&r->lock, false))
-        return post_to_busy(r, action, data, size);
-    run_at_once(r, action, data, size);
+    if (!may_run_at_once(r) || (is_conditional(record) && rcv_object_hooks(r)) ||
+        !rcv_lock_try_idle(&r->lock, false))
+        return record_to_backlog(r, record, future);
+    rcv_object_guard(r);
+    if (is_conditional(record) && !may_wait_uncounted(r, record)) {
+        rcv_unlock_guarded(r, false);
+        const int err = record_to_backlog(r, record, future);
+        rcv_end_call(&rcv_default_opts);
+        return err;
+    }
+    struct rcv_batch b;
+    rcv_batch_begin(&b, r, false);
+    if (future)
+        *future = (rcv_future_t *)record;
+    b.own = true;
+    rcv_batch_admit(&b, &record->posted.call);
+    b.own = false;
+    rcv_unlock_batch(&b);
+    rcv_end_call(&rcv_default_opts);
     return 0;
 }
 
@@ -284,30 +249,26 @@ int rcv_post_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn acti
     if (!is_valid(object, action, data, size) ||
         rcv_opts_admit(&opts, RCV_TAKES_KEY | RCV_TAKES_THRESHOLD | RCV_TAKES_FUTURE))
         return EINVAL;
-    if (!pred && size <= RCV_SMALL_POST && !opts->threshold && !opts->future && !opts->discard)
-        return post_small(object, action, data, size);
+    if (!pred && size <= RCV_MAIL_MOST_BYTES && !opts->threshold && !opts->future && !opts->discard)
+        return post_mail(object, action, data, size);
 
-    struct rcv_future_s *record = rcv_future_create(object, data, size, opts);
+    struct rcv_record *record = rcv_record_create(object, data, size, opts);
     if (!record)
         return ENOMEM;
     record->posted.call.node.pred = pred;
     record->posted.call.node.pred_arg = pred_arg;
     record->posted.call.action = action;
-    record->posted.credits = credits_for(size);
-    struct post post = {.head = make_head(NULL, sizeof(void *)),
-                        .record = record,
-                        .handle = opts->future,
-                        .credits = record->posted.credits};
-    const int err = deliver(object, &post);
+    record->credits = credits_for(size);
+    const int err = post_record(object, record, opts->future);
     if (err)
-        rcv_future_free(record);
+        rcv_record_free(record);
     return err;
 }
 
 int rcv_post(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action, const void *data,
              size_t size)
 {
-    if (!pred && size <= RCV_SMALL_POST && is_valid(rcv_object_of(r), action, data, size))
-        return post_small(rcv_object_of(r), action, data, size);
+    if (!pred && size <= RCV_MAIL_MOST_BYTES && is_valid(rcv_object_of(r), action, data, size))
+        return post_mail(rcv_object_of(r), action, data, size);
     return rcv_post_opts(r, pred, pred_arg, action, data, size, NULL);
 }

@@ -1,59 +1,91 @@
-/* A server is an owner for good: it comes back for the lock whenever there is a backlog. */
-#include "rcv/acquire.h"
-#include "rcv/owner.h"
-#include "rcv/unlock.h"
+/* A server takes the backlog over whenever there is one. Other holders leave it alone. */
+#include "rcv/post/attach.h"
+#include "rcv/post/follow.h"
+#include "rcv/post/meet.h"
+#include "rcv/post/sleep.h"
+#include "rcv/post/turn.h"
 
-/* With the guard. */
-static void set_server(struct rcv_mailbox *box, uint32_t thread)
+/* With the backlog's guard. */
+static void set_server(struct rcv_backlog *box, uint32_t thread)
 {
     box->server = thread;
-    rcv_guard_lock(&box->guard);
-    rcv_mailbox_set_state(box, RCV_MAILBOX_SERVED, thread != 0);
-    rcv_guard_unlock(&box->guard);
+    atomic_store_explicit(&rcv_object_annex(box->object)->served, thread != 0,
+                          memory_order_relaxed);
 }
 
-/* The next two enter with the guard, and return without it. */
-
-static void run_turn(struct rcv_object *r, const rcv_opts_t *opts)
+/* Enters with the backlog's guard, and returns without it. */
+static void sleep_until_posted(struct rcv_backlog *box, const rcv_opts_t *opts)
 {
-    if (rcv_acquire_as_owner(r, opts)) {
-        rcv_object_unguard(r);
-        return;
-    }
-    struct rcv_batch b;
-    rcv_batch_begin(&b, r, false);
-    rcv_unlock_batch(&b, NULL, opts);
-}
-
-static void sleep_until_posted(struct rcv_object *r, struct rcv_mailbox *box,
-                               const rcv_opts_t *opts)
-{
-    struct rcv_waiter waiter = {.thread = rcv_self()->id, .contested = true};
-    box->asleep = &waiter;
-    rcv_object_unguard(r);
-    if (rcv_waiter_wait(&waiter, opts, false)) {
-        rcv_object_guard(r);
-        box->asleep = NULL;
-        rcv_object_unguard(r);
+    struct rcv_parker parker = {0};
+    box->bell = &parker;
+    box->bell_bit = RCV_PARKER_WOKEN;
+    rcv_backlog_unguard(box);
+    if (rcv_park(&parker, opts, false)) {
+        rcv_backlog_guard(box);
+        rcv_server_come_back(box);
     }
 }
 
-/* The overrun object's server may in turn be held back here. So while this one waits, those who
- * wait for it run their own posts, and an unlock tells them so. */
-static void be_held_back(struct rcv_object *r, struct rcv_mailbox *box, const rcv_opts_t *opts)
+/* Its notes get a turn, as a backlog does, once it is wanted at home. */
+static void follow_notes(const struct rcv_object *r, const rcv_opts_t *opts)
 {
-    rcv_object_guard(r);
-    box->server_away = true;
-    if ((r->inbox || r->lock.line) && rcv_acquire_vacant(r))
-        rcv_unlock_guarded(r, false);
-    else
-        rcv_object_unguard(r);
-    rcv_errands.serves = true;
-    rcv_owner_run_errand_briefly(opts);
-    rcv_errands.serves = false;
-    rcv_object_guard(r);
-    box->server_away = false;
-    rcv_object_unguard(r);
+    uint32_t began = 0;
+    for (size_t count = 0; rcv_follow_note(true, opts) && !rcv_opts_ended(opts);) {
+        if (!rcv_lock_has_backlog(&r->lock))
+            continue;
+        if (!count++)
+            began = rcv_backoff_stamp();
+        if (count >= RCV_HOLDER_SHARE || rcv_backoff_was_slow(began))
+            break;
+    }
+}
+
+/* Enters and returns with the backlog's guard. */
+static void serve(struct rcv_object *r, struct rcv_backlog *box, const rcv_opts_t *opts)
+{
+    while (!rcv_opts_ended(opts)) {
+        if (!box->open && !rcv_notes_due())
+            sleep_until_posted(box, opts);
+        else if (rcv_meet_take_over(box, false, opts))
+            rcv_turn_take(r, false, opts);
+        follow_notes(r, opts);
+        rcv_backlog_guard(box);
+    }
+}
+
+/* Tells the object that the thread serves further down its stack, if any, whether it is `away`. */
+static void excuse(struct rcv_backlog *outer, bool away)
+{
+    if (outer) {
+        rcv_backlog_guard(outer);
+        (away ? rcv_server_go_away : rcv_server_come_back)(outer);
+    }
+}
+
+/* Returns EBUSY, or else the error of `opts`. */
+static int become_server(struct rcv_object *r, struct rcv_backlog *box, const rcv_opts_t *opts)
+{
+    rcv_backlog_guard(box);
+    if (box->server) {
+        rcv_backlog_unguard(box);
+        return EBUSY;
+    }
+    struct rcv_backlog *const outer = rcv_notes.serves;
+    const uint32_t following = rcv_notes.following;
+    set_server(box, rcv_self()->id);
+    rcv_notes.serves = box;
+    rcv_notes.following = 0;
+    rcv_notes_set_hooks();
+
+    serve(r, box, opts);
+
+    const int err = rcv_opts_cancelled(opts) ? ECANCELED : ETIMEDOUT;
+    set_server(box, 0);
+    rcv_notes.serves = outer;
+    rcv_notes.following = following;
+    rcv_notes_set_hooks();
+    rcv_follow_backlog(box, true, false, opts); /* as a timed call, so the next poster takes over */
+    return err;
 }
 
 int rcv_serve(rcv_t *r, const rcv_opts_t *opts)
@@ -64,34 +96,12 @@ int rcv_serve(rcv_t *r, const rcv_opts_t *opts)
         return err;
     if (rcv_lock_role(&object->lock))
         return EDEADLK;
-
-    rcv_object_guard(object);
-    struct rcv_mailbox *box = rcv_object_make_mailbox(object);
-    if (!box || box->server) {
-        rcv_object_unguard(object);
-        return box ? EBUSY : ENOMEM;
-    }
-    set_server(box, rcv_self()->id);
-    while (!rcv_opts_ended(opts)) {
-        if (rcv_object_has_backlog(object))
-            run_turn(object, opts);
-        else if (rcv_errands_any())
-            rcv_object_unguard(object);
-        else
-            sleep_until_posted(object, box, opts);
-        /* One at a time, so that a chain among other objects does not keep it from this one. */
-        if (rcv_errands_holds_back())
-            be_held_back(object, box, opts);
-        else if (rcv_errands_any())
-            rcv_owner_run_errand_briefly(opts);
-        rcv_object_guard(object);
-    }
-    err = rcv_opts_cancelled(opts) ? ECANCELED : ETIMEDOUT;
-    set_server(box, 0);
-    rcv_owner_resume(object, RCV_WAITS_BRIEFLY, &rcv_default_opts);
-    /* Inside an action errands are left for later, but this backlog is due now. */
-    while (rcv_errands.acting && rcv_errands_put_first(box))
-        rcv_owner_run_errand(opts);
-    rcv_owner_finish_call(opts);
+    struct rcv_backlog *box = rcv_attach_backlog(object);
+    if (!box)
+        return ENOMEM;
+    excuse(rcv_notes.serves, true);
+    err = become_server(object, box, opts);
+    excuse(rcv_notes.serves, false);
+    rcv_end_call(opts);
     return err;
 }

@@ -1,9 +1,9 @@
 #include "rcv/queue/locked.h"
 
-#include "rcv/acquire.h"
-#include "rcv/chosen.h"
-#include "rcv/deferred.h"
-#include "rcv/owner.h"
+#include "rcv/lock/acquire.h"
+#include "rcv/wait/chosen.h"
+#include "rcv/wait/deferred.h"
+#include "rcv/wait/unlock.h"
 
 static size_t smaller(size_t a, size_t b)
 {
@@ -16,8 +16,8 @@ void rcv_queue_lock_only(rcv_queue_t *q)
     struct rcv_object *r = rcv_object_of(&q->lock);
     if (!rcv_lock_begin(&r->lock, true, false) && !rcv_lock_spin(&r->lock, false)) {
         rcv_object_guard(r);
-        rcv_acquire_in_line(r, &rcv_default_opts);
-        rcv_lock_leave_work(&r->lock);
+        rcv_acquire_briefly_held(&r->lock);
+        rcv_line_unguard(&r->lock);
     }
     rcv_lock_set_role(&r->lock, RCV_HOLDING);
 }

@@ -12,7 +12,7 @@
 
 #include <rcv/queue.h>
 
-#include "rcv/object.h"
+#include "rcv/wait/object.h"
 #include "rcv/queue/descriptor.h"
 #include "rcv/queue/ring.h"
 

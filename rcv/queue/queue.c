@@ -1,9 +1,8 @@
 /* The public calls on one queue. Each tries its end of the ring, and then takes the lock. */
 #include "core/park/spin.h"
 #include "core/waitq/dump.h"
-#include "rcv/errands.h"
-#include "rcv/owner.h"
 #include "rcv/queue/unlocked.h"
+#include "rcv/wait/unlock.h"
 
 enum { KINDS = RCV_QUEUE_RENDEZVOUS | RCV_QUEUE_UNBOUNDED };
 
@@ -90,8 +89,7 @@ static int await_partner(struct rcv_transfer *t, const rcv_opts_t *opts)
     struct rcv_call call;
     rcv_transfer_enlist(t, &call, &waiter);
     rcv_queue_unlock(t->q);
-    rcv_owner_run_errands_until(&waiter.parker, opts);
-    const int err = rcv_waiter_wait(&waiter, opts, false);
+    const int err = rcv_await_service(&waiter, opts);
     rcv_count(RCV_WAKEUPS, !err);
     if (err)
         rcv_transfer_withdraw(t, &call);
@@ -120,7 +118,7 @@ static RCV_NOINLINE int transfer_locked(struct rcv_transfer *t,
     rcv_transfer_will_wait(t);
     rcv_opts_t keyed = *opts;
     keyed.key = rcv_side_key(rcv_transfer_side(t));
-    rcv_errands.locks++; /* as rcv_lock would have */
+    rcv_holds.locks++; /* as rcv_lock would have */
     const int err =
         rcv_wait_action_opts(&q->lock, rcv_transfer_pred(t), q, rcv_transfer_action, t, &keyed);
     return err ? err : t->err;

@@ -2,7 +2,6 @@
  * moment. If it has to wait, it is one waiter with a call in each queue. Its claim lets exactly one
  * of them be chosen. The holder performs a waiting case in either mode: a chosen case that could
  * still fail would have made the other queues pass the select by for nothing. */
-#include "rcv/owner.h"
 #include "rcv/queue/unlocked.h"
 
 /* A case that is switched on. */
@@ -89,8 +88,7 @@ static struct arm *wait_for_any(const struct selection *s, const rcv_opts_t *opt
     for (size_t i = 0; i < s->count; i++)
         rcv_transfer_enlist(&s->arms[i].transfer, &s->arms[i].call, &waiter);
     unlock_all(s);
-    rcv_owner_run_errands_until(&waiter.parker, opts);
-    *err = rcv_waiter_wait(&waiter, opts, false);
+    *err = rcv_await_service(&waiter, opts);
     rcv_count(RCV_WAKEUPS, !*err);
 
     struct arm *performed = NULL;

@@ -2,7 +2,6 @@
 #ifndef RCV_RCV_UNLOCKED_H
 #define RCV_RCV_UNLOCKED_H
 
-#include "rcv/pace.h"
 #include "rcv/queue/locked.h"
 
 enum rcv_attempt {
@@ -82,7 +81,7 @@ RCV_INLINE enum rcv_attempt rcv_attempt(struct rcv_transfer *t, enum rcv_side si
     if (certain)
         rcv_guard_lock(&end->guard);
     else
-        rcv_pace_lock(&end->guard);
+        rcv_backoff_guard(&end->guard);
     if (!rcv_ring_is_diverted(end)) {
         result = side == RCV_PUSH ? rcv_attempt_push(t, count, certain)
                                   : rcv_attempt_pop(t, count, certain);

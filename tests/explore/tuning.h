@@ -13,13 +13,12 @@ extern struct explore_tuning explore_tuning;
 #define RCV_DEFEAT_LIMIT explore_tuning.defeat_limit
 #define RCV_INDEX_START 2
 #define RCV_POST_CREDITS 2
-#define RCV_LONG_CHAIN 2
 #define RCV_DIRECT_WAKES 1
 #define RCV_PROCESS_WIDE __attribute__((section("explore_shared"), aligned(8)))
 #define RCV_QUEUE_START_BYTES 10 /* two ints */
 #define RCV_TRIM_PERIOD 1
 
-/* The table of states in rcv/call.h. */
+/* The table of states in rcv/wait/call.h. */
 __attribute__((noreturn)) void explore_illegal(const char *condition);
 #define RCV_CHECK(condition) ((condition) ? (void)0 : explore_illegal(#condition))
 

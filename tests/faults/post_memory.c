@@ -4,8 +4,8 @@
 
 enum { POSTERS = 3, SMALL = 64, KIB = 1024, LARGE = 64 * KIB };
 
-/* What the guide promises: the buffers, and the records with their data. */
-enum { BUFFER_BYTES = 1280 * KIB, RECORD_BYTES = 512 };
+/* What the guide promises: what an idle object keeps, and what a post takes beside its data. */
+enum { IDLE_BYTES = 1024 * KIB, RECORD_BYTES = 512 };
 
 static struct {
     rcv_t slow, relay;
@@ -61,12 +61,12 @@ static void flood_a_holder(unsigned flags, size_t size, bool relayed)
         join(threads[i]);
     CHECK_EQ(flood.runs, POSTERS * flood.each);
 
-    const long records = size <= SMALL ? 0 : bound + (relayed ? 2L : 1L) * POSTERS + 1;
+    const long posts = bound + (relayed ? 2L : 1L) * POSTERS + 1;
     const long objects = relayed ? 2 : 1;
-    CHECK_THAT(allocator.peak, <=, records + 4 * objects); /* a mailbox, two buffers, one growing */
     CHECK_THAT(allocator.peak_bytes, >=, bound * (long)size);
     CHECK_THAT(allocator.peak_bytes, <=,
-               objects * (BUFFER_BYTES + 16 * KIB) + records * ((long)size + RECORD_BYTES));
+               objects * IDLE_BYTES + (size <= SMALL ? 0 : posts * ((long)size + RECORD_BYTES)));
+    CHECK_THAT(allocator.bytes, <=, objects * IDLE_BYTES);
     CHECK_EQ(rcv_destroy(&flood.slow), 0);
     CHECK_EQ(rcv_destroy(&flood.relay), 0);
     CHECK_EQ(allocator.live, 0);
@@ -96,12 +96,12 @@ static void take_in_order(void *number)
     CHECK_EQ(*(const int *)number, pair.runs++);
 }
 
-/* Enough for the buffer to grow several times. Every ninth needs a record. */
+/* Enough for several chunks. Every ninth needs a record. */
 static void post_many(void *unused)
 {
     (void)unused;
     for (int i = 0; i < 40; i++) {
-        const int numbers[32] = {pair.accepted};
+        const int numbers[300] = {pair.accepted};
         const long denials = allocator.denials;
         errno = EDOM;
         const int err = rcv_post(&pair.second, NULL, NULL, take_in_order, numbers,

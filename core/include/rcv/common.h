@@ -1,5 +1,6 @@
 /* What every kind of wait shares: callbacks, options and process-wide settings.
  *
+ *     struct timespec in_one_second = rcv_deadline_in(1000000000);
  *     rcv_opts_t opts = {.deadline = &in_one_second, .cancel = &shutdown};
  *     int err = rcv_submit_opts(&r, has_room, &pool, take_slot, &request, &opts);
  *
@@ -22,7 +23,7 @@ extern "C" {
 #endif
 
 #define RCV_VERSION_MAJOR 1
-#define RCV_VERSION_MINOR 1
+#define RCV_VERSION_MINOR 2
 #define RCV_VERSION_PATCH 0
 #define RCV_VERSION (RCV_VERSION_MAJOR * 10000 + RCV_VERSION_MINOR * 100 + RCV_VERSION_PATCH)
 
@@ -54,9 +55,9 @@ typedef struct rcv_future_s rcv_future_t;
  * returns.
  *
  * Waits and submits on an rcv_t take `deadline`, `clock`, `cancel`, `key` and `threshold`, and
- * dce_wait_opts() all of those but `threshold`. Queue calls, rcv_future_wait() and rcv_serve() take
- * the first three. A post takes `key` and `threshold`, but no deadline or token. rcv_lock() and
- * rcv_read_lock() take no options.
+ * dce_wait_opts() all of those but `threshold`. Queue calls, rcv_lock_opts(), rcv_read_lock_opts(),
+ * rcv_future_wait() and rcv_serve() take the first three. A post takes `key` and `threshold`, but
+ * no deadline or token.
  *
  * `deadline` is an absolute time on `clock`. Once it has passed, the call stops waiting and gives
  * ETIMEDOUT. A call that need not wait succeeds whatever its deadline.
@@ -90,6 +91,13 @@ typedef struct {
         uint64_t flags; /* takes the first of those */
     };
 } rcv_opts_t;
+
+/** rcv_deadline_in - a deadline so many nanoseconds from now
+ *
+ * Returns a time on RCV_CLOCK_MONOTONIC, the default clock, for the `deadline` of an rcv_opts_t. If
+ * that does not fit in a time_t, it returns the latest time that does.
+ */
+RCV_API struct timespec rcv_deadline_in(uint64_t nanoseconds);
 
 /** rcv_set_spinning - allow or forbid spinning before a sleep
  *

@@ -90,6 +90,7 @@ RCV_API int rcv_destroy(rcv_t *r);
  *   EINVAL   `r` is NULL.
  */
 RCV_API int rcv_lock(rcv_t *r) RCV_ACQUIRES(r);
+RCV_API int rcv_lock_opts(rcv_t *r, const rcv_opts_t *opts) RCV_TRY_ACQUIRES(r);
 RCV_API int rcv_trylock(rcv_t *r) RCV_TRY_ACQUIRES(r);
 RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
 
@@ -124,6 +125,7 @@ RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
  *   EINVAL   `r` is NULL.
  */
 RCV_API int rcv_read_lock(rcv_t *r) RCV_ACQUIRES_SHARED(r);
+RCV_API int rcv_read_lock_opts(rcv_t *r, const rcv_opts_t *opts) RCV_TRY_ACQUIRES_SHARED(r);
 RCV_API int rcv_read_trylock(rcv_t *r) RCV_TRY_ACQUIRES_SHARED(r);
 RCV_API int rcv_read_unlock(rcv_t *r) RCV_RELEASES_SHARED(r);
 

@@ -142,8 +142,8 @@ MODEL(borrow_beside_a_chain, BOTH_MODES, SMALL)
 
 MODEL(borrow_beside_two_objects, BOTH_MODES, SMALL)
 {
-    static const struct letter chain = {.hops = RCV_LONG_CHAIN + 5, .stride = 1, .ring = 2};
-    borrow_beside(&chain, RCV_LONG_CHAIN + 3, flags);
+    static const struct letter chain = {.hops = 2 + 5, .stride = 1, .ring = 2};
+    borrow_beside(&chain, 2 + 3, flags);
 }
 
 /* The poster waits to become the owner. Whenever it gives up, the borrower runs the chain. */

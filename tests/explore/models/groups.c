@@ -2,7 +2,7 @@
 #include "core/park/thread.h"
 #include "explore/models/shop.h"
 #include "explore/tuning.h"
-#include "rcv/object.h"
+#include "rcv/wait/object.h"
 
 static GHOST unsigned joined;
 static GHOST bool demolished;
@@ -108,7 +108,7 @@ static GHOST bool leading;
 static void look_for_leader(void)
 {
     const struct rcv_object *r = rcv_object_of(&shop.r);
-    const struct rcv_mailbox *box = rcv_object_mailbox(r);
+    const struct rcv_annex *box = rcv_object_annex(r);
     leading = box && box->group && !(rcv_lock_word(&r->lock) & RCV_GUARD_HELD);
 }
 

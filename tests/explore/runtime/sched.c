@@ -46,11 +46,11 @@ static void switch_to(struct thread *next)
         return;
     previous->stack_pointer = (uintptr_t)__builtin_frame_address(0);
     previous->library_state = rcv_this_thread;
-    previous->errands = rcv_errands;
-    previous->reads = rcv_reads;
+    previous->holds = rcv_holds;
+    previous->notes = rcv_notes;
     rcv_this_thread = next->library_state;
-    rcv_errands = next->errands;
-    rcv_reads = next->reads;
+    rcv_holds = next->holds;
+    rcv_notes = next->notes;
     me = next;
     fiber_switch(previous->id, next->id);
 }
@@ -258,8 +258,8 @@ const char *sched_run(void (*model)(unsigned), unsigned flags)
     atomics_reset();
     heap_reset();
     rcv_this_thread = fresh_library_state;
-    rcv_errands = (struct rcv_errands){0};
-    rcv_reads = (struct rcv_reads){0};
+    rcv_holds = (struct rcv_holds){0};
+    rcv_notes = (struct rcv_notes){0};
     me = add_thread(run_model, &start);
     fiber_switch(HOME, 0);
     me = NULL;

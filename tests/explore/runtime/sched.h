@@ -8,8 +8,7 @@
 #include "core/park/thread.h"
 #include "explore/model.h"
 #include "explore/runtime/fiber.h"
-#include "rcv/errands.h"
-#include "rcv/reads.h"
+#include "rcv/post/notes.h"
 
 /* A vector clock: for each thread, the last of its epochs that happens before. */
 struct clock {
@@ -39,8 +38,8 @@ struct thread {
     void (*body)(void *);
     void *arg;
     struct rcv_thread library_state; /* its rcv_this_thread, while it is switched out */
-    struct rcv_errands errands;      /* the same */
-    struct rcv_reads reads;
+    struct rcv_holds holds;      /* the same */
+    struct rcv_notes notes;
 };
 
 extern struct thread threads[MAX_THREADS];

@@ -6,8 +6,7 @@
 #include "explore/runtime/memory.h"
 #include "explore/runtime/search.h"
 #include "explore/runtime/trace.h"
-#include "rcv/backoff.h"
-#include "rcv/pace.h"
+#include "rcv/lock/backoff.h"
 
 const struct timespec any_time = {.tv_sec = 1000};
 
@@ -220,7 +219,7 @@ void rcv_backoff_end_hold(uint64_t began)
     (void)began;
 }
 
-void rcv_pace_collided(void) {}
+void rcv_backoff_collided(void) {}
 
 uint32_t rcv_backoff_stamp(void)
 {
@@ -233,16 +232,22 @@ bool rcv_backoff_was_slow(uint32_t stamp)
     return false;
 }
 
-bool rcv_pace_will_gather(struct rcv_gather *gather, struct rcv_sharing *sharing, uint32_t unlocks,
-                          size_t posts)
+bool rcv_backoff_call_is_stale(uint16_t stamp)
 {
-    (void)gather, (void)sharing, (void)unlocks, (void)posts;
+    (void)stamp;
+    return false;
+}
+
+bool rcv_backoff_will_gather(struct rcv_backoff *backoff)
+{
+    (void)backoff;
     return search_fault(SPIN, 1, true);
 }
 
-void rcv_pace_gather(const struct rcv_gather *gather, const _Atomic uint32_t *word, uint32_t bit)
+void rcv_backoff_gather(struct rcv_backoff *backoff, const _Atomic uint32_t *count,
+                        rcv_poll_fn needed, void *arg)
 {
-    (void)gather, (void)bit;
-    memory_access(word, sizeof *word, ATOMIC | READ, CALLER);
+    (void)backoff, (void)needed, (void)arg;
+    memory_access(count, sizeof *count, ATOMIC | READ, CALLER);
     sched_give_way();
 }

@@ -51,7 +51,7 @@ SCENARIO(allocation, a_queue_makes_one, BOTH_MODES)
     CHECK_EQ(atomic_load(&allocations) - before, 1);
 }
 
-static const char data[65];
+static const char data[1025];
 
 static void post_a_backlog(rcv_t *r)
 {
@@ -67,9 +67,9 @@ SCENARIO(allocation, a_small_plain_post_makes_none, BOTH_MODES)
     CHECK_EQ(rcv_init(&r, flags), 0);
     const size_t before = atomic_load(&allocations);
     CHECK_EQ(rcv_post(&r, NULL, NULL, nothing, data, 64), 0);
+    CHECK_EQ(rcv_post(&r, NULL, NULL, nothing, data, 1024), 0);
     CHECK_EQ(atomic_load(&allocations), before);
 
-    post_a_backlog(&r); /* once for each of the two buffers */
     post_a_backlog(&r);
     const size_t warm = atomic_load(&allocations);
     for (int round = 0; round < 3; round++)

@@ -1,0 +1,33 @@
+#include "rcv/lock/holds.h"
+
+#include <pthread.h>
+
+_Thread_local struct rcv_holds rcv_holds RCV_TLS_MODEL;
+
+/* The child sets its objects up afresh, and never unlocks them. */
+static void forget_locks(void)
+{
+    rcv_holds.locks = 0;
+}
+
+__attribute__((constructor)) static void watch_forks(void)
+{
+    pthread_atfork(NULL, NULL, forget_locks);
+}
+
+int rcv_await_wake(struct rcv_parker *parker, const rcv_opts_t *opts)
+{
+    struct rcv_wait wait = {0};
+    int err;
+    while ((err = rcv_sleep(parker, opts, &wait)) == EINTR)
+        rcv_step(opts);
+    return err;
+}
+
+int rcv_await_service(struct rcv_waiter *waiter, const rcv_opts_t *opts)
+{
+    const int err = rcv_await_wake(&waiter->parker, opts);
+    if (!err || rcv_waiter_leave(waiter))
+        return err;
+    return rcv_await_wake(&waiter->parker, &rcv_default_opts);
+}

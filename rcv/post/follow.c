@@ -1,0 +1,91 @@
+#include "rcv/post/follow.h"
+
+#include "rcv/post/meet.h"
+#include "rcv/post/sleep.h"
+#include "rcv/post/turn.h"
+
+/* For a thread that has found a holder. It waits for the lock only to keep a chain that renews
+ * itself, or to spare that holder. Neither wait may last: the holder may be waiting for it. */
+static bool take_over(struct rcv_backlog *box, bool keeps, bool timed, const rcv_opts_t *opts)
+{
+    const bool spares = rcv_backlog_spares(box, rcv_lock_word(&box->object->lock)) &&
+                        !box->needs[RCV_TAKE_OVER] && !rcv_opts_ended(opts);
+    if (rcv_holds_any() || box->server || !(keeps || spares)) {
+        rcv_backlog_unguard(box);
+        return false;
+    }
+    const struct timespec limit = rcv_deadline_in(
+        keeps ? RCV_CHAIN_HOLD_NS : rcv_least(RCV_LONG_HOLD_NS, rcv_time_left(opts)));
+    return rcv_meet_take_over(
+        box, timed, &(rcv_opts_t){.deadline = &limit, .cancel = keeps ? NULL : opts->cancel});
+}
+
+void rcv_follow_backlog(struct rcv_backlog *box, bool timed, bool pressed, const rcv_opts_t *opts)
+{
+    const bool keeps = rcv_turn_reclaim(box);
+    if (!box->open || rcv_backlog_is_served(box)) {
+        rcv_backlog_unguard(box);
+        return;
+    }
+    struct rcv_object *r = box->object;
+    if (rcv_lock_try(&r->lock, timed))
+        rcv_backlog_unguard(box);
+    else if (!take_over(box, keeps, timed, opts))
+        return;
+    rcv_turn_take(r, pressed, NULL);
+}
+
+/* An overrun holds the thread back only after the notes that it has now, since the holder that it
+ * will wait for may be waiting for those. */
+static struct rcv_link **next_list(void)
+{
+    if (rcv_holds_any())
+        return rcv_notes_own();
+    rcv_notes_move(&rcv_notes.callers, &rcv_notes.later);
+    if (!rcv_notes.overruns)
+        rcv_notes.grace = 0;
+    else if (!rcv_notes.grace)
+        rcv_notes.grace = rcv_notes.count + 1;
+    if (rcv_notes.grace == 1 || !rcv_notes.callers)
+        return &rcv_notes.overruns;
+    rcv_notes.grace -= rcv_notes.grace != 0;
+    return &rcv_notes.callers;
+}
+
+bool rcv_follow_note(bool pressed, const rcv_opts_t *opts)
+{
+    struct rcv_link **list = next_list();
+    struct rcv_note *note = rcv_note_at(*list);
+    if (!note)
+        return false;
+    struct rcv_backlog *box = note->backlog;
+    const bool timed = note->timed;
+    rcv_notes.following++;
+    rcv_backlog_guard(box);
+    rcv_notes_drop(list, note);
+    if (list == &rcv_notes.overruns)
+        rcv_meet_bound(box, pressed, opts);
+    else
+        rcv_follow_backlog(box, timed, pressed, opts);
+    rcv_notes.following--;
+    return true;
+}
+
+static void step(const rcv_opts_t *opts)
+{
+    rcv_follow_note(true, opts);
+}
+
+static void end_action(struct rcv_frame *frame, bool own)
+{
+    struct rcv_link **outer = frame->outer ? &frame->outer->notes : &rcv_notes.callers;
+    rcv_notes_move(own ? outer : &rcv_notes.later, &frame->notes);
+}
+
+static void end_call(const rcv_opts_t *opts)
+{
+    while (!rcv_holds.frame && rcv_follow_note(false, opts))
+        continue;
+}
+
+const struct rcv_thread_hooks rcv_notes_hooks = {rcv_sleep_with_notes, step, end_action, end_call};

@@ -1,0 +1,38 @@
+/* A caller that has the lock runs its own action. */
+#ifndef RCV_WAIT_ACT_H
+#define RCV_WAIT_ACT_H
+
+#include <pthread.h>
+
+#include "rcv/wait/unlock.h"
+
+/* The caller has no way to unlock if it is cancelled inside its own action. */
+RCV_COLD static void rcv_unlock_on_cancel(void *arg)
+{
+    struct rcv_frame *frame = arg;
+    rcv_frame_leave(frame);
+    rcv_end_action(frame, true);
+    rcv_unlock_slowly(RCV_CONTAINER(frame->lock, struct rcv_object, lock));
+    rcv_end_call(&rcv_default_opts);
+}
+
+/* Runs the action, unlocks, and ends the call. */
+RCV_INLINE void rcv_act_and_unlock(struct rcv_object *r, rcv_action_fn action, void *arg,
+                                   const rcv_opts_t *opts)
+{
+    int *const errno_at = rcv_self()->errno_at;
+    const int saved = *errno_at;
+    struct rcv_frame frame;
+    rcv_frame_enter(&frame, &r->lock, rcv_actor());
+    rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
+    pthread_cleanup_push(rcv_unlock_on_cancel, &frame);
+    action(arg);
+    pthread_cleanup_pop(0);
+    rcv_frame_leave(&frame);
+    rcv_end_action(&frame, true);
+    *errno_at = saved;
+    rcv_object_unlock(r);
+    rcv_end_call(opts);
+}
+
+#endif

@@ -1,0 +1,231 @@
+#include "rcv/wait/block.h"
+
+#include "rcv/lock/acquire.h"
+#include "rcv/wait/chosen.h"
+#include "rcv/wait/enter.h"
+#include "rcv/wait/unlock.h"
+
+struct blocked {
+    struct rcv_call call;
+    struct rcv_waiter waiter;
+    bool polls; /* its deadline had passed before it began to wait */
+};
+
+static void prepare(struct blocked *me, const struct rcv_object *r,
+                    const struct rcv_closure *closure, const rcv_opts_t *opts)
+{
+    const bool delegates = closure->action && !(r->flags & RCV_MODE_DCE);
+    *me = (struct blocked){
+        .call = {.node = {.pred = closure->pred,
+                          .pred_arg = closure->pred_arg,
+                          .key = opts->key,
+                          .waiter = &me->waiter},
+                 .action = closure->action,
+                 .action_arg = closure->action_arg,
+                 .place = {.waiter = &me->waiter,
+                           .timed = closure->action && rcv_opts_limited(opts),
+                           .delegates = delegates},
+                 .actor = rcv_actor(),
+                 .threshold = opts->threshold,
+                 .runner = delegates ? RCV_BY_HOLDER : RCV_BY_CALLER},
+        .waiter = {.thread = rcv_self()->id, .contested = rcv_opts_limited(opts)},
+        .polls = closure->action && rcv_opts_expired(opts),
+    };
+}
+
+/* With the lock and the guard, for a call that is about to sleep. */
+static void unlock_to_wait(struct rcv_batch *b)
+{
+    b->pressed = true;
+    rcv_unlock_batch(b);
+}
+
+/* Nobody may wait for a thread that has gone to do other work, so meanwhile it counts as having
+ * LEFT. False if its wake is on its way. */
+static bool step_aside(struct rcv_object *r, struct rcv_call *call)
+{
+    rcv_object_guard(r);
+    const bool woken = call->state == RCV_WAKING || call->state == RCV_SERVED;
+    if (!woken) {
+        if (call->state == RCV_CHOSEN || call->state == RCV_NEXT)
+            rcv_chosen_take_back(r, call);
+        call->node.waiter->contested = true;
+        atomic_store_explicit(&call->node.waiter->claim, RCV_LEFT, memory_order_relaxed);
+    }
+    rcv_object_unguard(r);
+    return !woken;
+}
+
+/* False if a signal has passed it by. */
+static bool step_back(struct rcv_object *r, struct rcv_call *call)
+{
+    rcv_object_guard(r);
+    const bool waits = call->state != RCV_INACTIVE;
+    if (waits)
+        rcv_waiter_reopen(call->node.waiter);
+    rcv_object_unguard(r);
+    return waits;
+}
+
+int rcv_block_until_chosen(struct rcv_object *r, struct rcv_call *call, const rcv_opts_t *opts,
+                           struct rcv_wait *wait)
+{
+    struct rcv_waiter *waiter = call->node.waiter;
+    for (const rcv_opts_t *limits = opts;;) {
+        const int err = rcv_sleep(&waiter->parker, limits, wait);
+        if (!err || (err != EINTR && rcv_waiter_leave(waiter)))
+            return err;
+        if (err != EINTR) {
+            limits = &rcv_default_opts; /* it has been chosen first */
+        } else if (step_aside(r, call)) {
+            rcv_step(opts);
+            if (!step_back(r, call))
+                return EINTR;
+            limits = opts;
+        } else {
+            return rcv_park(&waiter->parker, &rcv_default_opts, false);
+        }
+    }
+}
+
+/* For a call that has been `chosen` and woken, or else passed by. True if it has the lock, with its
+ * predicate true. */
+static bool take_turn(struct rcv_object *r, struct rcv_call *call, bool chosen)
+{
+    const bool slow = call->place.defeats && rcv_backoff_was_slow(call->woken_at);
+    if (!rcv_acquire_after_wake(&r->lock, &call->place))
+        rcv_acquire(&r->lock, false, call->place.timed, &rcv_default_opts);
+    rcv_lock_set_role(&r->lock, RCV_EVALUATING);
+    const bool ready = rcv_node_ready(&call->node);
+    if (chosen)
+        rcv_chosen_remove(r, call);
+    if (ready) {
+        rcv_object_unlink(r, call);
+        rcv_lock_leave_work(&r->lock);
+        return true;
+    }
+
+    rcv_count(RCV_FUTILE_WAKEUPS, chosen);
+    rcv_place_count_defeat(&call->place, slow);
+    rcv_waiter_reopen(call->node.waiter);
+    struct rcv_batch b;
+    rcv_batch_begin(&b, r, false);
+    rcv_batch_resume_after(&b, call);
+    unlock_to_wait(&b);
+    return false;
+}
+
+/* With the guard, for a call whose deadline has passed. While older waiters are chosen, the signal
+ * that would have reached this call may still be with them, and only the lock can tell. So it waits
+ * for the lock then, but not behind a holder that keeps it. */
+static bool lock_for_last_look(struct rcv_object *r, rcv_cancel_t *cancel)
+{
+    for (;;) {
+        if (rcv_lock_try(&r->lock, true))
+            return true;
+        if (!rcv_chosen_any(r))
+            return false;
+        const uint32_t epoch = rcv_lock_word(&r->lock) / RCV_EPOCH;
+        const struct timespec limit = rcv_deadline_in(RCV_LONG_HOLD_NS);
+        const int err =
+            rcv_acquire(&r->lock, false, true, &(rcv_opts_t){.deadline = &limit, .cancel = cancel});
+        if (err != ETIMEDOUT || rcv_lock_word(&r->lock) / RCV_EPOCH == epoch)
+            return err == 0;
+    }
+}
+
+/* An advance that has gone past a call may have run higher thresholds' actions already. */
+static bool may_look(const struct rcv_call *call)
+{
+    return call->state != RCV_OUTSIDE && !(call->threshold && call->state == RCV_INACTIVE);
+}
+
+/* The next two are for a call that has LEFT with `err`. It goes only at the end, so that
+ * rcv_destroy sees it throughout. */
+
+/* With the lock and the guard. */
+static struct rcv_outcome look_and_go(struct rcv_object *r, struct rcv_call *call, int err)
+{
+    rcv_object_unlink(r, call);
+    rcv_lock_set_role(&r->lock, RCV_EVALUATING);
+    const bool has_condition = call->node.pred || call->threshold;
+    if (has_condition &&
+        rcv_object_allows(r, call->threshold, call->node.pred, call->node.pred_arg))
+        err = 0;
+    if (err && call->action) {
+        rcv_unlock_guarded(r, false);
+        return (struct rcv_outcome){err, false};
+    }
+    rcv_lock_leave_work(&r->lock);
+    return (struct rcv_outcome){err, true};
+}
+
+/* With the guard, if it has an action. */
+static struct rcv_outcome give_up(struct rcv_object *r, struct blocked *me, const rcv_opts_t *opts,
+                                  int err)
+{
+    if (err == ETIMEDOUT && !me->polls && may_look(&me->call) &&
+        lock_for_last_look(r, opts->cancel))
+        return look_and_go(r, &me->call, err);
+    rcv_object_unlink(r, &me->call);
+    rcv_line_unguard(&r->lock);
+    return (struct rcv_outcome){err, false};
+}
+
+/* Returns 0 once it has been served or has had its turn, or an error once it has LEFT. */
+static int await(struct rcv_object *r, struct blocked *me, const rcv_opts_t *opts)
+{
+    if (me->call.runner == RCV_BY_HOLDER) {
+        const int err = rcv_await_service(&me->waiter, opts);
+        rcv_count(RCV_WAKEUPS, !err);
+        return err;
+    }
+    for (struct rcv_wait wait = {0};;) {
+        const int err = rcv_block_until_chosen(r, &me->call, opts, &wait);
+        if (err && err != EINTR)
+            return err;
+        rcv_count(RCV_WAKEUPS, !err);
+        if (take_turn(r, &me->call, !err))
+            return 0;
+    }
+}
+
+struct rcv_outcome rcv_block(struct rcv_object *r, const struct rcv_closure *closure,
+                             const rcv_opts_t *opts, bool changed)
+{
+    if (!closure->action || !opts->deadline)
+        rcv_detector_will_wait(&r->lock, true);
+    struct blocked me;
+    prepare(&me, r, closure, opts);
+    rcv_object_pin(r, &me.call);
+    rcv_object_enlist(r, &me.call);
+    if (rcv_opts_limited(opts))
+        rcv_lock_mark_timed(&r->lock);
+    struct rcv_batch b;
+    rcv_batch_begin(&b, r, changed);
+    unlock_to_wait(&b);
+
+    const int err = await(r, &me, opts);
+    if (!err)
+        return (struct rcv_outcome){0, !me.waiter.served};
+    if (!closure->action)
+        rcv_object_lock(r);
+    rcv_object_guard(r);
+    return closure->action ? give_up(r, &me, opts, err) : look_and_go(r, &me.call, err);
+}
+
+struct rcv_outcome rcv_block_in_line(struct rcv_object *r, const struct rcv_closure *closure,
+                                     const rcv_opts_t *opts, bool *called)
+{
+    struct blocked me;
+    prepare(&me, r, closure, opts);
+    const int err = rcv_acquire_as(&r->lock, &me.call.place, opts);
+    *called = !err && !me.waiter.served;
+    if (err)
+        return give_up(r, &me, opts, err);
+    if (*called)
+        rcv_line_unguard(&r->lock);
+    else
+        rcv_count(RCV_WAKEUPS, 1);
+    return (struct rcv_outcome){0, *called};
+}

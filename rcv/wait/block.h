@@ -1,0 +1,31 @@
+/* The slow half of a blocking call: it waits until it is served, or until it holds the lock with
+ * its predicate true. In an outcome that `holds` without an error, it is. */
+#ifndef RCV_WAIT_BLOCK_H
+#define RCV_WAIT_BLOCK_H
+
+#include "rcv/wait/object.h"
+
+struct rcv_closure {
+    rcv_pred_fn pred;
+    void *pred_arg;
+    rcv_action_fn action; /* NULL for rcv_wait */
+    void *action_arg;
+};
+
+/* With the lock and the guard, once the predicate has been found false. Without an action, the call
+ * holds the lock in the end whatever happens. `changed` is as for rcv_batch_begin. */
+struct rcv_outcome rcv_block(struct rcv_object *r, const struct rcv_closure *closure,
+                             const rcv_opts_t *opts, bool changed);
+
+/* With the guard: waits in line, where a holder may take the closure. If `*called`, the caller has
+ * got the lock before one did, and nothing has been evaluated. */
+struct rcv_outcome rcv_block_in_line(struct rcv_object *r, const struct rcv_closure *closure,
+                                     const rcv_opts_t *opts, bool *called);
+
+/* The sleep of a waiter that will need the lock itself, or a share. Returns 0 once it has been
+ * chosen and woken. After an error it has LEFT, and EINTR says that a signal came for it while its
+ * thread was busy elsewhere. */
+int rcv_block_until_chosen(struct rcv_object *r, struct rcv_call *call, const rcv_opts_t *opts,
+                           struct rcv_wait *wait);
+
+#endif
