@@ -38,7 +38,8 @@ enum rcv_event {
     RCV_EVENT_DESTROYED,
 };
 
-RCV_COLD void rcv_detector_report(enum rcv_event event, const void *address, size_t size);
+/* Not RCV_COLD: gcc 12 would take the code that follows a hook for cold too. */
+void rcv_detector_report(enum rcv_event event, const void *address, size_t size);
 
 static inline void rcv_detector_tell(enum rcv_event event, const void *address, size_t size)
 {

@@ -27,6 +27,10 @@
 /* How far ahead of itself, in bytes, each side of a mailbox fetches (heap, served). */
 #define RCV_MAIL_PREFETCH 512
 
+/* A post that is run on its own by another core costs about as much as so many acquisitions of a
+ * shared lock (heap, 2 threads). */
+#define RCV_LONE_POST_COST 8
+
 /* Times a thread is overtaken before the lock is handed straight to it. A handover idles the lock
  * for a whole wake-up, so lower is fairer and slower (actions, DCE mode). */
 #ifndef RCV_DEFEAT_LIMIT

@@ -80,15 +80,15 @@ bool rcv_backoff_will_gather(struct rcv_backoff *backoff)
     return false;
 }
 
-void rcv_backoff_gather(struct rcv_backoff *backoff, const _Atomic uint32_t *count,
+void rcv_backoff_gather(struct rcv_backoff *backoff, const _Atomic uint32_t *count, bool idle,
                         rcv_poll_fn needed, void *arg)
 {
     struct rcv_thread *self = rcv_self();
     backoff->gap =
-        backoff->gap ? rcv_least(2 * backoff->gap, RCV_DEFER_MOST_NS / 2) : RCV_DEFER_FIRST_NS;
+        rcv_least(2 * (backoff->gap ? backoff->gap : RCV_DEFER_FIRST_NS), RCV_DEFER_MOST_NS / 2);
     uint32_t seen = atomic_load_explicit(count, memory_order_relaxed);
     const uint64_t posts = count_events(count, 1, &seen, backoff->gap, needed, arg);
-    if (posts * shared_cost(self) < backoff->gap) {
+    if (idle ? !posts : posts * RCV_LONE_POST_COST * shared_cost(self) < backoff->gap) {
         backoff->gap = 0;
         self->shares = RCV_SHARED_ROUNDS;
     }

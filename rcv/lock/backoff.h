@@ -32,24 +32,23 @@ bool rcv_backoff_briefly(const _Atomic uint32_t *word, uint32_t bit);
 bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch);
 void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch);
 
-/* For a holder that has run other threads' posts, whose arrivals *count counts. Lets the next gap
- * pass, or until `needed`, unless they came too slowly in the last one. */
+/* For a holder that has run other threads' posts, whose arrivals *count counts: whether to wait for
+ * more. The second lets the next gap pass, or until `needed`. A holder that would otherwise be
+ * `idle` goes on for as long as any come. */
 bool rcv_backoff_will_gather(struct rcv_backoff *backoff);
-void rcv_backoff_gather(struct rcv_backoff *backoff, const _Atomic uint32_t *count,
+void rcv_backoff_gather(struct rcv_backoff *backoff, const _Atomic uint32_t *count, bool idle,
                         rcv_poll_fn needed, void *arg);
 
+/* For the guard of a backlog, or of a ring's end. A thread that finds another in its way pauses for
+ * a gap, which shrinks each time that it goes straight in. So the threads take turns in runs. */
 void rcv_backoff_collided(void);
 
-/* Takes the guard of a backlog, or of a ring's end. The gap shrinks each time that the thread goes
- * straight in, so the threads take turns in runs. */
-static inline void rcv_backoff_guard(_Atomic uint32_t *guard)
+static inline bool rcv_backoff_try_guard(_Atomic uint32_t *guard)
 {
-    if (rcv_guard_try(guard)) {
-        rcv_this_thread.guard_gap -= rcv_this_thread.guard_gap / RCV_GUARD_GAP_DECAY;
-    } else {
-        rcv_backoff_collided();
-        rcv_guard_lock(guard);
-    }
+    if (!rcv_guard_try(guard))
+        return false;
+    rcv_this_thread.guard_gap -= rcv_this_thread.guard_gap / RCV_GUARD_GAP_DECAY;
+    return true;
 }
 
 /* A submit was `crowded` if several other running threads were in its way. For a while its thread

@@ -81,29 +81,32 @@ static inline bool rcv_lock_has_backlog(const struct rcv_lock *lock)
 }
 
 /* Tells a race detector how an attempt went, and whether the caller `waits` if it must. */
-RCV_COLD void rcv_lock_show(struct rcv_lock *lock, bool took, bool waits);
+void rcv_lock_show(struct rcv_lock *lock, bool took, bool waits);
 
 /* Follows each attempt, and returns `took`. The caller `waits` if only getting the lock, or being
  * served, can end its call. */
 static inline bool rcv_lock_tried(struct rcv_lock *lock, bool took, bool waits)
 {
+    if (RCV_RARELY(!took)) {
+        if (rcv_detecting())
+            rcv_lock_show(lock, false, waits);
+        return false;
+    }
     if (rcv_detecting())
-        rcv_lock_show(lock, took, waits);
-    if (took)
-        rcv_this_thread.streak++;
-    return took;
+        rcv_lock_show(lock, true, waits);
+    rcv_this_thread.streak++;
+    return true;
 }
 
-/* Takes the lock unless the word has a bit of `unless`, which includes LOCKED. */
-static inline bool rcv_lock_set(struct rcv_lock *lock, uint32_t unless, bool timed)
+/* Takes the lock unless the word has a bit of `unless`, and in that step flips the bits of `flip`. */
+static inline bool rcv_lock_set(struct rcv_lock *lock, uint32_t unless, uint32_t flip)
 {
     /* Both pair with the releases in rcv_lock_unlock_fast and rcv_guard_unlock_with. */
-    if (unless == RCV_LOCKED && !timed)
+    if (!unless && !flip)
         return !(atomic_fetch_or_explicit(&lock->word, RCV_LOCKED, memory_order_acquire) &
                  RCV_LOCKED);
-    const uint32_t bits = RCV_LOCKED | (timed ? RCV_TIMED_HOLD : 0);
-    for (uint32_t word = rcv_lock_word(lock); !(word & unless);)
-        if (atomic_compare_exchange_weak_explicit(&lock->word, &word, word | bits,
+    for (uint32_t word = rcv_lock_word(lock); !(word & (RCV_LOCKED | unless));)
+        if (atomic_compare_exchange_weak_explicit(&lock->word, &word, word ^ (RCV_LOCKED | flip),
                                                   memory_order_acquire, memory_order_relaxed))
             return true;
     return false;
@@ -112,7 +115,7 @@ static inline bool rcv_lock_set(struct rcv_lock *lock, uint32_t unless, bool tim
 /* A call's first attempt. After any way of getting the lock, the caller sets its role. */
 static inline bool rcv_lock_begin(struct rcv_lock *lock, bool waits, bool timed)
 {
-    return rcv_lock_tried(lock, rcv_lock_set(lock, RCV_LOCKED, timed), waits);
+    return rcv_lock_tried(lock, rcv_lock_set(lock, 0, timed ? RCV_TIMED_HOLD : 0), waits);
 }
 
 static inline bool rcv_lock_try(struct rcv_lock *lock, bool timed)
@@ -123,7 +126,13 @@ static inline bool rcv_lock_try(struct rcv_lock *lock, bool timed)
 /* The same, unless there is a backlog. */
 static inline bool rcv_lock_try_idle(struct rcv_lock *lock, bool timed)
 {
-    return rcv_lock_tried(lock, rcv_lock_set(lock, RCV_LOCKED | RCV_BACKLOG, timed), false);
+    return rcv_lock_tried(lock, rcv_lock_set(lock, RCV_BACKLOG, timed ? RCV_TIMED_HOLD : 0), false);
+}
+
+/* The same for an untimed hold, and clears `bit`, which must be set. */
+static inline bool rcv_lock_try_clearing(struct rcv_lock *lock, uint32_t bit)
+{
+    return rcv_lock_tried(lock, rcv_lock_set(lock, 0, bit), false);
 }
 
 /* Competes for the lock for a short while. */
@@ -142,10 +151,10 @@ bool rcv_lock_accept(struct rcv_lock *lock);
  * no guard asks the clock only now and then. */
 static inline bool rcv_lock_is_stalled(const struct rcv_lock *lock, uint32_t word)
 {
-    if (!(word & RCV_COUNTED) && word / RCV_EPOCH % RCV_UNLOCKS_PER_LOOK)
-        return false;
     const uint16_t called_at = atomic_load_explicit(&lock->called_at, memory_order_relaxed);
-    return called_at && rcv_backoff_call_is_stale(called_at);
+    return RCV_RARELY(called_at) &&
+           ((word & RCV_COUNTED) || !(word / RCV_EPOCH % RCV_UNLOCKS_PER_LOOK)) &&
+           rcv_backoff_call_is_stale(called_at);
 }
 
 /* False, with the lock still held and no role set, if the unlock needs the guard. */

@@ -60,6 +60,7 @@ struct rcv_backlog *rcv_attach_new_backlog(struct rcv_object *r)
     if (annex && !box && (box = rcv_alloc(sizeof *box, alignof(struct rcv_backlog)))) {
         *box = (struct rcv_backlog){.object = r, .users = 1};
         rcv_detector_atomic(&box->sent);
+        rcv_detector_atomic(&box->sender);
         rcv_detector_atomic(&box->credits);
         rcv_detector_atomic(&box->mailbox.left);
         rcv_detector_atomic(&box->mailbox.wanted);

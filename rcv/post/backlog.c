@@ -8,15 +8,33 @@ void rcv_backlog_free(struct rcv_backlog *box)
     rcv_free(box, sizeof *box, alignof(struct rcv_backlog));
 }
 
+static void close_backlog(struct rcv_backlog *box)
+{
+    box->open = box->renews = box->waited_for = false;
+    box->keeper = box->by_holder = 0;
+    rcv_backlog_set_sent(box, 0);
+}
+
 void rcv_backlog_close_if_empty(struct rcv_backlog *box)
 {
     if (!box->open || rcv_backlog_any(box))
         return;
-    box->open = box->renews = box->waited_for = false;
-    box->keeper = box->by_holder = 0;
-    rcv_backlog_set_sent(box, 0);
+    close_backlog(box);
     atomic_fetch_and_explicit(&box->object->lock.word, ~(uint32_t)RCV_BACKLOG,
                               memory_order_relaxed);
+}
+
+bool rcv_backlog_take_only(struct rcv_backlog *box, struct rcv_mail *mail, void *copy)
+{
+    const struct rcv_mail *only = rcv_mailbox_only(&box->mailbox);
+    if (!only || only->size > RCV_SMALL_POST || box->records || rcv_backlog_has_needs(box) ||
+        !rcv_lock_try_clearing(&box->object->lock, RCV_BACKLOG))
+        return false;
+    *mail = *only;
+    rcv_copy_small(copy, only + 1, only->size);
+    rcv_mailbox_drop_only(&box->mailbox);
+    close_backlog(box);
+    return true;
 }
 
 void rcv_backlog_add_record(struct rcv_backlog *box, struct rcv_record *record)

@@ -34,27 +34,30 @@ enum rcv_need_kind { RCV_TAKE_OVER, RCV_OWN_POSTS, RCV_ROOM, RCV_FUTURE, RCV_NEE
 /* All is under the guard unless it says otherwise. */
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): see the mailbox
 struct rcv_backlog {
+    /* What each post and each note writes, in one cache line. */
     _Atomic uint32_t guard;
-    _Atomic uint32_t sent;    /* credits from others than the holder; a hint without the guard */
-    _Atomic uint32_t credits; /* of pending records; lowered under the object's guard alone */
-    uint32_t by_holder;       /* mails in `incoming` that a holder has made */
-    uint32_t server, keeper;  /* thread ids, or 0; see serve.c and turn.c */
-    uint32_t users;           /* the object, notes and needs; the last one frees it */
-    uint32_t noted;           /* notes, not counting overruns */
+    _Atomic uint32_t sent; /* credits from others than the holder; a hint without the guard */
+    uint32_t by_holder;    /* mails in `incoming` that a holder has made */
+    uint32_t keeper;       /* a thread that is coming back for its chain, or 0 */
+    uint32_t users;        /* the object, notes and needs; the last one frees it */
+    uint32_t noted;        /* notes, not counting overruns */
+    _Atomic uint32_t sender; /* the thread that last added to `sent`; a hint without the guard */
     bool open;
-    bool renews;     /* its own actions have added to it since it was opened */
-    bool waited_for; /* a wait to take it over has run out during this hold */
-    bool server_away;
-    uint8_t bell_bit;
-    struct rcv_parker *bell; /* the server's, to be poked with that bit when there is work */
+    bool renews;                /* its own actions have added to it since it was opened */
+    bool waited_for;            /* a wait to take it over has run out during this hold */
+    struct rcv_note first_note; /* so that some thread can always have one */
+
     struct rcv_object *object;
     struct rcv_link *records; /* oldest first */
-
     struct rcv_link *needs[RCV_NEED_KINDS];
-    uint64_t serial, record_actors; /* the latest record's, and as in a chain of mails */
-    struct rcv_link *spare_notes;
+    struct rcv_parker *bell;  /* the server's, to be poked with `bell_bit` when there is work */
+    _Atomic uint32_t credits; /* of pending records; lowered under the object's guard alone */
+    uint32_t server;          /* its thread id, or 0 */
+    bool server_away;
+    uint8_t bell_bit;
     uint32_t spare_note_count;
-    struct rcv_note first_note; /* so that some thread can always have one */
+    struct rcv_link *spare_notes;
+    uint64_t serial, record_actors; /* the latest record's, and as in a chain of mails */
 
     struct rcv_mailbox mailbox;
 };
@@ -87,17 +90,26 @@ static inline bool rcv_backlog_any(const struct rcv_backlog *box)
     return box->records || rcv_mailbox_pending(&box->mailbox);
 }
 
+static inline bool rcv_backlog_has_needs(const struct rcv_backlog *box)
+{
+    return box->needs[RCV_TAKE_OVER] || box->needs[RCV_OWN_POSTS] || box->needs[RCV_ROOM] ||
+           box->needs[RCV_FUTURE];
+}
+
 static inline size_t rcv_backlog_credits(const struct rcv_backlog *box)
 {
     return atomic_load_explicit(&box->credits, memory_order_relaxed);
 }
 
 /* Whether pending posts, those that wait for a predicate included, take more than `most`. */
-static inline bool rcv_backlog_exceeds(const struct rcv_backlog *box, size_t most)
+static inline bool rcv_backlog_exceeds(struct rcv_backlog *box, size_t most)
 {
-    const size_t credits = rcv_backlog_credits(box);
-    return credits + box->mailbox.incoming.count + box->mailbox.left_at_most > most &&
-           credits + rcv_mailbox_pending(&box->mailbox) > most;
+    struct rcv_mailbox *mailbox = &box->mailbox;
+    const size_t others = rcv_backlog_credits(box) + mailbox->incoming.count;
+    if (others + mailbox->left_at_most <= most)
+        return false;
+    mailbox->left_at_most = (uint32_t)rcv_mailbox_left(mailbox);
+    return others + mailbox->left_at_most > most;
 }
 
 static inline uint32_t rcv_backlog_sent(const struct rcv_backlog *box)
@@ -141,6 +153,10 @@ static inline uint32_t rcv_backlog_open(struct rcv_backlog *box)
 
 /* Needs the object's guard too. */
 void rcv_backlog_close_if_empty(struct rcv_backlog *box);
+
+/* If the lock is free, nobody has a need and all that is pending is one small mail: takes the lock,
+ * copies that mail and its data, and closes the backlog. */
+bool rcv_backlog_take_only(struct rcv_backlog *box, struct rcv_mail *mail, void *copy);
 
 /* Pokes the server if it listens. The caller makes the call once it has unlocked the guard. */
 static inline struct rcv_wake_call rcv_backlog_ring(struct rcv_backlog *box)

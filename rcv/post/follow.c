@@ -1,5 +1,7 @@
 #include "rcv/post/follow.h"
 
+#include <pthread.h>
+
 #include "rcv/post/meet.h"
 #include "rcv/post/sleep.h"
 #include "rcv/post/turn.h"
@@ -20,6 +22,36 @@ static bool take_over(struct rcv_backlog *box, bool keeps, bool timed, const rcv
         box, timed, &(rcv_opts_t){.deadline = &limit, .cancel = keeps ? NULL : opts->cancel});
 }
 
+/* The usual note finds a free lock, and only the small post that it was made for. The backlog then
+ * closes as the lock is taken, so that neither the hold nor its unlock needs a guard. */
+static bool hop(struct rcv_backlog *box, bool pressed)
+{
+    struct rcv_object *r = box->object;
+    alignas(max_align_t) unsigned char copy[RCV_SMALL_POST];
+    struct rcv_mail mail;
+    if (!rcv_backlog_take_only(box, &mail, copy))
+        return false;
+    rcv_backlog_unguard(box);
+
+    const struct rcv_thread *self = rcv_self();
+    const int saved = *self->errno_at;
+    int state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+    struct rcv_frame frame;
+    rcv_frame_enter(&frame, &r->lock, self->id);
+    rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
+    mail.action(mail.size ? copy : NULL);
+    rcv_frame_leave(&frame);
+    rcv_end_action(&frame, true);
+    *self->errno_at = saved;
+    if (mail.actor != self->id)
+        rcv_count_batch(1);
+    if (!rcv_lock_unlock_fast(&r->lock))
+        rcv_turn_take(r, true, pressed, NULL);
+    pthread_setcancelstate(state, &state);
+    return true;
+}
+
 void rcv_follow_backlog(struct rcv_backlog *box, bool timed, bool pressed, const rcv_opts_t *opts)
 {
     const bool keeps = rcv_turn_reclaim(box);
@@ -27,12 +59,14 @@ void rcv_follow_backlog(struct rcv_backlog *box, bool timed, bool pressed, const
         rcv_backlog_unguard(box);
         return;
     }
+    if (!timed && hop(box, pressed))
+        return;
     struct rcv_object *r = box->object;
     if (rcv_lock_try(&r->lock, timed))
         rcv_backlog_unguard(box);
     else if (!take_over(box, keeps, timed, opts))
         return;
-    rcv_turn_take(r, pressed, NULL);
+    rcv_turn_take(r, false, pressed, NULL);
 }
 
 /* An overrun holds the thread back only after the notes that it has now, since the holder that it

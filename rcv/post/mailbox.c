@@ -34,23 +34,8 @@ static struct rcv_chunk *make_chunk(const struct rcv_chunk *last, uint32_t bytes
     while (size - sizeof(struct rcv_chunk) < bytes);
     struct rcv_chunk *chunk = rcv_alloc(size, RCV_CACHE_LINE);
     if (chunk)
-        chunk->room = size - (uint32_t)sizeof *chunk;
+        chunk->room = (uint16_t)(size - sizeof *chunk);
     return chunk;
-}
-
-bool rcv_mailbox_add_chunk(struct rcv_mailbox *box, uint32_t bytes)
-{
-    struct rcv_chain *chain = &box->incoming;
-    struct rcv_chunk *chunk;
-    while ((chunk = take_spare(box)) && chunk->room < bytes)
-        free_chunk(chunk);
-    if (!chunk && !(chunk = make_chunk(chain->last, bytes)))
-        return false;
-    chunk->next = NULL;
-    chunk->used = chunk->count = 0;
-    *(chain->last ? &chain->last->next : &chain->first) = chunk;
-    chain->last = chunk;
-    return true;
 }
 
 /* Takes the chunks before `end` off a chain. */
@@ -69,6 +54,24 @@ static void recycle(struct rcv_mailbox *box, struct rcv_chain *chain, const stru
     }
     if (!end)
         *chain = (struct rcv_chain){0};
+}
+
+bool rcv_mailbox_add_chunk(struct rcv_mailbox *box, uint32_t bytes)
+{
+    struct rcv_chain *chain = &box->incoming;
+    struct rcv_chunk *chunk;
+    if (!chain->count)
+        recycle(box, chain, NULL); /* no chain has an empty chunk before another */
+    /* Small chunks are no use to a backlog that has outgrown them. */
+    while ((chunk = take_spare(box)) && (chunk->room < bytes || (chain->last && chunk->room < chain->last->room)))
+        free_chunk(chunk);
+    if (!chunk && !(chunk = make_chunk(chain->last, bytes)))
+        return false;
+    chunk->next = NULL;
+    chunk->used = chunk->count = 0;
+    *(chain->last ? &chain->last->next : &chain->first) = chunk;
+    chain->last = chunk;
+    return true;
 }
 
 size_t rcv_mailbox_begin_run(struct rcv_mailbox *box)
@@ -157,6 +160,7 @@ size_t rcv_mailbox_discard(struct rcv_mailbox *box)
 
 void rcv_mailbox_free(struct rcv_mailbox *box)
 {
+    recycle(box, &box->incoming, NULL);
     for (struct rcv_chunk *chunk; (chunk = take_spare(box));)
         free_chunk(chunk);
 }

@@ -10,7 +10,7 @@
 #include "core/park/tuning.h"
 #include "rcv/alloc.h"
 
-enum { RCV_MAIL_MOST_BYTES = 1024 };
+enum { RCV_SMALL_POST = 64, RCV_MAIL_MOST_BYTES = 1024 }; /* of data */
 
 /* One post. Its data follows. */
 struct rcv_mail {
@@ -22,7 +22,7 @@ struct rcv_mail {
 
 struct rcv_chunk {
     struct rcv_chunk *next;
-    uint32_t room, used, count;
+    uint16_t room, used, count;
     alignas(max_align_t) unsigned char bytes[];
 };
 
@@ -105,7 +105,7 @@ static inline bool rcv_mailbox_append(struct rcv_mailbox *box, struct rcv_mail h
 {
     struct rcv_chain *chain = &box->incoming;
     const uint32_t bytes = rcv_mail_bytes(head.size);
-    if ((!chain->last || chain->last->room - chain->last->used < bytes) &&
+    if ((!chain->last || chain->last->used + bytes > chain->last->room) &&
         !rcv_mailbox_add_chunk(box, bytes))
         return false;
     struct rcv_chunk *chunk = chain->last;
@@ -115,7 +115,7 @@ static inline bool rcv_mailbox_append(struct rcv_mailbox *box, struct rcv_mail h
         rcv_sys_prefetch_to_write((uintptr_t)mail + RCV_MAIL_PREFETCH);
     *mail = head;
     rcv_copy_small(mail + 1, data, head.size);
-    chunk->used += bytes;
+    chunk->used = (uint16_t)(chunk->used + bytes);
     chunk->count++;
     chain->count++;
     chain->actors |= rcv_actor_bit(head.actor);
@@ -129,6 +129,19 @@ void rcv_mailbox_end_run(struct rcv_mailbox *box);
 
 /* For the holder, outside a run: the first mail that is pending, of which there must be one. */
 const struct rcv_mail *rcv_mailbox_peek(const struct rcv_mailbox *box);
+
+/* The mail that is pending, if there is just one and no holder has taken it. The second drops it. */
+static inline const struct rcv_mail *rcv_mailbox_only(const struct rcv_mailbox *box)
+{
+    return box->incoming.count == 1 && !box->left_at_most ? (const void *)box->incoming.first->bytes
+                                                          : NULL;
+}
+
+static inline void rcv_mailbox_drop_only(struct rcv_mailbox *box)
+{
+    box->incoming.first->used = box->incoming.first->count = 0;
+    box->incoming.actors = box->incoming.count = 0;
+}
 
 /* Calls `visit` for each pending mail, with its number. */
 void rcv_mailbox_visit(const struct rcv_mailbox *box,

@@ -27,12 +27,6 @@ static inline struct rcv_need *rcv_need_at(struct rcv_link *link)
     return link ? RCV_CONTAINER(link, struct rcv_need, place.link) : NULL;
 }
 
-static inline bool rcv_needs_any(const struct rcv_backlog *box)
-{
-    return box->needs[RCV_TAKE_OVER] || box->needs[RCV_OWN_POSTS] || box->needs[RCV_ROOM] ||
-           box->needs[RCV_FUTURE];
-}
-
 bool rcv_need_is_met(const struct rcv_backlog *box, const struct rcv_need *need);
 
 /* The most posts that may start before anyone has to look at it again. 0 if it is met. */

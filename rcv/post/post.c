@@ -4,7 +4,7 @@
 #include "rcv/post/meet.h"
 #include "rcv/wait/act.h"
 
-enum { CREDIT_BYTES = RCV_POST_MAX_BYTES / RCV_POST_MAX_COUNT, SMALL_POST = 64 };
+enum { CREDIT_BYTES = RCV_POST_MAX_BYTES / RCV_POST_MAX_COUNT };
 _Static_assert((int)RCV_MAIL_MOST_BYTES <= (int)CREDIT_BYTES, "a mail takes one credit");
 
 struct post {
@@ -28,7 +28,7 @@ static bool is_conditional(const struct rcv_record *record)
 
 /* With the guard. Only a post that is sure to run can be let past the bound, and the holder cannot
  * be held back. Others' mails do not count against it, or a flood would break its chains. */
-RCV_INLINE bool is_refused(const struct rcv_backlog *box, const struct post *post, bool by_holder)
+RCV_INLINE bool is_refused(struct rcv_backlog *box, const struct post *post, bool by_holder)
 {
     const size_t room = RCV_POST_CREDITS - (post->record ? post->record->credits : 1U);
     if (is_conditional(post->record))
@@ -123,6 +123,18 @@ RCV_INLINE int post_from_inside(struct rcv_backlog *box, const struct post *post
     return 0;
 }
 
+/* Senders take turns in runs. One that is in its run has met the holder, and does not stand back. */
+RCV_INLINE void guard_as_sender(struct rcv_backlog *box)
+{
+    const uint32_t self = rcv_self()->id;
+    if (!rcv_backoff_try_guard(&box->guard)) {
+        if (atomic_load_explicit(&box->sender, memory_order_relaxed) != self)
+            rcv_backoff_collided();
+        rcv_backlog_guard(box);
+    }
+    atomic_store_explicit(&box->sender, self, memory_order_relaxed);
+}
+
 RCV_INLINE int join_backlog(struct rcv_object *r, const struct post *post)
 {
     const enum rcv_role role = rcv_lock_role(&r->lock);
@@ -134,7 +146,7 @@ RCV_INLINE int join_backlog(struct rcv_object *r, const struct post *post)
     if (role)
         rcv_backlog_guard(box);
     else
-        rcv_backoff_guard(&box->guard);
+        guard_as_sender(box);
     return role || rcv_holds.frame ? post_from_inside(box, post, role)
                                    : post_from_outside(box, post);
 }
@@ -181,11 +193,11 @@ RCV_INLINE int post_mail(struct rcv_object *r, rcv_action_fn action, const void 
 {
     if (!may_run_at_once(r) || !(rcv_lock_try_idle(&r->lock, false) || try_again_soon(r)))
         return mail_to_backlog(r, action, data, size);
-    if (size > SMALL_POST) {
+    if (size > RCV_SMALL_POST) {
         run_large_at_once(r, action, data, size);
         return 0;
     }
-    alignas(max_align_t) unsigned char copy[SMALL_POST];
+    alignas(max_align_t) unsigned char copy[RCV_SMALL_POST];
     rcv_copy_small(copy, data, size);
     run_at_once(r, action, size ? copy : NULL);
     return 0;

@@ -47,7 +47,7 @@ static void serve(struct rcv_object *r, struct rcv_backlog *box, const rcv_opts_
         if (!box->open && !rcv_notes_due())
             sleep_until_posted(box, opts);
         else if (rcv_meet_take_over(box, false, opts))
-            rcv_turn_take(r, false, opts);
+            rcv_turn_take(r, false, false, opts);
         follow_notes(r, opts);
         rcv_backlog_guard(box);
     }

@@ -49,7 +49,7 @@ static size_t measure_out(struct turn *turn)
 {
     const struct rcv_object *r = turn->b->r;
     const bool awaited = r->lock.line || rcv_chosen_next(r, NULL) || is_pressed(turn) ||
-                         (rcv_needs_any(turn->box) && find_successor(turn->box));
+                         (rcv_backlog_has_needs(turn->box) && find_successor(turn->box));
     /* A served thread may want to destroy the object, so only a count cuts short its wait for the
      * rest of the backlog. */
     turn->counts = awaited || r->to_wake;
@@ -81,7 +81,7 @@ static size_t allowance(struct turn *turn)
         return !turn->has_run;
     }
     const size_t most = measure_out(turn);
-    return rcv_needs_any(box) ? (size_t)rcv_least(most, rcv_needs_distance(box)) : most;
+    return rcv_backlog_has_needs(box) ? (size_t)rcv_least(most, rcv_needs_distance(box)) : most;
 }
 
 static bool is_wanted(void *arg)
@@ -104,7 +104,7 @@ static void let_posts_gather(struct turn *turn)
     rcv_count_batch(b->delegated);
     b->delegated = 0;
     rcv_guard_unlock_with(&r->lock.word, RCV_WORK, 0);
-    rcv_backoff_gather(&turn->gathering, &turn->box->sent, is_wanted, turn);
+    rcv_backoff_gather(&turn->gathering, &turn->box->sent, turn->serving != NULL, is_wanted, turn);
     rcv_object_guard(r);
     rcv_batch_start_over(b); /* waiters may have left meanwhile */
     rcv_unlock_settle(b);
@@ -116,7 +116,7 @@ static struct rcv_need *find_heir(const struct turn *turn, bool mine, bool retur
 {
     const struct rcv_backlog *box = turn->box;
     const struct rcv_object *r = turn->b->r;
-    if (!rcv_needs_any(box) || rcv_unlock_is_promised(r))
+    if (!rcv_backlog_has_needs(box) || rcv_unlock_is_promised(r))
         return NULL;
     struct rcv_need *taker = rcv_need_at(box->needs[RCV_TAKE_OVER]);
     if (taker && !rcv_need_is_met(box, taker))
@@ -157,7 +157,7 @@ static bool part(const struct turn *turn, struct rcv_parting *parting, struct rc
         *note = rcv_notes_add(box, rcv_notes_own(), timed && !keeps);
     else if (answers && (lends || !parting->handed) && !rcv_notes_ends_with(*rcv_notes_own(), box))
         rcv_notes_add(box, rcv_notes_own(), timed && !keeps);
-    if (rcv_needs_any(box))
+    if (rcv_backlog_has_needs(box))
         rcv_needs_wake_met(box, &parting->threads);
     return true;
 }
@@ -224,13 +224,15 @@ void rcv_turn_unlock(struct rcv_batch *b)
     run_turns(b, NULL);
 }
 
-void rcv_turn_take(struct rcv_object *r, bool pressed, const rcv_opts_t *serving)
+void rcv_turn_take(struct rcv_object *r, bool changed, bool pressed, const rcv_opts_t *serving)
 {
     struct rcv_batch b;
     rcv_object_guard(r);
-    rcv_batch_begin(&b, r, false);
+    rcv_batch_begin(&b, r, changed);
     b.own = true;
     b.pressed = pressed;
+    if (changed)
+        rcv_unlock_settle(&b);
     run_turns(&b, serving);
     rcv_batch_end(&b);
 }

@@ -13,9 +13,9 @@
 /* The object's `unlock` hook. */
 void rcv_turn_unlock(struct rcv_batch *b);
 
-/* The whole hold of a thread that has taken the lock for the backlog's sake, and has no guard. It
- * is `pressed` as in a batch. `serving` has the options of rcv_serve, or is NULL. */
-void rcv_turn_take(struct rcv_object *r, bool pressed, const rcv_opts_t *serving);
+/* The whole hold of a thread that has taken the lock for the backlog's sake, and has no guard. 
+ * `changed` and `pressed` are as in a batch. `serving` has the options of rcv_serve, or is NULL. */
+void rcv_turn_take(struct rcv_object *r, bool changed, bool pressed, const rcv_opts_t *serving);
 
 /* With the backlog's guard: whether the caller has come back for a chain that it keeps. */
 static inline bool rcv_turn_reclaim(struct rcv_backlog *box)

@@ -78,10 +78,12 @@ RCV_INLINE enum rcv_attempt rcv_attempt(struct rcv_transfer *t, enum rcv_side si
 {
     struct rcv_ring_end *end = &t->q->ring.ends[side];
     enum rcv_attempt result = RCV_NEEDS_LOCK;
-    if (certain)
+    if (certain) {
         rcv_guard_lock(&end->guard);
-    else
-        rcv_backoff_guard(&end->guard);
+    } else if (!rcv_backoff_try_guard(&end->guard)) {
+        rcv_backoff_collided();
+        rcv_guard_lock(&end->guard);
+    }
     if (!rcv_ring_is_diverted(end)) {
         result = side == RCV_PUSH ? rcv_attempt_push(t, count, certain)
                                   : rcv_attempt_pop(t, count, certain);

@@ -20,7 +20,7 @@ static inline struct rcv_outcome rcv_catch_up(struct rcv_object *r, bool holds,
 RCV_INLINE bool rcv_enter_at_once(struct rcv_object *r, const rcv_opts_t *opts, bool *holds)
 {
     *holds = rcv_lock_begin(&r->lock, !opts->deadline, rcv_opts_limited(opts));
-    return *holds && !rcv_lock_has_backlog(&r->lock);
+    return !RCV_RARELY(!*holds || rcv_lock_has_backlog(&r->lock));
 }
 
 /* Goes on from there. Returns 0 with the lock, or an error from `opts`. */

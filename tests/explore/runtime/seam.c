@@ -244,10 +244,10 @@ bool rcv_backoff_will_gather(struct rcv_backoff *backoff)
     return search_fault(SPIN, 1, true);
 }
 
-void rcv_backoff_gather(struct rcv_backoff *backoff, const _Atomic uint32_t *count,
+void rcv_backoff_gather(struct rcv_backoff *backoff, const _Atomic uint32_t *count, bool idle,
                         rcv_poll_fn needed, void *arg)
 {
-    (void)backoff, (void)needed, (void)arg;
+    (void)backoff, (void)idle, (void)needed, (void)arg;
     memory_access(count, sizeof *count, ATOMIC | READ, CALLER);
     sched_give_way();
 }

@@ -70,6 +70,7 @@ SCENARIO(allocation, a_small_plain_post_makes_none, BOTH_MODES)
     CHECK_EQ(rcv_post(&r, NULL, NULL, nothing, data, 1024), 0);
     CHECK_EQ(atomic_load(&allocations), before);
 
+    post_a_backlog(&r); /* the second time replaces the small chunks that the first began with */
     post_a_backlog(&r);
     const size_t warm = atomic_load(&allocations);
     for (int round = 0; round < 3; round++)
