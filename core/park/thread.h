@@ -36,8 +36,8 @@ struct rcv_thread {
     uint32_t line_move; /* nanoseconds that its looks at a busy lock have taken */
     uint32_t cold_hold; /* nanoseconds that its actions take after another core has had the lock */
     uint32_t guard_gap; /* nanoseconds that it pauses when another thread has a busy guard */
-    uint32_t shares; /* times that it competes for a lock before it asks again if that is busy */
-    uint32_t combines;   /* how many more of its contended submits join a group */
+    uint32_t shares;    /* times that it competes for a lock before it asks again if that is busy */
+    uint32_t combines;  /* how many more of its contended submits join a group */
     uint64_t crowded_at; /* when its last contended submit ended, if that met a crowd */
     uint32_t random;
     int *errno_at; /* saves the fast path a call */

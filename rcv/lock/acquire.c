@@ -60,6 +60,7 @@ static int await_call(struct rcv_lock *lock, struct rcv_place *place, const rcv_
             return 0;
 
         const bool slow = rcv_backoff_call_is_stale(place->called_at);
+        rcv_line_get_up(lock, place);
         rcv_backoff_sit_out(&lock->word, RCV_EPOCH);
         const bool took = rcv_acquire_after_wake(lock, place);
         rcv_line_leave(lock, place);

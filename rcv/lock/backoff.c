@@ -202,5 +202,5 @@ bool rcv_backoff_was_slow(uint32_t stamp)
 
 bool rcv_backoff_call_is_stale(uint16_t stamp)
 {
-    return (uint16_t)(rcv_backoff_call_stamp() - stamp) > RCV_SLOW_WAKE_NS / STAMP_NS;
+    return (uint16_t)((rcv_backoff_stamp() | 3) - stamp) > RCV_SLOW_WAKE_NS / STAMP_NS;
 }

@@ -69,11 +69,7 @@ void rcv_backoff_end_hold(uint64_t began);
 uint32_t rcv_backoff_stamp(void);
 bool rcv_backoff_was_slow(uint32_t stamp);
 
-/* The same in the room that a lock has. Such a stamp is not 0, and comes round in 67 ms. */
-static inline uint16_t rcv_backoff_call_stamp(void)
-{
-    return (uint16_t)(rcv_backoff_stamp() | 1);
-}
+/* The same for a stamp's low half, which comes round in 67 ms. Its last two bits do not count. */
 bool rcv_backoff_call_is_stale(uint16_t stamp);
 
 #endif

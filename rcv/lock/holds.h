@@ -59,8 +59,7 @@ static inline uint32_t rcv_actor(void)
 }
 
 /* These go round one action or more. */
-static inline void rcv_frame_enter(struct rcv_frame *frame, struct rcv_lock *lock,
-                                   uint32_t actor)
+static inline void rcv_frame_enter(struct rcv_frame *frame, struct rcv_lock *lock, uint32_t actor)
 {
     *frame = (struct rcv_frame){.outer = rcv_holds.frame, .lock = lock, .actor = actor};
     rcv_holds.frame = frame;

@@ -1,5 +1,13 @@
 #include "rcv/lock/line.h"
 
+/* `called_at` is a stamp whose low bits say that there is a call, and that its thread is not up. */
+enum { AWAITED = 1, ASLEEP = 2 };
+
+static uint16_t stamp_call(void)
+{
+    return (uint16_t)(rcv_backoff_stamp() | AWAITED | ASLEEP);
+}
+
 static void await_call(struct rcv_lock *lock, uint16_t called_at)
 {
     rcv_detector_atomic(&lock->called_at);
@@ -18,7 +26,7 @@ void rcv_line_join(struct rcv_lock *lock, struct rcv_place *place, bool willingl
     place->standing = RCV_IN_LINE;
     if (place->delegates && (place->defeats || !lock->next_action))
         lock->next_action = &place->link;
-    if (!willingly && awaited_call(lock))
+    if (!willingly && (awaited_call(lock) & ASLEEP))
         await_call(lock, 0);
 }
 
@@ -27,7 +35,7 @@ void rcv_line_leave(struct rcv_lock *lock, struct rcv_place *place)
     RCV_CHECK(place->standing != RCV_OUT);
     if (place->standing == RCV_CALLED) {
         lock->waking--;
-        if (awaited_call(lock) == place->called_at)
+        if ((awaited_call(lock) | ASLEEP) == place->called_at)
             await_call(lock, 0);
     } else {
         while (lock->next_action &&
@@ -36,6 +44,13 @@ void rcv_line_leave(struct rcv_lock *lock, struct rcv_place *place)
         rcv_list_remove(&lock->line, &place->link);
     }
     place->standing = RCV_OUT;
+}
+
+void rcv_line_get_up(struct rcv_lock *lock, const struct rcv_place *place)
+{
+    uint16_t mine = place->called_at;
+    atomic_compare_exchange_strong_explicit(&lock->called_at, &mine, (uint16_t)(mine & ~ASLEEP),
+                                            memory_order_relaxed, memory_order_relaxed);
 }
 
 static void call_at(struct rcv_lock *lock, struct rcv_place *place, uint16_t now,
@@ -51,7 +66,7 @@ static void call_at(struct rcv_lock *lock, struct rcv_place *place, uint16_t now
 
 void rcv_line_call(struct rcv_lock *lock, struct rcv_place *place, struct rcv_wake_list *threads)
 {
-    call_at(lock, place, rcv_backoff_call_stamp(), threads);
+    call_at(lock, place, stamp_call(), threads);
 }
 
 /* The first reader from `at` on, or NULL. */
@@ -77,7 +92,7 @@ void rcv_line_call_next(struct rcv_lock *lock, struct rcv_wake_list *threads)
             await_call(lock, 0);
         return;
     }
-    const uint16_t now = rcv_backoff_call_stamp();
+    const uint16_t now = stamp_call();
     for (struct rcv_place *place = rcv_line_first(lock), *next; place; place = next) {
         next = place->reads ? next_reader(lock, place) : NULL;
         call_at(lock, place, now, threads);

@@ -5,8 +5,8 @@
  * this. That thread sets WORK again, so unlocks stay fast while it wakes up.
  *
  * Nobody else is called while the latest call is awaited. That ends with its answer, and must not
- * let one slow thread hold up the rest. So it also ends when another thread lies down to sleep, and
- * when an unlock finds it stale. */
+ * let one slow thread hold up the rest. So it also ends when another thread lies down to sleep
+ * before that one is up, and when an unlock finds it stale. */
 #ifndef RCV_LOCK_LINE_H
 #define RCV_LOCK_LINE_H
 
@@ -62,6 +62,9 @@ void rcv_line_join(struct rcv_lock *lock, struct rcv_place *place, bool willingl
 
 /* Takes a place OUT. For one that was CALLED, that is its answer. */
 void rcv_line_leave(struct rcv_lock *lock, struct rcv_place *place);
+
+/* Without the guard, for a thread that was CALLED and is now up. */
+void rcv_line_get_up(struct rcv_lock *lock, const struct rcv_place *place);
 
 /* These add to `threads`, which the caller wakes once it has unlocked the guard. */
 

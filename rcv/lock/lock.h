@@ -98,7 +98,8 @@ static inline bool rcv_lock_tried(struct rcv_lock *lock, bool took, bool waits)
     return true;
 }
 
-/* Takes the lock unless the word has a bit of `unless`, and in that step flips the bits of `flip`. */
+/* Takes the lock unless the word has a bit of `unless`, and in that step flips the bits of `flip`.
+ */
 static inline bool rcv_lock_set(struct rcv_lock *lock, uint32_t unless, uint32_t flip)
 {
     /* Both pair with the releases in rcv_lock_unlock_fast and rcv_guard_unlock_with. */

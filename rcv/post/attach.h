@@ -1,4 +1,5 @@
-/* Giving an object its backlog, and with it the hooks through which the other layers reach posts. */
+/* Giving an object its backlog, and with it the hooks through which the other layers reach posts.
+ */
 #ifndef RCV_POST_ATTACH_H
 #define RCV_POST_ATTACH_H
 

@@ -39,7 +39,7 @@ bool rcv_backlog_take_only(struct rcv_backlog *box, struct rcv_mail *mail, void 
 
 void rcv_backlog_add_record(struct rcv_backlog *box, struct rcv_record *record)
 {
-    record->position = (struct rcv_position){box->mailbox.posted, ++box->serial};
+    record->position = (struct rcv_position){rcv_mailbox_posted(&box->mailbox), ++box->serial};
     rcv_backlog_charge(box, record);
     box->record_actors = (box->records ? box->record_actors : 0) | rcv_actor_bit(record->actor);
     rcv_list_push_back(&box->records, &record->posted.call.place.link);

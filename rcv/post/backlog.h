@@ -9,7 +9,8 @@
  *
  * The backlog is open from its first post until an unlock, or a discard, finds it empty. While it
  * is open the lock word has BACKLOG, and the object is alive. Each unlock then holds this guard
- * until it has given up the lock. So a poster that sees a holder knows that it will see the post. */
+ * until it has given up the lock. So a poster that sees a holder knows that it will see the post.
+ */
 #ifndef RCV_POST_BACKLOG_H
 #define RCV_POST_BACKLOG_H
 
@@ -32,34 +33,35 @@ struct rcv_note {
 enum rcv_need_kind { RCV_TAKE_OVER, RCV_OWN_POSTS, RCV_ROOM, RCV_FUTURE, RCV_NEED_KINDS };
 
 /* All is under the guard unless it says otherwise. */
-// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): see the mailbox
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each writer has its own cache lines
 struct rcv_backlog {
-    /* What each post and each note writes, in one cache line. */
+    /* What each post writes. */
     _Atomic uint32_t guard;
-    _Atomic uint32_t sent; /* credits from others than the holder; a hint without the guard */
-    uint32_t by_holder;    /* mails in `incoming` that a holder has made */
-    uint32_t keeper;       /* a thread that is coming back for its chain, or 0 */
-    uint32_t users;        /* the object, notes and needs; the last one frees it */
-    uint32_t noted;        /* notes, not counting overruns */
-    _Atomic uint32_t sender; /* the thread that last added to `sent`; a hint without the guard */
+    _Atomic uint32_t sent;   /* credits from others than the holder, since it was taken over */
+    _Atomic uint32_t sender; /* the latest of those. Without the guard, these two are hints. */
     bool open;
-    bool renews;                /* its own actions have added to it since it was opened */
-    bool waited_for;            /* a wait to take it over has run out during this hold */
-    struct rcv_note first_note; /* so that some thread can always have one */
+    bool renews;     /* its own actions have added to it since it was opened */
+    bool waited_for; /* a wait to take it over has run out during this hold */
+    struct rcv_mailbox mailbox;
 
-    struct rcv_object *object;
-    struct rcv_link *records; /* oldest first */
-    struct rcv_link *needs[RCV_NEED_KINDS];
-    struct rcv_parker *bell;  /* the server's, to be poked with `bell_bit` when there is work */
+    /* What each note writes. */
+    alignas(RCV_CACHE_LINE) struct rcv_note first_note; /* so that some thread can have one */
+    struct rcv_link *spare_notes;
+    uint32_t spare_note_count;
+    uint32_t noted;     /* notes, not counting overruns */
+    uint32_t users;     /* the object, notes and needs; the last one frees it */
+    uint32_t keeper;    /* a thread that is coming back for its chain, or 0 */
+    uint32_t by_holder; /* mails in `incoming` that a holder has made */
+
+    alignas(RCV_CACHE_LINE) struct rcv_object *object;
     _Atomic uint32_t credits; /* of pending records; lowered under the object's guard alone */
     uint32_t server;          /* its thread id, or 0 */
-    bool server_away;
+    struct rcv_link *records; /* oldest first */
+    struct rcv_link *needs[RCV_NEED_KINDS];
+    struct rcv_parker *bell; /* the server's, to be poked with `bell_bit` when there is work */
     uint8_t bell_bit;
-    uint32_t spare_note_count;
-    struct rcv_link *spare_notes;
+    bool server_away;
     uint64_t serial, record_actors; /* the latest record's, and as in a chain of mails */
-
-    struct rcv_mailbox mailbox;
 };
 
 /* Needs the object to have hooks. */
@@ -79,7 +81,7 @@ RCV_COLD void rcv_backlog_free(struct rcv_backlog *box);
 
 static inline void rcv_backlog_unguard(struct rcv_backlog *box)
 {
-    const bool unused = !box->users;
+    const bool unused = !box->open && !box->users;
     rcv_guard_unlock(&box->guard);
     if (RCV_RARELY(unused))
         rcv_backlog_free(box);
@@ -188,7 +190,7 @@ static inline uint64_t rcv_backlog_mails_ahead(const struct rcv_backlog *box)
 {
     const struct rcv_record *record = rcv_backlog_first_record(box);
     const uint64_t started = rcv_mailbox_started(&box->mailbox);
-    const uint64_t last = record ? record->position.mails : box->mailbox.posted;
+    const uint64_t last = record ? record->position.mails : rcv_mailbox_posted(&box->mailbox);
     return last > started ? last - started : 0;
 }
 

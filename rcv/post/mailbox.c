@@ -43,7 +43,6 @@ static void recycle(struct rcv_mailbox *box, struct rcv_chain *chain, const stru
 {
     for (struct rcv_chunk *chunk; (chunk = chain->first) != end;) {
         chain->first = chunk->next;
-        chain->count -= chunk->count;
         if (box->spare_bytes + size_of(chunk) > KEPT_BYTES) {
             free_chunk(chunk);
         } else {
@@ -56,29 +55,48 @@ static void recycle(struct rcv_mailbox *box, struct rcv_chain *chain, const stru
         *chain = (struct rcv_chain){0};
 }
 
+/* Returns the incoming chain, and begins another. */
+static struct rcv_chain cut(struct rcv_mailbox *box)
+{
+    const struct rcv_chain chain = box->incoming;
+    box->earlier += chain.count;
+    box->incoming = (struct rcv_chain){0};
+    box->last = NULL;
+    box->room = 0;
+    return chain;
+}
+
+static void drop_incoming(struct rcv_mailbox *box)
+{
+    struct rcv_chain chain = cut(box);
+    recycle(box, &chain, NULL);
+}
+
 bool rcv_mailbox_add_chunk(struct rcv_mailbox *box, uint32_t bytes)
 {
-    struct rcv_chain *chain = &box->incoming;
-    struct rcv_chunk *chunk;
-    if (!chain->count)
-        recycle(box, chain, NULL); /* no chain has an empty chunk before another */
+    if (!box->incoming.count)
+        drop_incoming(box); /* so that no chain has an empty chunk before another */
+    struct rcv_chunk *last = box->last, *chunk;
     /* Small chunks are no use to a backlog that has outgrown them. */
-    while ((chunk = take_spare(box)) && (chunk->room < bytes || (chain->last && chunk->room < chain->last->room)))
+    while ((chunk = take_spare(box)) && (chunk->room < bytes || (last && chunk->room < last->room)))
         free_chunk(chunk);
-    if (!chunk && !(chunk = make_chunk(chain->last, bytes)))
+    if (!chunk && !(chunk = make_chunk(last, bytes)))
         return false;
     chunk->next = NULL;
-    chunk->used = chunk->count = 0;
-    *(chain->last ? &chain->last->next : &chain->first) = chunk;
-    chain->last = chunk;
+    chunk->before = box->incoming.count;
+    chunk->used = chunk->room;
+    if (last)
+        last->used = (uint16_t)(last->room - box->room);
+    *(last ? &last->next : &box->incoming.first) = box->last = chunk;
+    box->tail = chunk->bytes;
+    box->room = chunk->room;
     return true;
 }
 
 size_t rcv_mailbox_begin_run(struct rcv_mailbox *box)
 {
     if (!box->left_at_most) {
-        box->taken = box->incoming;
-        box->incoming = (struct rcv_chain){0};
+        box->taken = cut(box);
         box->chunk = box->taken.first;
         box->offset = 0;
         box->left_at_most = box->taken.count;
@@ -109,9 +127,9 @@ static void visit_chain(const struct rcv_chain *chain, size_t count, uint64_t la
                         void (*visit)(const struct rcv_mail *mail, uint64_t number, void *arg),
                         void *arg)
 {
-    uint64_t number = last - chain->count;
     for (const struct rcv_chunk *chunk = chain->first; count && chunk; chunk = chunk->next) {
-        for (uint32_t offset = 0; offset < chunk->used;) {
+        uint64_t number = last - chain->count + chunk->before;
+        for (uint32_t offset = 0; offset < chunk->used && number < last;) {
             const struct rcv_mail *mail = (const void *)(chunk->bytes + offset);
             offset += rcv_mail_bytes(mail->size);
             if (++number > last - count)
@@ -124,8 +142,8 @@ void rcv_mailbox_visit(const struct rcv_mailbox *box,
                        void (*visit)(const struct rcv_mail *mail, uint64_t number, void *arg),
                        void *arg)
 {
-    visit_chain(&box->taken, rcv_mailbox_left(box), box->posted - box->incoming.count, visit, arg);
-    visit_chain(&box->incoming, box->incoming.count, box->posted, visit, arg);
+    visit_chain(&box->taken, rcv_mailbox_left(box), box->earlier, visit, arg);
+    visit_chain(&box->incoming, box->incoming.count, rcv_mailbox_posted(box), visit, arg);
 }
 
 struct search {
@@ -152,7 +170,7 @@ size_t rcv_mailbox_discard(struct rcv_mailbox *box)
 {
     const long left = atomic_exchange_explicit(&box->left, 0, memory_order_relaxed);
     const size_t count = box->incoming.count + (left > 0 ? (size_t)left : 0);
-    recycle(box, &box->incoming, NULL);
+    drop_incoming(box);
     if (!box->running)
         rcv_mailbox_end_run(box);
     return count;
@@ -160,7 +178,7 @@ size_t rcv_mailbox_discard(struct rcv_mailbox *box)
 
 void rcv_mailbox_free(struct rcv_mailbox *box)
 {
-    recycle(box, &box->incoming, NULL);
+    drop_incoming(box);
     for (struct rcv_chunk *chunk; (chunk = take_spare(box));)
         free_chunk(chunk);
 }

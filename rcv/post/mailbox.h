@@ -22,30 +22,35 @@ struct rcv_mail {
 
 struct rcv_chunk {
     struct rcv_chunk *next;
-    uint16_t room, used, count;
+    uint32_t before;     /* the mails that its chain has in earlier chunks */
+    uint16_t room, used; /* the same until the chain has a later chunk */
     alignas(max_align_t) unsigned char bytes[];
 };
 
 struct rcv_chain {
-    struct rcv_chunk *first, *last;
     uint64_t actors; /* has the rcv_actor_bit of each mail */
     uint32_t count;
+    struct rcv_chunk *first;
 };
 
 /* Starts zeroed. */
-// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): each side has its own cache lines
 struct rcv_mailbox {
-    /* Under the guard. */
+    /* Under the guard. All that an append uses comes first, to share the guard's cache line. */
+    unsigned char *tail;   /* in `last` */
+    uint32_t room;         /* from there on */
+    uint32_t left_at_most; /* spares a poster the look at `left` */
     struct rcv_chain incoming;
-    uint64_t posted; /* numbers the mails from 1 */
+
+    struct rcv_chunk *last; /* of `incoming` */
+    uint64_t earlier;       /* the mails before `incoming`; all are numbered from 1 */
     struct rcv_chunk *spares;
     uint32_t spare_bytes;
-    uint32_t left_at_most; /* spares a poster the look at `left` */
-    struct rcv_chain taken;
     bool running; /* the holder may be reading `taken` */
+    struct rcv_chain taken;
 
     /* The holder's. */
-    alignas(RCV_CACHE_LINE) _Atomic long left; /* of `taken`; whoever lowers it has claimed them */
+    unsigned char apart[RCV_CACHE_LINE];
+    _Atomic long left; /* of `taken`; whoever lowers it has claimed them */
     struct rcv_chunk *chunk;
     uint32_t offset;
     atomic_bool wanted; /* set under the guard: the holder should take that after this post */
@@ -86,6 +91,11 @@ static inline struct rcv_mail *rcv_mailbox_claim(struct rcv_mailbox *box)
 
 /* The rest need the guard. */
 
+static inline uint64_t rcv_mailbox_posted(const struct rcv_mailbox *box)
+{
+    return box->earlier + box->incoming.count;
+}
+
 /* The mails that have not started, and those that have or never will. */
 static inline size_t rcv_mailbox_pending(const struct rcv_mailbox *box)
 {
@@ -94,7 +104,7 @@ static inline size_t rcv_mailbox_pending(const struct rcv_mailbox *box)
 
 static inline uint64_t rcv_mailbox_started(const struct rcv_mailbox *box)
 {
-    return box->posted - rcv_mailbox_pending(box);
+    return rcv_mailbox_posted(box) - rcv_mailbox_pending(box);
 }
 
 bool rcv_mailbox_add_chunk(struct rcv_mailbox *box, uint32_t bytes);
@@ -103,23 +113,19 @@ bool rcv_mailbox_add_chunk(struct rcv_mailbox *box, uint32_t bytes);
 static inline bool rcv_mailbox_append(struct rcv_mailbox *box, struct rcv_mail head,
                                       const void *data)
 {
-    struct rcv_chain *chain = &box->incoming;
     const uint32_t bytes = rcv_mail_bytes(head.size);
-    if ((!chain->last || chain->last->used + bytes > chain->last->room) &&
-        !rcv_mailbox_add_chunk(box, bytes))
+    if (box->room < bytes && !rcv_mailbox_add_chunk(box, bytes))
         return false;
-    struct rcv_chunk *chunk = chain->last;
-    struct rcv_mail *mail = (void *)(chunk->bytes + chunk->used);
+    struct rcv_mail *mail = (void *)box->tail;
     /* The holder has read these lines, and a store that misses would hold up the guard's unlock. */
-    if (chunk->room - chunk->used > RCV_MAIL_PREFETCH)
+    if (box->room > RCV_MAIL_PREFETCH)
         rcv_sys_prefetch_to_write((uintptr_t)mail + RCV_MAIL_PREFETCH);
     *mail = head;
     rcv_copy_small(mail + 1, data, head.size);
-    chunk->used = (uint16_t)(chunk->used + bytes);
-    chunk->count++;
-    chain->count++;
-    chain->actors |= rcv_actor_bit(head.actor);
-    box->posted++;
+    box->tail += bytes;
+    box->room -= bytes;
+    box->incoming.count++;
+    box->incoming.actors |= rcv_actor_bit(head.actor);
     return true;
 }
 
@@ -130,7 +136,8 @@ void rcv_mailbox_end_run(struct rcv_mailbox *box);
 /* For the holder, outside a run: the first mail that is pending, of which there must be one. */
 const struct rcv_mail *rcv_mailbox_peek(const struct rcv_mailbox *box);
 
-/* The mail that is pending, if there is just one and no holder has taken it. The second drops it. */
+/* The mail that is pending, if there is just one and no holder has taken it. The second drops it.
+ */
 static inline const struct rcv_mail *rcv_mailbox_only(const struct rcv_mailbox *box)
 {
     return box->incoming.count == 1 && !box->left_at_most ? (const void *)box->incoming.first->bytes
@@ -139,8 +146,10 @@ static inline const struct rcv_mail *rcv_mailbox_only(const struct rcv_mailbox *
 
 static inline void rcv_mailbox_drop_only(struct rcv_mailbox *box)
 {
-    box->incoming.first->used = box->incoming.first->count = 0;
+    box->tail = box->last->bytes;
+    box->room = box->last->room;
     box->incoming.actors = box->incoming.count = 0;
+    box->earlier++;
 }
 
 /* Calls `visit` for each pending mail, with its number. */

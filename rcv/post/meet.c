@@ -147,7 +147,8 @@ int rcv_meet_future(struct rcv_backlog *box, struct rcv_position position, const
 void rcv_meet_bound(struct rcv_backlog *box, bool pressed, const rcv_opts_t *opts)
 {
     struct meeting m =
-        prepare(RCV_ROOM, (struct rcv_position){box->mailbox.posted, box->serial}, opts, NULL);
+        prepare(RCV_ROOM, (struct rcv_position){rcv_mailbox_posted(&box->mailbox), box->serial},
+                opts, NULL);
     m.pressed = pressed;
     if (rcv_backlog_exceeds(box, RCV_POST_CREDITS))
         meet(box, &m);

@@ -6,7 +6,8 @@ bool rcv_need_is_met(const struct rcv_backlog *box, const struct rcv_need *need)
     if (need->kind == RCV_TAKE_OVER)
         return !box->open || (box->server && box->server != need->waiter.thread);
     return rcv_backlog_reached(box, need->position) ||
-           (need->kind == RCV_ROOM && rcv_backlog_credits(box) + rcv_mailbox_pending(&box->mailbox) <= RCV_POST_CREDITS / 2);
+           (need->kind == RCV_ROOM &&
+            rcv_backlog_credits(box) + rcv_mailbox_pending(&box->mailbox) <= RCV_POST_CREDITS / 2);
 }
 
 size_t rcv_need_distance(const struct rcv_backlog *box, const struct rcv_need *need)

@@ -62,7 +62,7 @@ RCV_INLINE bool append(struct rcv_backlog *box, const struct post *post, enum rc
 /* For a caller outside any action, and without the lock. It sees to its post before it returns. */
 RCV_INLINE int post_from_outside(struct rcv_backlog *box, const struct post *post)
 {
-    const int err = is_refused(box, post, false)        ? EAGAIN
+    const int err = is_refused(box, post, false)         ? EAGAIN
                     : append(box, post, RCV_NOT_HOLDING) ? 0
                                                          : ENOMEM;
     if (err) {
@@ -109,7 +109,8 @@ RCV_INLINE int post_from_inside(struct rcv_backlog *box, const struct post *post
     }
     const bool opens = !box->open;
     const uint32_t word = rcv_backlog_open(box);
-    box->by_holder += by_holder && !post->record;
+    if (by_holder && !post->record)
+        box->by_holder++;
     box->renews |= role == RCV_IN_ACTION;
     if (may_note && (!(word & RCV_LOCKED) || rcv_backlog_spares(box, word)))
         rcv_notes_add(box, list, false);
@@ -123,7 +124,8 @@ RCV_INLINE int post_from_inside(struct rcv_backlog *box, const struct post *post
     return 0;
 }
 
-/* Senders take turns in runs. One that is in its run has met the holder, and does not stand back. */
+/* Senders take turns in runs. One that is in its run has met the holder, and does not stand back.
+ */
 RCV_INLINE void guard_as_sender(struct rcv_backlog *box)
 {
     const uint32_t self = rcv_self()->id;

@@ -13,7 +13,7 @@
 /* The object's `unlock` hook. */
 void rcv_turn_unlock(struct rcv_batch *b);
 
-/* The whole hold of a thread that has taken the lock for the backlog's sake, and has no guard. 
+/* The whole hold of a thread that has taken the lock for the backlog's sake, and has no guard.
  * `changed` and `pressed` are as in a batch. `serving` has the options of rcv_serve, or is NULL. */
 void rcv_turn_take(struct rcv_object *r, bool changed, bool pressed, const rcv_opts_t *serving);
 

@@ -12,9 +12,9 @@
 
 #include <rcv/queue.h>
 
-#include "rcv/wait/object.h"
 #include "rcv/queue/descriptor.h"
 #include "rcv/queue/ring.h"
+#include "rcv/wait/object.h"
 
 struct rcv_queue_s {
     rcv_t lock;

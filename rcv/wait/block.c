@@ -23,8 +23,7 @@ static void prepare(struct blocked *me, const struct rcv_object *r,
                  .action = closure->action,
                  .action_arg = closure->action_arg,
                  .place = {.waiter = &me->waiter,
-                           .timed = closure->action && rcv_opts_limited(opts),
-                           .delegates = delegates},
+                           .timed = closure->action && rcv_opts_limited(opts)},
                  .actor = rcv_actor(),
                  .threshold = opts->threshold,
                  .runner = delegates ? RCV_BY_HOLDER : RCV_BY_CALLER},
@@ -215,10 +214,11 @@ struct rcv_outcome rcv_block(struct rcv_object *r, const struct rcv_closure *clo
 }
 
 struct rcv_outcome rcv_block_in_line(struct rcv_object *r, const struct rcv_closure *closure,
-                                     const rcv_opts_t *opts, bool *called)
+                                     const rcv_opts_t *opts, bool delegates, bool *called)
 {
     struct blocked me;
     prepare(&me, r, closure, opts);
+    me.call.place.delegates = delegates;
     const int err = rcv_acquire_as(&r->lock, &me.call.place, opts);
     *called = !err && !me.waiter.served;
     if (err)

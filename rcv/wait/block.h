@@ -17,10 +17,10 @@ struct rcv_closure {
 struct rcv_outcome rcv_block(struct rcv_object *r, const struct rcv_closure *closure,
                              const rcv_opts_t *opts, bool changed);
 
-/* With the guard: waits in line, where a holder may take the closure. If `*called`, the caller has
- * got the lock before one did, and nothing has been evaluated. */
+/* With the guard: waits in line, where a holder may take the closure if the caller `delegates`. If
+ * `*called`, the caller has got the lock itself, and nothing has been evaluated. */
 struct rcv_outcome rcv_block_in_line(struct rcv_object *r, const struct rcv_closure *closure,
-                                     const rcv_opts_t *opts, bool *called);
+                                     const rcv_opts_t *opts, bool delegates, bool *called);
 
 /* The sleep of a waiter that will need the lock itself, or a share. Returns 0 once it has been
  * chosen and woken. After an error it has LEFT, and EINTR says that a signal came for it while its

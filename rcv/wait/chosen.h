@@ -28,7 +28,8 @@ static inline struct rcv_call *rcv_chosen_last(const struct rcv_object *r)
 static inline struct rcv_call *rcv_chosen_next(const struct rcv_object *r,
                                                const struct rcv_call *call)
 {
-    struct rcv_call *next = rcv_call_at(call ? rcv_list_next(r->to_wake, &call->place.link) : r->to_wake);
+    struct rcv_call *next =
+        rcv_call_at(call ? rcv_list_next(r->to_wake, &call->place.link) : r->to_wake);
     return next && next->state == RCV_NEXT ? next : NULL;
 }
 

@@ -62,8 +62,9 @@ static struct rcv_member *step(struct walk *walk, struct rcv_member *member,
     member->outcome = outcome;
     struct rcv_member *next = atomic_load_explicit(&member->next, memory_order_acquire);
     struct rcv_member *tail = member;
-    if (!next && atomic_compare_exchange_strong_explicit(
-                     &walk->annex->group, &tail, NULL, memory_order_relaxed, memory_order_relaxed)) {
+    if (!next &&
+        atomic_compare_exchange_strong_explicit(&walk->annex->group, &tail, NULL,
+                                                memory_order_relaxed, memory_order_relaxed)) {
         walk->last = member;
         return NULL;
     }
@@ -128,7 +129,8 @@ static void lead(struct rcv_object *r, struct rcv_annex *annex, struct rcv_membe
 /* The annex, if the caller should use its group. */
 static struct rcv_annex *find_group(struct rcv_object *r)
 {
-    /* A leader does not get the lock soon beside a backlog. A race detector is not told of groups. */
+    /* A leader does not get the lock soon beside a backlog. A race detector is not told of groups.
+     */
     if (rcv_lock_has_backlog(&r->lock) || rcv_detecting())
         return NULL;
     struct rcv_annex *annex = rcv_object_annex(r);

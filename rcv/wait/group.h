@@ -15,7 +15,8 @@ enum rcv_combined {
     RCV_RAN_IN_A_CROWD /* it has, further back */
 };
 
-/* For a thread that has found the lock taken, and has no work put off. It may have some afterwards. */
+/* For a thread that has found the lock taken, and has no work put off. It may have some afterwards.
+ */
 enum rcv_combined rcv_combine(struct rcv_object *r, rcv_action_fn action, void *arg);
 
 #endif

@@ -143,24 +143,33 @@ static int act_after_another_core(struct rcv_object *r, const struct rcv_closure
     return err;
 }
 
+/* A thread with work put off may have to leave its wait, so it leaves nothing to others. */
+static bool may_delegate(const struct rcv_object *r)
+{
+    return !(r->flags & RCV_MODE_DCE) && !rcv_holds.hooks;
+}
+
 /* With the guard. */
-static int delegate(struct rcv_object *r, const struct rcv_closure *closure, const rcv_opts_t *opts)
+static int queue_and_act(struct rcv_object *r, const struct rcv_closure *closure,
+                         const rcv_opts_t *opts)
 {
     bool called;
-    const struct rcv_outcome outcome = rcv_block_in_line(r, closure, opts, &called);
+    const struct rcv_outcome outcome =
+        rcv_block_in_line(r, closure, opts, may_delegate(r), &called);
     return called ? act_after_another_core(r, closure, opts) : finish(r, closure, opts, outcome);
 }
 
-static int compete_or_delegate(struct rcv_object *r, const struct rcv_closure *closure,
-                               const rcv_opts_t *opts)
+static int compete_and_act(struct rcv_object *r, const struct rcv_closure *closure,
+                           const rcv_opts_t *opts)
 {
     const bool plain = !closure->pred && !opts->threshold && !rcv_opts_limited(opts);
-    const enum rcv_combined outcome =
-        plain ? rcv_combine(r, closure->action, closure->action_arg) : RCV_DISMISSED;
-    if (outcome != RCV_DISMISSED) {
-        rcv_backoff_end_submit(outcome == RCV_RAN_IN_A_CROWD);
-        rcv_end_call(opts);
-        return 0;
+    if (plain && may_delegate(r)) {
+        const enum rcv_combined outcome = rcv_combine(r, closure->action, closure->action_arg);
+        if (outcome != RCV_DISMISSED) {
+            rcv_backoff_end_submit(outcome == RCV_RAN_IN_A_CROWD);
+            rcv_end_call(opts);
+            return 0;
+        }
     }
 
     const uint32_t epoch = rcv_lock_word(&r->lock) / RCV_EPOCH;
@@ -168,7 +177,7 @@ static int compete_or_delegate(struct rcv_object *r, const struct rcv_closure *c
     if (!holds)
         rcv_object_guard(r);
     const bool crowded = !holds && rcv_lock_word(&r->lock) / RCV_EPOCH - epoch >= RCV_CROWD_UNLOCKS;
-    const int err = (holds ? act_after_another_core : delegate)(r, closure, opts);
+    const int err = (holds ? act_after_another_core : queue_and_act)(r, closure, opts);
     rcv_backoff_end_submit(plain && crowded);
     return err;
 }
@@ -178,17 +187,11 @@ static RCV_NOINLINE int submit_slowly(struct rcv_object *r, const struct rcv_clo
 {
     if (!holds && rcv_lock_role(&r->lock))
         return EDEADLK;
-    struct rcv_outcome outcome = rcv_catch_up(r, holds, opts);
-    if (!outcome.err && !outcome.holds) {
-        /* A thread with work put off may have to leave its wait, so it leaves nothing to others. */
-        if (!(r->flags & RCV_MODE_DCE) && !rcv_holds.hooks)
-            return compete_or_delegate(r, closure, opts);
-        outcome.err = rcv_enter_slowly(r, false, opts);
-    }
-    if (!outcome.err)
-        return act_after_another_core(r, closure, opts);
-    rcv_end_call(opts);
-    return outcome.err;
+    const struct rcv_outcome outcome = rcv_catch_up(r, holds, opts);
+    if (outcome.err)
+        return finish(r, closure, opts, outcome);
+    return outcome.holds ? act_when_ready(r, *closure, opts, false)
+                         : compete_and_act(r, closure, opts);
 }
 
 /* A submitter that only finds its predicate false has changed nothing, and signals nobody. */

@@ -38,7 +38,7 @@ struct thread {
     void (*body)(void *);
     void *arg;
     struct rcv_thread library_state; /* its rcv_this_thread, while it is switched out */
-    struct rcv_holds holds;      /* the same */
+    struct rcv_holds holds;          /* the same */
     struct rcv_notes notes;
 };
 
