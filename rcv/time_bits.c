@@ -4,6 +4,8 @@
 #include <rcv/dce.h>
 #include <rcv/queue.h>
 
+#include "core/park/opts.h"
+
 #ifdef RCV_TIMED
 
 #ifdef __USE_TIME_BITS64
@@ -61,6 +63,7 @@ static const rcv_opts_t *convert(const rcv_opts_t *opts, struct converted *to)
 EXPORT(dce_wait_opts, (dce_cond_t *cv, pthread_mutex_t *m, rcv_pred_fn pred, void *arg),
        cv, m, pred, arg)
 EXPORT(rcv_future_wait, (rcv_future_t *future), future)
+EXPORT(rcv_lock_opts, (rcv_t *r), r)
 EXPORT(rcv_queue_pop_many, (rcv_queue_t *q, void *items, size_t count, size_t *moved),
        q, items, count, moved)
 EXPORT(rcv_queue_pop_opts, (rcv_queue_t *q, void *item), q, item)
@@ -69,6 +72,7 @@ EXPORT(rcv_queue_push_many, (rcv_queue_t *q, const void *items, size_t count, si
 EXPORT(rcv_queue_push_opts, (rcv_queue_t *q, const void *item), q, item)
 EXPORT(rcv_queue_select, (const rcv_select_case_t *cases, size_t count, size_t *chosen),
        cases, count, chosen)
+EXPORT(rcv_read_lock_opts, (rcv_t *r), r)
 EXPORT(rcv_serve, (rcv_t *r), r)
 EXPORT(rcv_submit_opts,
        (rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action, void *action_arg),
@@ -78,5 +82,24 @@ EXPORT(rcv_wait_action_opts,
        r, pred, pred_arg, action, action_arg)
 EXPORT(rcv_wait_opts, (rcv_t *r, rcv_pred_fn pred, void *arg), r, pred, arg)
 /* clang-format on */
+
+RCV_API struct timespec deadline_in_plain(uint64_t nanoseconds) __asm__("rcv_deadline_in");
+RCV_API struct other_timespec
+deadline_in_other(uint64_t nanoseconds) __asm__("rcv_deadline_in" OTHER_SUFFIX);
+
+struct timespec deadline_in_plain(uint64_t nanoseconds)
+{
+    return rcv_deadline_in(nanoseconds);
+}
+
+/* From the clock itself, since the caller's time_t may reach further than the library's. */
+struct other_timespec deadline_in_other(uint64_t nanoseconds)
+{
+    struct other_timespec deadline = {0};
+    const struct rcv_moment moment = rcv_moment_in(nanoseconds, sizeof deadline.seconds);
+    deadline.seconds = (__typeof__(deadline.seconds))moment.seconds;
+    deadline.nanoseconds = moment.nanoseconds;
+    return deadline;
+}
 
 #endif

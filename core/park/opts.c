@@ -25,15 +25,19 @@ bool rcv_opts_expired(const rcv_opts_t *opts)
     return !rcv_sys_is_before(&now, opts->deadline);
 }
 
-struct timespec rcv_deadline_in(uint64_t nanoseconds)
+struct rcv_moment rcv_moment_in(uint64_t nanoseconds, size_t time_size)
 {
     const struct timespec now = rcv_sys_time(RCV_CLOCK_MONOTONIC);
     const uint64_t fraction = (uint64_t)now.tv_nsec + nanoseconds % RCV_NS_PER_SECOND;
-    const uint64_t seconds =
-        (uint64_t)now.tv_sec + nanoseconds / RCV_NS_PER_SECOND + fraction / RCV_NS_PER_SECOND;
-    /* A 64-bit time_t has room for any. */
-    if (sizeof(time_t) < sizeof seconds && seconds > INT32_MAX)
-        return (struct timespec){.tv_sec = INT32_MAX, .tv_nsec = RCV_NS_PER_SECOND - 1};
-    return (struct timespec){.tv_sec = (time_t)seconds,
-                             .tv_nsec = (long)(fraction % RCV_NS_PER_SECOND)};
+    const int64_t seconds = (int64_t)now.tv_sec + (int64_t)(nanoseconds / RCV_NS_PER_SECOND +
+                                                            fraction / RCV_NS_PER_SECOND);
+    if (time_size < sizeof seconds && seconds > INT32_MAX)
+        return (struct rcv_moment){INT32_MAX, RCV_NS_PER_SECOND - 1};
+    return (struct rcv_moment){seconds, (int32_t)(fraction % RCV_NS_PER_SECOND)};
+}
+
+struct timespec rcv_deadline_in(uint64_t nanoseconds)
+{
+    const struct rcv_moment moment = rcv_moment_in(nanoseconds, sizeof(time_t));
+    return (struct timespec){.tv_sec = (time_t)moment.seconds, .tv_nsec = moment.nanoseconds};
 }

@@ -52,4 +52,11 @@ static inline int rcv_opts_admit(const rcv_opts_t **opts, unsigned takes)
     return rcv_opts_cancelled(*opts) ? ECANCELED : 0;
 }
 
+/* The time of rcv_deadline_in, for a time_t of so many bytes. */
+struct rcv_moment {
+    int64_t seconds;
+    int32_t nanoseconds;
+};
+struct rcv_moment rcv_moment_in(uint64_t nanoseconds, size_t time_size);
+
 #endif

@@ -38,12 +38,13 @@ static void dump_backlog(struct rcv_object *r, struct rcv_dump *dump)
     rcv_backlog_unguard(box);
 }
 
-/* Notes may outlive the object. They find the backlog closed. */
+/* Notes may outlive the object, and find the backlog closed. Until this guard is taken, one of them
+ * may still take the lock. */
 static bool detach_backlog(struct rcv_object *r)
 {
     struct rcv_backlog *box = rcv_backlog_of(r);
     rcv_backlog_guard(box);
-    const bool idle = !box->open && !box->server;
+    const bool idle = !box->open && !box->server && !(rcv_lock_word(&r->lock) & RCV_LOCKED);
     box->users -= idle;
     rcv_backlog_unguard(box);
     return idle;

@@ -11,6 +11,8 @@ enum call {
     WAIT,
     WAIT_ACTION,
     SUBMIT,
+    LOCK,
+    READ_LOCK,
     FUTURE,
     SERVE,
     PUSH,
@@ -79,6 +81,12 @@ static int wait_on_a_queue(enum call call, const rcv_opts_t *opts)
     return err;
 }
 
+static void *lock_for_good(void *r)
+{
+    CHECK_EQ(rcv_lock(r), 0);
+    return NULL;
+}
+
 /* Waits for something that never happens. */
 static int wait_in(enum call call, const rcv_opts_t *opts)
 {
@@ -98,6 +106,10 @@ static int wait_in(enum call call, const rcv_opts_t *opts)
         return rcv_wait_action_opts(&r, never, NULL, nothing, NULL, opts);
     case SUBMIT:
         return rcv_submit_opts(&r, never, NULL, nothing, NULL, opts);
+    case LOCK:
+    case READ_LOCK:
+        join(spawn(lock_for_good, &r));
+        return (call == LOCK ? rcv_lock_opts : rcv_read_lock_opts)(&r, opts);
     case FUTURE:
         CHECK_EQ(rcv_post_opts(&r, never, NULL, nothing, NULL, 0, &(rcv_opts_t){.future = &future}),
                  0);
@@ -182,6 +194,19 @@ SCENARIO(time_bits, every_call_reads_its_deadline, ONCE)
     time_out_everywhere();
     sleep_towards_the_end_of_time(RCV_CLOCK_MONOTONIC);
     sleep_towards_the_end_of_time(RCV_CLOCK_REALTIME);
+}
+
+SCENARIO(time_bits, a_deadline_is_made_in_the_callers_layout, ONCE)
+{
+    const long long before = now_ns(RCV_CLOCK_MONOTONIC);
+    const struct timespec soon = rcv_deadline_in(BRIEF), never = rcv_deadline_in(UINT64_MAX);
+    const long long made = soon.tv_sec * (long long)SECOND + soon.tv_nsec;
+    CHECK_THAT(made, >=, before + BRIEF);
+    CHECK_THAT(made, <=, now_ns(RCV_CLOCK_MONOTONIC) + BRIEF);
+    if (sizeof(time_t) > 4)
+        CHECK_THAT(never.tv_sec, >=, (long long)(UINT64_MAX / SECOND));
+    else
+        CHECK(never.tv_sec == INT32_MAX && never.tv_nsec == SECOND - 1);
 }
 
 SCENARIO(time_bits, a_kernel_without_futex_time64_will_do, ONCE)

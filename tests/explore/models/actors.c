@@ -1,4 +1,4 @@
-/* Posts between objects, and calls that only borrow the lock from the thread that runs a chain. */
+/* Posts between objects, within the bound and past it. */
 #include "explore/models/office.h"
 #include "explore/tuning.h"
 
@@ -78,27 +78,21 @@ MODEL(actors_wait_inside_an_action, BOTH_MODES, SMALL)
     close_office(0);
 }
 
-static void look(void *unused)
-{
-    (void)unused;
-    REQUIRE("mutual exclusion", desks[0].read <= tally.read);
-}
-
 static void pause_briefly(void *unused)
 {
     (void)unused;
     preemption_point();
 }
 
-static void borrow(void *desk)
+static void submit_timed(void *desk)
 {
     static SHARED rcv_cancel_t unfired;
     MUST(rcv_submit_opts(&((struct desk *)desk)->r, NULL, NULL, pause_briefly, NULL,
                          &(rcv_opts_t){.cancel = &unfired}));
 }
 
-/* Each owner may be held back by the other's object while a borrower has its lock. */
-MODEL(actors_overrun_beside_borrowers, DCE_AUTO, LARGE)
+/* Each sender may be held back by the other's object while a timed call has its lock. */
+MODEL(actors_overrun_beside_timed_calls, DCE_AUTO, LARGE)
 {
     static const struct letter letters[] = {
         {.desk = 0, .hops = 2, .stride = 1, .ring = 2, .copies = 3},
@@ -106,54 +100,7 @@ MODEL(actors_overrun_beside_borrowers, DCE_AUTO, LARGE)
     open_office(flags);
     for (unsigned desk = 0; desk < 2; desk++) {
         spawn(send_letter, (void *)&letters[desk]);
-        spawn(borrow, &desks[desk]);
+        spawn(submit_timed, &desks[desk]);
     }
-    close_office(0);
-}
-
-/* Once the other thread has run `links` of the chain, it stays there. */
-static void borrow_beside(const struct letter *chain, unsigned links, unsigned flags)
-{
-    static SHARED rcv_cancel_t unfired;
-    const unsigned way = pick(3);
-    open_office(flags);
-    spawn(send_letter, (void *)chain);
-    preemption_point();
-    const bool begun = tally.read >= links;
-    if (begun && way == 0) {
-        MUST(rcv_submit_opts(first, NULL, NULL, look, NULL, &(rcv_opts_t){.cancel = &unfired}));
-    } else if (begun && way == 1) {
-        const int err =
-            rcv_submit_opts(first, NULL, NULL, look, NULL, &(rcv_opts_t){.deadline = &any_time});
-        REQUIRE("wrong result", err == 0 || err == ETIMEDOUT);
-    } else if (begun && rcv_trylock(first) == 0) {
-        look(NULL);
-        MUST(rcv_unlock(first));
-    }
-    REQUIRE("post owner", !(tally.readers & own_bit()));
-    close_office(0);
-}
-
-MODEL(borrow_beside_a_chain, BOTH_MODES, SMALL)
-{
-    static const struct letter chain = {.hops = 3};
-    borrow_beside(&chain, 1, flags);
-}
-
-MODEL(borrow_beside_two_objects, BOTH_MODES, SMALL)
-{
-    static const struct letter chain = {.hops = 2 + 5, .stride = 1, .ring = 2};
-    borrow_beside(&chain, 2 + 3, flags);
-}
-
-/* The poster waits to become the owner. Whenever it gives up, the borrower runs the chain. */
-MODEL(borrow_before_a_chain, BOTH_MODES, SMALL)
-{
-    static const struct letter chain = {.hops = 2};
-    open_office(flags);
-    MUST(rcv_trylock(first));
-    spawn(send_letter, (void *)&chain);
-    settle();
-    MUST(rcv_unlock(first));
     close_office(0);
 }

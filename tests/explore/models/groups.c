@@ -108,8 +108,8 @@ static GHOST bool leading;
 static void look_for_leader(void)
 {
     const struct rcv_object *r = rcv_object_of(&shop.r);
-    const struct rcv_annex *box = rcv_object_annex(r);
-    leading = box && box->group && !(rcv_lock_word(&r->lock) & RCV_GUARD_HELD);
+    const struct rcv_annex *annex = rcv_object_annex(r);
+    leading = annex && annex->group && !(rcv_lock_word(&r->lock) & RCV_GUARD_HELD);
 }
 
 /* A member that sleeps behind a slow leader is a waiter, although it is in none of the lists. */

@@ -63,7 +63,7 @@ MODEL(lock_overtaken, RCV_AUTO, SMALL)
     close_shop();
 }
 
-/* Submitters meet a held lock. One may give up in the inbox or in line. */
+/* Submitters meet a held lock. One may give up in line. */
 MODEL(lock_held_against_submitters, BOTH_MODES, SMALL)
 {
     open_shop(flags);
@@ -75,7 +75,7 @@ MODEL(lock_held_against_submitters, BOTH_MODES, SMALL)
     close_shop();
 }
 
-/* Past its share the holder closes the inbox, and the next submitter has to take over. */
+/* Past its share the holder calls the next submitter, which takes the lock itself. */
 MODEL(lock_holder_share, RCV_AUTO, SMALL)
 {
     open_shop(flags);
@@ -84,6 +84,136 @@ MODEL(lock_holder_share, RCV_AUTO, SMALL)
     waiting_customer((struct order){0});
     customer((struct order){.timed = true});
     unlock_shop();
+    close_shop();
+}
+
+static SHARED rcv_cancel_t token;
+static GHOST unsigned visits, refusals;
+
+static void restock(void *unused)
+{
+    (void)unused;
+    add_stock(0, 1);
+}
+
+enum manner { LOCKS, READS, SUBMITS, MANNERS };
+
+static void visit_within(enum manner manner, const rcv_opts_t *opts) RCV_NO_ANALYSIS
+{
+    const int err = manner == LOCKS   ? rcv_lock_opts(&shop.r, opts)
+                    : manner == READS ? rcv_read_lock_opts(&shop.r, opts)
+                                      : rcv_submit_opts(&shop.r, NULL, NULL, restock, NULL, opts);
+    REQUIRE("wrong result", !err || (err == ETIMEDOUT && deadline_has_passed()) ||
+                                (err == ECANCELED && rcv_cancel_fired(&token)));
+    if (!err && manner == LOCKS) {
+        restock(NULL);
+        MUST(rcv_unlock(&shop.r));
+    } else if (!err && manner == READS) {
+        REQUIRE("mutual exclusion", shop.stock[0] >= 0);
+        MUST(rcv_read_unlock(&shop.r));
+    }
+    visits += !err;
+    refusals += err != 0;
+}
+
+static void visit_in_time(void *unused)
+{
+    (void)unused;
+    visit_within(pick(MANNERS), &(rcv_opts_t){.deadline = &any_time});
+}
+
+static void visit_until_cancelled(void *unused)
+{
+    (void)unused;
+    visit_within(pick(MANNERS), &(rcv_opts_t){.cancel = &token});
+}
+
+/* Whether it is called, handed the lock or served as it gives up, the other gets its turn. */
+MODEL(lock_given_up, BOTH_MODES, MEDIUM)
+{
+    open_shop(flags);
+    lock_shop();
+    spawn(visit_in_time, NULL);
+    spawn(visit, NULL);
+    unlock_shop();
+    visit(NULL);
+    close_shop();
+}
+
+MODEL(lock_passes_a_slow_thread, BOTH_MODES, SMALL)
+{
+    open_shop(flags);
+    lock_shop();
+    const unsigned slow = spawn(visit, NULL);
+    settle();
+    suspend(slow, true);
+    unlock_shop();
+    MUST(rcv_lock_opts(&shop.r, &(rcv_opts_t){.cancel = &token}));
+    spawn(visit_until_cancelled, NULL);
+    settle();
+    unlock_shop();
+    settle();
+    REQUIRE("slow thread", visits == 1);
+    suspend(slow, false);
+    close_shop();
+}
+
+/* The second was in line before the first was called, so only its own last look finds the lock. */
+MODEL(lock_is_free_at_the_deadline, DCE_AUTO, SMALL)
+{
+    open_shop(flags);
+    lock_shop();
+    const unsigned slow = spawn(visit, NULL);
+    settle();
+    suspend(slow, true);
+    const unsigned timed = spawn(visit_in_time, NULL);
+    settle();
+    unlock_shop();
+    const bool was_late = thread_is_late(timed);
+    preemption_point();
+    settle();
+    REQUIRE("false timeout", was_late || !refusals);
+    suspend(slow, false);
+    close_shop();
+}
+
+static void write_until_cancelled(void *unused)
+{
+    (void)unused;
+    visit_within(pick(2) ? LOCKS : SUBMITS, &(rcv_opts_t){.cancel = &token});
+}
+
+static void read_patiently(void *unused)
+{
+    (void)unused;
+    visit_within(READS, NULL);
+}
+
+MODEL(lock_is_shared_again, BOTH_MODES, SMALL)
+{
+    open_shop(flags);
+    MUST(rcv_read_lock(&shop.r));
+    spawn(write_until_cancelled, NULL);
+    settle();
+    spawn(read_patiently, NULL);
+    rcv_cancel_fire(&token);
+    settle();
+    REQUIRE("gone but counted", visits == 1 && refusals == 1);
+    MUST(rcv_read_trylock(&shop.r));
+    MUST(rcv_read_unlock(&shop.r));
+    MUST(rcv_read_unlock(&shop.r));
+    close_shop();
+}
+
+MODEL(lock_crowd_with_limits, BOTH_MODES, LARGE)
+{
+    static void (*const visitors[])(void *) = {visit_twice, visit_in_time, visit_until_cancelled,
+                                               read_patiently};
+    open_shop(flags);
+    for (unsigned i = 0; i < 6; i++)
+        spawn(visitors[pick(4)], NULL);
+    visit_twice(NULL);
+    rcv_cancel_fire(&token);
     close_shop();
 }
 

@@ -16,7 +16,7 @@ static void unlock_first(void)
     MUST(rcv_unlock(first));
 }
 
-/* The mailbox is open, so an append takes only its guard, and races the swap and the closing. */
+/* An append takes only the backlog's guard, and races the holder's take and the closing. */
 MODEL(mailbox_append_meets_close, ONCE, SMALL)
 {
     open_office(flags);
@@ -33,7 +33,7 @@ static void post_one(void *unused)
     post_letter((struct letter){0});
 }
 
-/* One poster makes the mailbox, and the other finds it without the object's guard. */
+/* One poster makes the backlog, and the other finds it without the object's guard. */
 MODEL(mailbox_is_published, ONCE, SMALL)
 {
     open_office(flags);
@@ -45,7 +45,7 @@ MODEL(mailbox_is_published, ONCE, SMALL)
     close_office(0);
 }
 
-/* One action posts more than a new buffer holds. */
+/* One action posts more than a first chunk holds. */
 MODEL(mailbox_grows, ONCE, MEDIUM)
 {
     open_office(flags);
@@ -63,8 +63,8 @@ static void post_then_lock(void *unused)
     unlock_first();
 }
 
-/* An action opens the mailbox of an object whose lock is free. The other thread may append at once,
- * and must not find that lock still free. */
+/* An action opens the backlog of an object whose lock is free. The other thread may append at once,
+ * and must then see the backlog when it locks. */
 MODEL(mailbox_opens_beside_a_free_lock, ONCE, SMALL)
 {
     open_office(flags);
@@ -131,7 +131,7 @@ static void submit_forwarding(void *unused)
     MUST(rcv_submit(&desks[1].r, NULL, NULL, forward_to_first, unused));
 }
 
-/* The other thread may still have the object among its errands, or be running its post. */
+/* The other thread may still have a note for the object, or be running its post. */
 MODEL(mailbox_outlives_its_object, ONCE, SMALL)
 {
     open_office(flags);

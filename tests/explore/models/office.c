@@ -27,6 +27,7 @@ static void read_letter(void *copy)
     desk->read++;
     tally.read++;
     tally.readers |= own_bit();
+    tally.by_first_thread += rcv_sys_thread_id() == 1;
     if (letter->number) {
         REQUIRE("post order", desk->latest[letter->sender] < letter->number);
         desk->latest[letter->sender] = letter->number;
@@ -38,6 +39,7 @@ static void read_letter(void *copy)
             (uint8_t)((letter->desk + letter->stride) % (letter->ring ? letter->ring : DESKS));
         next.hops--;
         next.number = 0;
+        next.renews = next.desk == letter->desk;
         post_letter(next);
     }
     reading &= ~own_bit();
@@ -51,8 +53,10 @@ static void drop_letter(void *copy)
 static void post(struct letter letter, const rcv_opts_t *opts)
 {
     tally.sent++;
-    MUST(rcv_post_opts(&desks[letter.desk].r, NULL, NULL, read_letter, &letter, sizeof letter,
-                       opts));
+    const int err =
+        rcv_post_opts(&desks[letter.desk].r, NULL, NULL, read_letter, &letter, sizeof letter, opts);
+    REQUIRE("wrong result", !err || (err == EAGAIN && letter.renews));
+    tally.sent -= err != 0;
 }
 
 void post_letter(struct letter letter)

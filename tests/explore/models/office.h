@@ -21,11 +21,13 @@ struct letter {
     uint8_t copies;         /* beyond the first, at each hop */
     uint8_t sender, number; /* a number that is not 0 must rise */
     bool recorded;          /* it has a `discard`, and so a record */
+    bool renews;            /* it comes from its own desk, so the bound may refuse it */
 };
 
 extern struct tally {
     unsigned sent, read, dropped;
-    uint32_t readers; /* a bit for each thread that has read a letter */
+    unsigned by_first_thread; /* of those read */
+    uint32_t readers;         /* a bit for each thread that has read a letter */
 } tally;
 
 void open_office(unsigned flags);

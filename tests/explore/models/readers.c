@@ -368,8 +368,8 @@ static void forward(void *unused)
     MUST(rcv_post(&other, NULL, NULL, write_from_other, NULL, 0));
 }
 
-/* Going to wait runs a post, whose errand needs the lock and makes the predicate true. */
-MODEL(read_waits_with_errand, BOTH_MODES, LARGE)
+/* Going to wait runs a post, whose note needs the lock and makes the predicate true. */
+MODEL(read_waits_with_a_note, BOTH_MODES, LARGE)
 {
     begin(flags);
     MUST(rcv_read_lock(&r));
@@ -381,20 +381,20 @@ MODEL(read_waits_with_errand, BOTH_MODES, LARGE)
     MUST(rcv_destroy(&other));
 }
 
-static void post_to_borrowed(void *unused)
+static void post_and_count(void *unused)
 {
     (void)unused;
     MUST(rcv_post(&r, NULL, NULL, raise_level, NULL, 0));
     raised++;
 }
 
-MODEL(read_try_borrows, RCV_AUTO, SMALL)
+MODEL(read_try_is_spared, RCV_AUTO, SMALL)
 {
     begin(flags);
     spawn(read_if_free, NULL);
-    MUST(rcv_submit(&other, NULL, NULL, post_to_borrowed, NULL));
-    /* Only a wait for the borrower that has timed out leaves the post to it. */
-    REQUIRE("post owner", rcv_sys_now_ns() >= RCV_LONG_HOLD_NS || level == 1);
+    MUST(rcv_submit(&other, NULL, NULL, post_and_count, NULL));
+    /* Only a wait to take over that has timed out leaves the post to the reader. */
+    REQUIRE("post runner", thread_has_timed_out(0) || level == 1);
     end();
     MUST(rcv_destroy(&other));
 }
@@ -404,9 +404,9 @@ MODEL(read_posts_beside_a_try, RCV_AUTO, SMALL)
     begin(flags);
     MUST(rcv_read_lock(&r));
     spawn(read_if_free, NULL);
-    post_to_borrowed(NULL);
+    post_and_count(NULL);
     MUST(rcv_read_unlock(&r));
-    REQUIRE("post owner", rcv_sys_now_ns() >= RCV_LONG_HOLD_NS || level == 1);
+    REQUIRE("post runner", thread_has_timed_out(0) || level == 1);
     end();
 }
 

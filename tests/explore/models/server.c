@@ -23,7 +23,7 @@ MODEL(server_runs_every_post, BOTH_MODES, SMALL)
         MUST(rcv_unlock(first));
     }
     settle();
-    REQUIRE("post owner", tally.read == 2 && !(tally.readers & own_bit()));
+    REQUIRE("post runner", tally.read == 2 && !(tally.readers & own_bit()));
     stop_servers();
     close_office(0);
 }
@@ -35,7 +35,7 @@ static void serve_for_a_time(void *unused)
     REQUIRE("wrong result", err == ETIMEDOUT && deadline_has_passed());
 }
 
-/* Whenever it comes and goes, no post is left without an owner. */
+/* Whenever it comes and goes, no post is left without a thread to run it. */
 MODEL(server_comes_and_goes, ONCE, SMALL)
 {
     open_office(flags);

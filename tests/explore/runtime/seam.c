@@ -20,6 +20,11 @@ bool thread_is_late(unsigned thread)
     return threads[thread].now >= nanoseconds(&any_time);
 }
 
+bool thread_has_timed_out(unsigned thread)
+{
+    return threads[thread].now != 0;
+}
+
 bool deadline_has_passed(void)
 {
     return thread_is_late(me->id);
