@@ -2,7 +2,7 @@
  * Once the node is in a queue, the rest belongs to that queue's guard.
  *
  * A node is outside the queue, waiting in it, or inactive in it. The layer above says why, and
- * lists the legal moves: see rcv/call.h and dce/cond.h. */
+ * lists the legal moves: see rcv/wait/call.h and dce/cond.h. */
 #ifndef RCV_CORE_NODE_H
 #define RCV_CORE_NODE_H
 

@@ -58,7 +58,8 @@ add_test(NAME explore.planted_bugs
                  "a node is read after its wake" "a timeout takes no last look"
                  "a later signal waits behind a slow chosen thread"
                  "signals overtake a chosen waiter for ever"
-                 "a post is appended to a closed mailbox")
+                 "an unlock gives up the lock without the backlog's guard"
+                 "a slow thread holds up the line")
 set_tests_properties(explore.planted_bugs PROPERTIES LABELS explore)
 
 # What mutants.py needs to build the program again with one file changed.

@@ -14,8 +14,8 @@
  *     rcv_unlock(&r);                                          // runs withdraw
  *
  * A waiter is ready when its predicate is true. A signal chooses ready waiters, which are then
- * woken. A post is an action that its caller does not wait for, and the backlog is the posts that
- * the holder has yet to look at.
+ * woken. A post is an action that its caller does not wait for, and the backlog is an object's
+ * posts that have not started.
  *
  * A NULL predicate is always true. A waiting call that returns 0 has run its action once, and the
  * action's writes are visible. After an error the action has not run and never will. POSIX signals
@@ -71,30 +71,32 @@ typedef struct RCV_OPAQUE RCV_CAPABILITY rcv_s {
 RCV_API int rcv_init(rcv_t *r, unsigned flags);
 RCV_API int rcv_destroy(rcv_t *r);
 
-/** rcv_lock, rcv_trylock, rcv_unlock - lock and unlock
+/** rcv_lock, rcv_lock_opts, rcv_trylock, rcv_unlock - lock and unlock
  *
- * rcv_lock() waits for the lock, and rcv_trylock() takes it only if it is free. rcv_unlock() first
- * runs pending posts and, in RCV mode, the actions that are ready. The lock is not recursive. A
- * running thread may overtake one that is still waking, but a thread that has woken in vain a few
- * times gets the lock handed to it.
+ * rcv_lock() waits for the lock, and the thread's earlier plain posts have run when it returns.
+ * rcv_lock_opts() also takes `deadline`, `clock` and `cancel`, which end that wait. rcv_trylock()
+ * takes the lock only if it is free and there is no backlog. After an error the caller holds
+ * nothing. The lock is not recursive. A running thread may overtake one that is still waking, but a
+ * thread that has woken in vain a few times gets the lock handed to it.
  *
- * The lock is never free while there is a backlog of posts, so rcv_trylock() fails then. When it
- * succeeds it only borrows the lock, which means that it does not take on other threads' backlog. A
- * post that another object's action makes meanwhile is left to that action's thread, which waits
- * for the unlock.
+ * rcv_unlock() first runs the backlog and, in RCV mode, the actions that are ready. After
+ * rcv_trylock(), or a lock with a deadline or a token, it leaves the backlog to a poster that is
+ * coming for it.
  *
  * Errors:
- *   EDEADLK  Locking from the holder, or from one of the object's callbacks.
- *   EBUSY    rcv_trylock(): another thread holds the lock, or there is a backlog.
- *   EPERM    rcv_unlock() without the lock, or from one of the object's callbacks.
- *   EINVAL   `r` is NULL.
+ *   ETIMEDOUT  The deadline passed.
+ *   ECANCELED  The token fired.
+ *   EBUSY      rcv_trylock(): another thread holds the lock, or there is a backlog.
+ *   EDEADLK    Locking from the holder, or from one of the object's callbacks.
+ *   EPERM      rcv_unlock() without the lock, or from one of the object's callbacks.
+ *   EINVAL     `r` is NULL, or an option is bad.
  */
 RCV_API int rcv_lock(rcv_t *r) RCV_ACQUIRES(r);
 RCV_API int rcv_lock_opts(rcv_t *r, const rcv_opts_t *opts) RCV_TRY_ACQUIRES(r);
 RCV_API int rcv_trylock(rcv_t *r) RCV_TRY_ACQUIRES(r);
 RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
 
-/** rcv_read_lock, rcv_read_trylock, rcv_read_unlock - share the lock among readers
+/** rcv_read_lock, rcv_read_lock_opts, rcv_read_trylock, rcv_read_unlock - share the lock
  *
  * Any number of readers hold the lock together. A reader must not change the protected state, so
  * its unlock signals nobody. It may call rcv_wait() and rcv_post(). Its thread's earlier plain
@@ -102,9 +104,8 @@ RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
  *
  * Once a writer, a submitted action or a post is waiting, new readers wait too, and the last reader
  * to leave runs the actions and posts. Readers that wait for the lock are woken together, and get
- * it handed to them if they have woken in vain a few times. If the writer that they wait behind
- * gives up, they still wait for the present readers. rcv_read_trylock() only borrows the lock, as
- * rcv_trylock() does.
+ * it handed to them if they have woken in vain a few times. Limits and tries are as for
+ * rcv_lock_opts() and rcv_trylock().
  *
  * A reader may take the read lock again, but gets an error if it would have to wait. From
  * rcv_lock(), rcv_trylock(), rcv_submit(), rcv_serve() and rcv_future_wait() it gets EDEADLK, and
@@ -117,12 +118,14 @@ RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
  * are a reader's writes.
  *
  * Errors:
- *   EDEADLK  Locking from the writer or from one of the object's callbacks. Or rcv_read_lock() by a
- *            reader, while a writer or a post is waiting.
- *   EBUSY    rcv_read_trylock(): a writer has the lock or is waiting, or there is a backlog.
- *   EAGAIN   The read lock is held about a million times.
- *   EPERM    rcv_read_unlock() by a thread that is not a reader.
- *   EINVAL   `r` is NULL.
+ *   ETIMEDOUT  The deadline passed.
+ *   ECANCELED  The token fired.
+ *   EBUSY      rcv_read_trylock(): a writer has the lock or is waiting, or there is a backlog.
+ *   EDEADLK    Locking from the writer or from one of the object's callbacks. Or locking again as a
+ *              reader, while a writer or a post is waiting.
+ *   EAGAIN     The read lock is held about a million times.
+ *   EPERM      rcv_read_unlock() by a thread that is not a reader.
+ *   EINVAL     `r` is NULL, or an option is bad.
  */
 RCV_API int rcv_read_lock(rcv_t *r) RCV_ACQUIRES_SHARED(r);
 RCV_API int rcv_read_lock_opts(rcv_t *r, const rcv_opts_t *opts) RCV_TRY_ACQUIRES_SHARED(r);
@@ -135,9 +138,7 @@ RCV_API int rcv_read_unlock(rcv_t *r) RCV_RELEASES_SHARED(r);
  * is true. The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t.
  *
  * A reader returns as a reader. An unlock or a broadcast wakes the ready readers together, as far
- * as the oldest ready waiter that is not one. They have the lock from that unlock on. If a waiting
- * reader's thread has posts to run on other objects, it leaves the waiters to run them, and loses
- * its place. With a NULL `pred` and no threshold it then returns 0 without a signal.
+ * as the oldest ready waiter that is not one. They have the lock from that unlock on.
  *
  * With a NULL `pred` and no threshold, the call sleeps until the next signal, or the repeat of a
  * broadcast in DCE mode. Under automatic signalling every unlock by another writer is a signal, so
@@ -244,30 +245,24 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
  *
  * rcv_post() has `action` run under the lock once `pred(pred_arg)` is true, and does not wait for
  * that. `action` gets a copy of the `size` bytes at `data`, aligned for any standard type, or NULL
- * if `data` is NULL and `size` is 0. `pred_arg` is not copied. A post without a predicate or
- * threshold is called plain. One thread's plain posts to an object run in order, and before that
- * thread's next lock or submit there.
+ * if `data` is NULL and `size` is 0. `pred_arg` is not copied, and must outlive the post.
  *
- * If the lock is free and the post is ready, the caller runs the action before it returns, in
- * either mode. If the lock is held, the post joins the object's backlog, which the holder runs when
- * it unlocks. A server runs all posts, see rcv_serve(). A post from inside an action does not
- * run in that call: the thread runs it after it has unlocked, unless another thread has by then. If
- * the action goes on to wait for another object, the thread runs the post meanwhile. A post that
- * finds the lock with a try call, or a call with a deadline or a token, waits up to 100 ms for it.
+ * A post without a predicate or threshold is called plain. Plain posts run in the order in which
+ * they were made, and a thread's posts run before its next lock or submit on that object.
  *
- * Pending posts are bounded: by RCV_POST_MAX_COUNT posts, and by RCV_POST_MAX_BYTES of data with
- * each post rounded up to whole KiB. A post whose predicate is false counts until it runs or is
- * dropped. Posts that have run may count until the backlog is empty or passes to another thread.
+ * If the object is idle and has no server, the caller runs a ready post at once. Otherwise the post
+ * joins the backlog, which is run by the server or by whoever unlocks. A post from an action runs
+ * once that thread has unlocked, or before that if the action goes on to wait. A caller that holds
+ * no rcv lock may wait up to 100 ms to take the backlog over from a holder that is flooded, or that
+ * has a deadline or a token or used a try call.
  *
- * At the bound, a plain post from outside any action and without the lock is accepted, but the call
- * is held back: it waits until the backlog has shrunk, and may have to run the rest itself. A plain
- * post from an action of another object is accepted and returns at once, and its thread is held
- * back after it has unlocked. A post with a predicate or threshold gets EAGAIN. So does one from
- * the object's holder, reader or action, which cannot wait; but other threads' small posts do not
- * count against a plain one.
+ * An object has at most RCV_POST_MAX_COUNT pending posts, and RCV_POST_MAX_BYTES of their data with
+ * each rounded up to whole KiB. At that bound a plain post is accepted, but its thread is held back
+ * until the backlog has shrunk: at once, or from another object's action once it holds no lock. Any
+ * other post gets EAGAIN, and so does one from the object's own holder, reader or action.
  *
- * A small post is a plain one of at most 64 bytes, without `future` or `discard`. It allocates
- * nothing once the object's buffer has grown to its usual backlog. rcv_destroy() frees that buffer.
+ * A plain post of at most 64 bytes, without `future` or `discard`, allocates nothing once the
+ * object's buffers have grown to its usual backlog. One of up to 1 KiB uses those buffers too.
  *
  * The options are `key`, `threshold`, `future` and `discard`. If `future` is set, it receives a
  * handle, see rcv_future_wait(). If the post is accepted but never runs, `discard` gets the copy in
@@ -275,7 +270,7 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
  *
  * Errors:
  *   EAGAIN   The post was refused at the bound.
- *   ENOMEM   No memory for the copy.
+ *   ENOMEM   There was no memory, and nothing has changed.
  *   EDEADLK  The caller is one of the object's predicates.
  *   EINVAL   `r` or `action` is NULL, only one of `data` and `size` is zero, `size` overflows, or
  *            an option is bad.
@@ -292,19 +287,19 @@ RCV_API int rcv_post_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action
  * The caller becomes the object's server: while the call lasts it runs the posts, and posters only
  * add to the backlog. This suits a program with a core to spare, since the protected state stays in
  * that core's cache. Other threads can still lock, submit and wait. The server sleeps when there is
- * nothing to do. While it is held back by another object's bound, a thread that has to wait for its
- * own posts runs them itself.
+ * nothing to do. It also runs what its actions post to objects without a server. While it sleeps
+ * there, a thread that needs one of its posts runs that itself.
  *
  * The options are `deadline`, `clock` and `cancel`, and without a deadline or a token the call
- * never returns. Before it returns it runs what is left of the backlog, unless a holder has taken
- * that over. So a chain of actions that keep posting must end for it to return.
+ * never returns. Once ended it runs what is left of the backlog, until a holder or the next poster
+ * takes that over. So it does not return while nothing but its own actions keep posting.
  *
  * Errors:
  *   ECANCELED  The token fired.
  *   ETIMEDOUT  The deadline passed.
  *   EBUSY      The object has a server already.
  *   EDEADLK    The caller holds the lock, or is one of the object's callbacks.
- *   ENOMEM     No memory for the object's buffer.
+ *   ENOMEM     No memory for the object's backlog.
  *   EINVAL     `r` is NULL, or an option is bad.
  */
 RCV_API int rcv_serve(rcv_t *r, const rcv_opts_t *opts) RCV_EXCLUDES(r);
@@ -319,9 +314,10 @@ RCV_API size_t rcv_discard_posts(rcv_t *r);
 /** rcv_future_wait, rcv_future_poll, rcv_future_data - learn the outcome of a post
  *
  * A future is the handle that rcv_post_opts() gives for a post. rcv_future_wait() returns 0 once
- * the post's action has run and the thread that ran it has unlocked. Any number of threads may
- * wait. `opts` may be NULL, or give `deadline`, `clock` and `cancel`, which end the wait and leave
- * the post pending. rcv_future_poll() never blocks.
+ * the post's action has run and the thread that ran it has unlocked. It runs the post
+ * itself if no other thread is there to do so. Any number of threads may wait. `opts` may be NULL,
+ * or give `deadline`, `clock` and `cancel`, which end the wait and leave the post pending.
+ * rcv_future_poll() never blocks.
  *
  * rcv_future_data() returns the post's copy of its data, in which the action can leave a result.
  * Read it after the post has run, and before rcv_future_release().
