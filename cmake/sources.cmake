@@ -20,7 +20,8 @@ set(RCV_RCV_SOURCES
     rcv/lock/acquire.c rcv/lock/holds.c rcv/lock/line.c rcv/lock/lock.c
     rcv/wait/batch.c rcv/wait/block.c rcv/wait/chosen.c rcv/wait/deferred.c rcv/wait/dump.c
     rcv/wait/enter.c rcv/wait/group.c rcv/wait/hold.c rcv/wait/life.c rcv/wait/object.c
-    rcv/wait/read.c rcv/wait/readers.c rcv/wait/signal.c rcv/wait/unlock.c rcv/wait/wait.c
+    rcv/wait/read.c rcv/wait/readers.c rcv/wait/signal.c rcv/wait/sleeper.c rcv/wait/unlock.c
+    rcv/wait/wait.c
     rcv/post/attach.c rcv/post/backlog.c rcv/post/discard.c rcv/post/follow.c rcv/post/future.c
     rcv/post/mailbox.c rcv/post/meet.c rcv/post/needs.c rcv/post/notes.c rcv/post/post.c
     rcv/post/record.c rcv/post/run.c rcv/post/serve.c rcv/post/sleep.c rcv/post/turn.c

@@ -24,6 +24,12 @@
 #define RCV_HOLDER_SHARE 256
 #endif
 
+/* A chain of so many posts of an object to itself is taken for one that may never end. A shorter
+ * one may be a follow-up to each post of a flood, and keeps no holder from being relieved. */
+#ifndef RCV_LONG_CHAIN
+#define RCV_LONG_CHAIN 16
+#endif
+
 /* How far ahead of itself, in bytes, each side of a mailbox fetches (heap, served). */
 #define RCV_MAIL_PREFETCH 512
 

@@ -73,18 +73,20 @@ static int await_call(struct rcv_lock *lock, struct rcv_place *place, const rcv_
     }
 }
 
-int rcv_acquire_as(struct rcv_lock *lock, struct rcv_place *place, const rcv_opts_t *opts)
+int rcv_acquire_as(struct rcv_lock *lock, struct rcv_place *place, const rcv_opts_t *opts,
+                   struct rcv_wait *wait)
 {
-    struct rcv_wait wait = {.for_lock = true};
     while (!take(lock, place, false)) {
         rcv_line_join(lock, place, false);
         rcv_lock_leave_work(lock);
-        const int err = await_call(lock, place, opts, &wait);
+        const int err = await_call(lock, place, opts, wait);
         if (err != EINTR)
             return err;
+        lock->waking++; /* so that the lock is still seen to be in use */
         rcv_line_unguard(lock);
-        rcv_step(opts);
+        rcv_step(opts, wait);
         rcv_guard_lock(&lock->word);
+        lock->waking--;
     }
     return 0;
 }
@@ -93,7 +95,7 @@ int rcv_acquire(struct rcv_lock *lock, bool reads, bool timed, const rcv_opts_t 
 {
     struct rcv_waiter waiter = {.thread = rcv_self()->id};
     struct rcv_place place = {.waiter = &waiter, .reads = reads, .timed = timed};
-    const int err = rcv_acquire_as(lock, &place, opts);
+    const int err = rcv_acquire_as(lock, &place, opts, &(struct rcv_wait){.for_lock = true});
     if (waiter.served) { /* it has been handed a share */
         rcv_detector_locked(lock, false);
         rcv_guard_lock(&lock->word);

@@ -14,9 +14,11 @@ bool rcv_acquire_compete_to_read(struct rcv_lock *lock, bool timed);
  * The limits of `opts` end the wait, and `timed` is for the hold. */
 int rcv_acquire(struct rcv_lock *lock, bool reads, bool timed, const rcv_opts_t *opts);
 
-/* The same with the caller's own place. If its waiter has been `served`, it returns 0 without the
- * guard. After an error, a place that delegates has LEFT, and a holder may have taken it. */
-int rcv_acquire_as(struct rcv_lock *lock, struct rcv_place *place, const rcv_opts_t *opts);
+/* The same with the caller's own place and wait. If its waiter has been `served`, it returns 0
+ * without the guard. After an error, a place that delegates has LEFT, and a holder may have taken
+ * it. */
+int rcv_acquire_as(struct rcv_lock *lock, struct rcv_place *place, const rcv_opts_t *opts,
+                   struct rcv_wait *wait);
 
 /* The same for a writer, if no holder of this lock ever waits for anything. The caller stays in its
  * wait, so it may hold locks that the work it has put off must not find taken. */

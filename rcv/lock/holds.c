@@ -15,19 +15,19 @@ __attribute__((constructor)) static void watch_forks(void)
     pthread_atfork(NULL, NULL, forget_locks);
 }
 
-int rcv_await_wake(struct rcv_parker *parker, const rcv_opts_t *opts)
+static int await_wake(struct rcv_parker *parker, const rcv_opts_t *opts)
 {
     struct rcv_wait wait = {0};
     int err;
     while ((err = rcv_sleep(parker, opts, &wait)) == EINTR)
-        rcv_step(opts);
+        rcv_step(opts, &wait);
     return err;
 }
 
 int rcv_await_service(struct rcv_waiter *waiter, const rcv_opts_t *opts)
 {
-    const int err = rcv_await_wake(&waiter->parker, opts);
+    const int err = await_wake(&waiter->parker, opts);
     if (!err || rcv_waiter_leave(waiter))
         return err;
-    return rcv_await_wake(&waiter->parker, &rcv_default_opts);
+    return await_wake(&waiter->parker, &rcv_default_opts);
 }

@@ -19,16 +19,21 @@ struct rcv_frame {
     uint32_t actor;         /* the thread that it acts for */
 };
 
-/* One call's wait, through all of its sleeps. Starts zeroed, but for `for_lock`. */
+/* One call's wait, through all of its sleeps. The caller sets the first two, and zeroes the rest.
+ */
 struct rcv_wait {
     bool for_lock;
+    /* If other threads may be waiting for this call to go on: frees them of that. It is called if
+     * the thread has to sleep in the middle of a step. */
+    void (*give_way)(struct rcv_wait *wait);
+
     bool has_stepped;
     uint64_t patient_until;
 };
 
 struct rcv_thread_hooks {
     int (*sleep)(struct rcv_parker *parker, const rcv_opts_t *opts, struct rcv_wait *wait);
-    void (*step)(const rcv_opts_t *opts);
+    void (*step)(const rcv_opts_t *opts, struct rcv_wait *wait);
     void (*end_action)(struct rcv_frame *frame, bool own);
     void (*end_call)(const rcv_opts_t *opts);
 };
@@ -94,13 +99,12 @@ static inline int rcv_sleep(struct rcv_parker *parker, const rcv_opts_t *opts,
                            : rcv_park(parker, opts, false);
 }
 
-static inline void rcv_step(const rcv_opts_t *opts)
+static inline void rcv_step(const rcv_opts_t *opts, struct rcv_wait *wait)
 {
-    rcv_holds.hooks->step(opts);
+    rcv_holds.hooks->step(opts, wait);
 }
 
-/* The whole wait of a caller that is never handed a lock. The second is rcv_waiter_wait. */
-int rcv_await_wake(struct rcv_parker *parker, const rcv_opts_t *opts);
+/* As rcv_waiter_wait, with those steps, for a caller that is never handed a lock. */
 int rcv_await_service(struct rcv_waiter *waiter, const rcv_opts_t *opts);
 
 /* How often the thread is known to hold `lock` as a reader. */

@@ -22,7 +22,10 @@ static uint16_t awaited_call(const struct rcv_lock *lock)
 void rcv_line_join(struct rcv_lock *lock, struct rcv_place *place, bool willingly)
 {
     RCV_CHECK(place->standing == RCV_OUT);
-    (place->defeats ? rcv_list_push_front : rcv_list_push_back)(&lock->line, &place->link);
+    if (place->defeats && lock->line && rcv_place_starving(rcv_line_first(lock)))
+        rcv_link_insert_after(lock->line, &place->link);
+    else
+        (place->defeats ? rcv_list_push_front : rcv_list_push_back)(&lock->line, &place->link);
     place->standing = RCV_IN_LINE;
     if (place->delegates && (place->defeats || !lock->next_action))
         lock->next_action = &place->link;

@@ -130,10 +130,10 @@ static inline bool rcv_lock_try_idle(struct rcv_lock *lock, bool timed)
     return rcv_lock_tried(lock, rcv_lock_set(lock, RCV_BACKLOG, timed ? RCV_TIMED_HOLD : 0), false);
 }
 
-/* The same for an untimed hold, and clears `bit`, which must be set. */
-static inline bool rcv_lock_try_clearing(struct rcv_lock *lock, uint32_t bit)
+/* As rcv_lock_try, and clears `bit`, which must be set. */
+static inline bool rcv_lock_try_clearing(struct rcv_lock *lock, uint32_t bit, bool timed)
 {
-    return rcv_lock_tried(lock, rcv_lock_set(lock, 0, bit), false);
+    return rcv_lock_tried(lock, rcv_lock_set(lock, 0, bit | (timed ? RCV_TIMED_HOLD : 0)), false);
 }
 
 /* Competes for the lock for a short while. */

@@ -10,7 +10,8 @@ void rcv_backlog_free(struct rcv_backlog *box)
 
 static void close_backlog(struct rcv_backlog *box)
 {
-    box->open = box->renews = box->waited_for = false;
+    box->open = box->waited_for = false;
+    box->renews = 0;
     box->keeper = box->by_holder = 0;
     rcv_backlog_set_sent(box, 0);
 }
@@ -24,11 +25,11 @@ void rcv_backlog_close_if_empty(struct rcv_backlog *box)
                               memory_order_relaxed);
 }
 
-bool rcv_backlog_take_only(struct rcv_backlog *box, struct rcv_mail *mail, void *copy)
+bool rcv_backlog_take_only(struct rcv_backlog *box, bool timed, struct rcv_mail *mail, void *copy)
 {
     const struct rcv_mail *only = rcv_mailbox_only(&box->mailbox);
     if (!only || only->size > RCV_SMALL_POST || box->records || rcv_backlog_has_needs(box) ||
-        !rcv_lock_try_clearing(&box->object->lock, RCV_BACKLOG))
+        !rcv_lock_try_clearing(&box->object->lock, RCV_BACKLOG, timed))
         return false;
     *mail = *only;
     rcv_copy_small(copy, only + 1, only->size);

@@ -40,7 +40,7 @@ struct rcv_backlog {
     _Atomic uint32_t sent;   /* credits from others than the holder, since it was taken over */
     _Atomic uint32_t sender; /* the latest of those. Without the guard, these two are hints. */
     bool open;
-    bool renews;     /* its own actions have added to it since it was opened */
+    uint8_t renews;  /* the most `links` among its own actions' posts, until `renewal` has run */
     bool waited_for; /* a wait to take it over has run out during this hold */
     struct rcv_mailbox mailbox;
 
@@ -61,6 +61,7 @@ struct rcv_backlog {
     struct rcv_parker *bell; /* the server's, to be poked with `bell_bit` when there is work */
     uint8_t bell_bit;
     bool server_away;
+    struct rcv_position renewal;    /* the latest post from one of its own actions */
     uint64_t serial, record_actors; /* the latest record's, and as in a chain of mails */
 };
 
@@ -135,11 +136,13 @@ static inline bool rcv_backlog_is_attended(const struct rcv_backlog *box)
     return rcv_backlog_is_served(box) && !box->server_away;
 }
 
-/* Whether the holder that `word` shows should be relieved of the backlog. */
+/* Whether the holder that `word` shows should be relieved of the backlog. A long chain may never
+ * end, so it stays where it is. */
 static inline bool rcv_backlog_spares(const struct rcv_backlog *box, uint32_t word)
 {
-    return ((word & RCV_TIMED_HOLD) && !box->waited_for) ||
-           rcv_backlog_sent(box) > RCV_POST_CREDITS;
+    return (((word & RCV_TIMED_HOLD) && !box->waited_for) ||
+            rcv_backlog_sent(box) > RCV_POST_CREDITS) &&
+           box->renews < RCV_LONG_CHAIN && !box->keeper;
 }
 
 /* Follows each post. Returns the lock word. */
@@ -158,7 +161,7 @@ void rcv_backlog_close_if_empty(struct rcv_backlog *box);
 
 /* If the lock is free, nobody has a need and all that is pending is one small mail: takes the lock,
  * copies that mail and its data, and closes the backlog. */
-bool rcv_backlog_take_only(struct rcv_backlog *box, struct rcv_mail *mail, void *copy);
+bool rcv_backlog_take_only(struct rcv_backlog *box, bool timed, struct rcv_mail *mail, void *copy);
 
 /* Pokes the server if it listens. The caller makes the call once it has unlocked the guard. */
 static inline struct rcv_wake_call rcv_backlog_ring(struct rcv_backlog *box)
@@ -200,6 +203,12 @@ static inline bool rcv_backlog_reached(const struct rcv_backlog *box, struct rcv
     const struct rcv_record *record = rcv_backlog_first_record(box);
     return rcv_mailbox_started(&box->mailbox) >= position.mails &&
            (!record || rcv_position_before(position, record->position));
+}
+
+/* Of the latest post of all. */
+static inline struct rcv_position rcv_backlog_end(const struct rcv_backlog *box)
+{
+    return (struct rcv_position){rcv_mailbox_posted(&box->mailbox), box->serial};
 }
 
 /* Of the actor's latest post. It is reached if there is none. */

@@ -17,7 +17,7 @@ static void finish(struct rcv_object *r, struct rcv_link *taken)
         struct rcv_backlog *box = rcv_backlog_of(r);
         rcv_backlog_guard(box);
         rcv_backlog_close_if_empty(box);
-        rcv_needs_wake_met(box, &threads);
+        rcv_needs_wake_relieved(box, &threads);
         rcv_backlog_unguard(box);
     }
     rcv_line_unguard(&r->lock);

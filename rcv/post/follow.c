@@ -24,12 +24,12 @@ static bool take_over(struct rcv_backlog *box, bool keeps, bool timed, const rcv
 
 /* The usual note finds a free lock, and only the small post that it was made for. The backlog then
  * closes as the lock is taken, so that neither the hold nor its unlock needs a guard. */
-static bool hop(struct rcv_backlog *box, bool pressed)
+static bool hop(struct rcv_backlog *box, bool timed, bool pressed)
 {
     struct rcv_object *r = box->object;
     alignas(max_align_t) unsigned char copy[RCV_SMALL_POST];
     struct rcv_mail mail;
-    if (!rcv_backlog_take_only(box, &mail, copy))
+    if ((timed && box->noted) || !rcv_backlog_take_only(box, timed, &mail, copy))
         return false;
     rcv_backlog_unguard(box);
 
@@ -42,7 +42,7 @@ static bool hop(struct rcv_backlog *box, bool pressed)
     rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
     mail.action(mail.size ? copy : NULL);
     rcv_frame_leave(&frame);
-    rcv_end_action(&frame, true);
+    rcv_end_action(&frame, mail.actor == self->id || mail.actor == rcv_actor());
     *self->errno_at = saved;
     if (mail.actor != self->id)
         rcv_count_batch(1);
@@ -55,11 +55,12 @@ static bool hop(struct rcv_backlog *box, bool pressed)
 void rcv_follow_backlog(struct rcv_backlog *box, bool timed, bool pressed, const rcv_opts_t *opts)
 {
     const bool keeps = rcv_turn_reclaim(box);
+    timed = timed && !keeps;
     if (!box->open || rcv_backlog_is_served(box)) {
         rcv_backlog_unguard(box);
         return;
     }
-    if (!timed && hop(box, pressed))
+    if (hop(box, timed, pressed))
         return;
     struct rcv_object *r = box->object;
     if (rcv_lock_try(&r->lock, timed))
@@ -75,16 +76,18 @@ static struct rcv_link **next_list(void)
 {
     if (rcv_holds_any())
         return rcv_notes_own();
-    rcv_notes_move(&rcv_notes.callers, &rcv_notes.later);
+    rcv_notes_move(&rcv_notes.later, &rcv_notes.callers);
     if (!rcv_notes.overruns)
         rcv_notes.grace = 0;
     else if (!rcv_notes.grace)
         rcv_notes.grace = rcv_notes.count + 1;
-    if (rcv_notes.grace == 1 || !rcv_notes.callers)
+    if (rcv_notes.grace == 1 || !rcv_notes.later)
         return &rcv_notes.overruns;
     rcv_notes.grace -= rcv_notes.grace != 0;
-    return &rcv_notes.callers;
+    return &rcv_notes.later;
 }
+
+static void step(const rcv_opts_t *opts, struct rcv_wait *wait);
 
 bool rcv_follow_note(bool pressed, const rcv_opts_t *opts)
 {
@@ -92,8 +95,13 @@ bool rcv_follow_note(bool pressed, const rcv_opts_t *opts)
     struct rcv_note *note = rcv_note_at(*list);
     if (!note)
         return false;
+    if (list == &rcv_notes.overruns && rcv_notes.left) {
+        step(opts, &(struct rcv_wait){0}); /* being held back is a sleep without steps */
+        return true;
+    }
     struct rcv_backlog *box = note->backlog;
-    const bool timed = note->timed;
+    /* A thread that is pressed may be waiting for these posts, so it does not leave them. */
+    const bool timed = note->timed || (!pressed && rcv_opts_limited(opts));
     rcv_notes.following++;
     rcv_backlog_guard(box);
     rcv_notes_drop(list, note);
@@ -105,15 +113,23 @@ bool rcv_follow_note(bool pressed, const rcv_opts_t *opts)
     return true;
 }
 
-static void step(const rcv_opts_t *opts)
+/* A step that has to sleep comes back here from that sleep, and first lets the wait that it has
+ * left give way. So at most one wait is left behind at a time. */
+static void step(const rcv_opts_t *opts, struct rcv_wait *wait)
 {
-    rcv_follow_note(true, opts);
+    struct rcv_wait *outer = rcv_notes.left;
+    rcv_notes.left = wait->give_way ? wait : NULL;
+    if (outer)
+        outer->give_way(outer);
+    else
+        rcv_follow_note(true, opts);
+    rcv_notes.left = NULL;
+    rcv_notes_set_hooks();
 }
 
 static void end_action(struct rcv_frame *frame, bool own)
 {
-    struct rcv_link **outer = frame->outer ? &frame->outer->notes : &rcv_notes.callers;
-    rcv_notes_move(own ? outer : &rcv_notes.later, &frame->notes);
+    rcv_notes_move(own ? rcv_notes_of(frame->outer) : &rcv_notes.later, &frame->notes);
 }
 
 static void end_call(const rcv_opts_t *opts)

@@ -31,7 +31,7 @@ static int await_start(struct rcv_record *record, const rcv_opts_t *opts)
     if (!box)
         return deadlocks ? EDEADLK : 0;
     if (record->position.serial)
-        return rcv_meet_future(box, record->position, opts);
+        return rcv_meet_future(box, record, opts);
     rcv_backlog_unguard(box);
     return 0;
 }
@@ -47,7 +47,7 @@ static int await_finish(struct rcv_record *record, const rcv_opts_t *opts)
     /* A watcher passes the token's wake-ups on as it leaves, so it does not go off with a watch. */
     while ((err = rcv_sleep(&parker, opts, &wait)) == EINTR) {
         rcv_token_unwatch(&watch);
-        rcv_step(opts);
+        rcv_step(opts, &wait);
         if (!rcv_token_watch(&record->finished, &watch))
             return 0;
     }

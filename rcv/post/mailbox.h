@@ -15,9 +15,10 @@ enum { RCV_SMALL_POST = 64, RCV_MAIL_MOST_BYTES = 1024 }; /* of data */
 /* One post. Its data follows. */
 struct rcv_mail {
     alignas(max_align_t) rcv_action_fn action;
-    uint32_t actor; /* who made it, see holds.h */
+    uint32_t actor; /* see holds.h */
     uint16_t size;
-    bool by_holder; /* and that it had the lock, outside the object's actions */
+    uint8_t links;  /* how many posts in a row, up to this one, the object's own actions made */
+    bool by_holder; /* the actor had the lock, outside the object's actions */
 };
 
 struct rcv_chunk {
@@ -53,6 +54,7 @@ struct rcv_mailbox {
     _Atomic long left; /* of `taken`; whoever lowers it has claimed them */
     struct rcv_chunk *chunk;
     uint32_t offset;
+    uint8_t links;      /* of the post that it is running */
     atomic_bool wanted; /* set under the guard: the holder should take that after this post */
 };
 

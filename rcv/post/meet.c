@@ -45,7 +45,7 @@ static void sleep_once(struct rcv_backlog *box, struct meeting *m)
         if (called)
             rcv_park(&need->waiter.parker, &rcv_default_opts, false);
         else
-            rcv_step(m->opts);
+            rcv_step(m->opts, m->wait);
         rcv_backlog_guard(box);
     } else if (err && !rcv_need_is_met(box, need)) {
         m->outcome.err = err;
@@ -90,12 +90,13 @@ static void run_posts(struct rcv_backlog *box, struct meeting *m)
     }
     rcv_backlog_unguard(box);
 
-    m->outcome.holds = !distance && m->need.kind == RCV_OWN_POSTS;
+    const bool wants_lock = m->need.kind == RCV_OWN_POSTS;
+    m->outcome.holds = wants_lock && !distance && !r->hurried;
     if (m->outcome.holds) {
         rcv_lock_leave_work(&r->lock);
         rcv_batch_end(&b);
     } else {
-        b.pressed = m->pressed || distance;
+        b.pressed = m->pressed || distance || wants_lock;
         rcv_unlock_batch(&b);
     }
     rcv_backlog_guard(box);
@@ -122,6 +123,16 @@ static void meet(struct rcv_backlog *box, struct meeting *m)
     box->users--;
 }
 
+/* If the caller has a note for the backlog, this is as good as following that. */
+static void meet_own(struct rcv_backlog *box, struct meeting *m)
+{
+    m->own = rcv_notes_find_own(box) != NULL;
+    meet(box, m);
+    struct rcv_note *note = m->outcome.holds || !box->open ? rcv_notes_find_own(box) : NULL;
+    if (note && box->keeper != rcv_self()->id)
+        rcv_notes_drop(rcv_notes_own(), note);
+}
+
 struct rcv_outcome rcv_meet_own_posts(struct rcv_object *r, bool holds, const rcv_opts_t *opts)
 {
     struct rcv_backlog *box = rcv_backlog_of(r);
@@ -129,26 +140,25 @@ struct rcv_outcome rcv_meet_own_posts(struct rcv_object *r, bool holds, const rc
     struct meeting m = prepare(RCV_OWN_POSTS, rcv_backlog_latest_of(box, rcv_actor()), opts,
                                &(struct rcv_wait){.for_lock = true});
     m.outcome.holds = holds;
-    m.own = !rcv_need_is_met(box, &m.need) && rcv_notes_own_count(box);
-    meet(box, &m);
+    if (!rcv_need_is_met(box, &m.need))
+        meet_own(box, &m);
     rcv_backlog_unguard(box);
     return m.outcome;
 }
 
-int rcv_meet_future(struct rcv_backlog *box, struct rcv_position position, const rcv_opts_t *opts)
+int rcv_meet_future(struct rcv_backlog *box, const struct rcv_record *record,
+                    const rcv_opts_t *opts)
 {
-    struct meeting m = prepare(RCV_FUTURE, position, opts, &(struct rcv_wait){0});
-    m.own = rcv_notes_own_count(box);
-    meet(box, &m);
+    struct meeting m = prepare(RCV_FUTURE, record->position, opts, &(struct rcv_wait){0});
+    m.need.record = record;
+    meet_own(box, &m);
     rcv_backlog_unguard(box);
     return m.outcome.err;
 }
 
 void rcv_meet_bound(struct rcv_backlog *box, bool pressed, const rcv_opts_t *opts)
 {
-    struct meeting m =
-        prepare(RCV_ROOM, (struct rcv_position){rcv_mailbox_posted(&box->mailbox), box->serial},
-                opts, NULL);
+    struct meeting m = prepare(RCV_ROOM, rcv_backlog_end(box), opts, NULL);
     m.pressed = pressed;
     if (rcv_backlog_exceeds(box, RCV_POST_CREDITS))
         meet(box, &m);

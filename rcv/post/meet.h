@@ -11,7 +11,8 @@ struct rcv_outcome rcv_meet_own_posts(struct rcv_object *r, bool holds, const rc
 
 /* The rest need the backlog's guard, and unlock it. */
 
-int rcv_meet_future(struct rcv_backlog *box, struct rcv_position position, const rcv_opts_t *opts);
+int rcv_meet_future(struct rcv_backlog *box, const struct rcv_record *record,
+                    const rcv_opts_t *opts);
 
 /* Holds a poster back, if the backlog is past the bound. It is `pressed` as in a batch. */
 void rcv_meet_bound(struct rcv_backlog *box, bool pressed, const rcv_opts_t *opts);

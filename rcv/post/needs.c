@@ -5,6 +5,8 @@ bool rcv_need_is_met(const struct rcv_backlog *box, const struct rcv_need *need)
 {
     if (need->kind == RCV_TAKE_OVER)
         return !box->open || (box->server && box->server != need->waiter.thread);
+    if (need->kind == RCV_FUTURE)
+        return !need->record->position.serial;
     return rcv_backlog_reached(box, need->position) ||
            (need->kind == RCV_ROOM &&
             rcv_backlog_credits(box) + rcv_mailbox_pending(&box->mailbox) <= RCV_POST_CREDITS / 2);
@@ -78,6 +80,16 @@ static void wake_each(struct rcv_backlog *box, bool all, struct rcv_wake_list *t
 void rcv_needs_wake_met(struct rcv_backlog *box, struct rcv_wake_list *threads)
 {
     wake_each(box, false, threads);
+}
+
+void rcv_needs_wake_relieved(struct rcv_backlog *box, struct rcv_wake_list *threads)
+{
+    for (struct rcv_link *at = box->needs[RCV_FUTURE], *next; at; at = next) {
+        next = rcv_list_next(box->needs[RCV_FUTURE], at);
+        if (rcv_need_is_met(box, rcv_need_at(at)))
+            rcv_needs_wake(box, rcv_need_at(at), threads);
+    }
+    rcv_needs_wake_met(box, threads);
 }
 
 void rcv_needs_wake_all(struct rcv_backlog *box, struct rcv_wake_list *threads)

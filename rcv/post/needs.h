@@ -3,7 +3,7 @@
  *   TAKE_OVER  the lock, to run the backlog; met if there is none left for it
  *   OWN_POSTS  that its posts have started, since it is about to lock or submit
  *   ROOM       the same, or that the backlog has shrunk to half of the bound
- *   FUTURE     that one post has started
+ *   FUTURE     that one post has started, or has been dropped
  *
  * A need sleeps only while the lock has a holder, or a server is there. So an unlock that leaves
  * one unmet hands the lock on or comes straight back, and a server that goes away wakes them all.
@@ -19,6 +19,7 @@ struct rcv_need {
     struct rcv_place place;   /* IN_LINE while it is in the backlog's list of its kind */
     struct rcv_waiter waiter; /* `served` if it has been handed the lock */
     struct rcv_position position;
+    const struct rcv_record *record; /* of a FUTURE, whose handle keeps it alive */
     enum rcv_need_kind kind;
 };
 
@@ -43,6 +44,9 @@ struct rcv_need *rcv_needs_find(const struct rcv_backlog *box, bool inherit);
 
 void rcv_needs_wake(struct rcv_backlog *box, struct rcv_need *need, struct rcv_wake_list *threads);
 void rcv_needs_wake_met(struct rcv_backlog *box, struct rcv_wake_list *threads);
+
+/* The same after posts have been dropped, which meets needs out of their order. */
+void rcv_needs_wake_relieved(struct rcv_backlog *box, struct rcv_wake_list *threads);
 void rcv_needs_wake_all(struct rcv_backlog *box, struct rcv_wake_list *threads);
 
 #endif

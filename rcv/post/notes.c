@@ -20,13 +20,16 @@ __attribute__((constructor)) static void watch_forks(void)
     pthread_atfork(NULL, NULL, forget_notes);
 }
 
-uint32_t rcv_notes_own_count(const struct rcv_backlog *box)
+/* From both ends, since a caller tends to need its posts in their order or at once. */
+struct rcv_note *rcv_notes_find_own(const struct rcv_backlog *box)
 {
-    uint32_t count = 0;
-    struct rcv_link *list = *rcv_notes_own();
-    for (struct rcv_link *at = list; at && count < box->noted; at = rcv_list_next(list, at))
-        count += rcv_note_at(at)->backlog == box;
-    return count;
+    struct rcv_link *list = box->noted ? *rcv_notes_own() : NULL;
+    for (struct rcv_link *front = list, *back = list; front; front = rcv_list_next(list, front)) {
+        back = back->prev;
+        if (rcv_note_at(back)->backlog == box || rcv_note_at(front)->backlog == box)
+            return rcv_note_at(rcv_note_at(back)->backlog == box ? back : front);
+    }
+    return NULL;
 }
 
 bool rcv_notes_ends_with(const struct rcv_link *list, const struct rcv_backlog *box)

@@ -4,8 +4,9 @@
  * A note is in one of these lists, which decides when that is:
  *
  *   a frame's   that action's own. It follows them if it is about to wait.
- *   `callers`   the same for the code outside all actions, which also follows them as a call ends
- *   `later`     from actions that the thread ran for others. They wait until it holds no lock.
+ *   `callers`   the same for a holder outside all actions, which also follows them as a call ends
+ *   `later`     all others, such as those of actions that it ran for other threads. They wait until
+ *               it holds no lock.
  *   `overruns`  backlogs that its actions took past the bound. Then they hold it back. */
 #ifndef RCV_POST_NOTES_H
 #define RCV_POST_NOTES_H
@@ -19,19 +20,20 @@ struct rcv_notes {
     uint32_t overran;           /* counts its actions' posts past a bound */
 
     /* For follow.c and sleep.c. */
-    uint32_t following; /* notes, one inside another */
-    uint32_t grace;     /* notes that it may yet follow before it is held back, plus one */
-    bool hasty;         /* its last long wait needed a rescue */
+    struct rcv_wait *left; /* the wait that it has left for a step, until that gives way */
+    uint32_t following;    /* notes, one inside another */
+    uint32_t grace;        /* notes that it may yet follow before it is held back, plus one */
+    bool hasty;            /* its last long wait needed a rescue */
 };
 
 extern _Thread_local struct rcv_notes rcv_notes RCV_TLS_MODEL;
 
-/* What a thread has while it has notes or serves. The second follows a change to either. */
+/* What a thread has while it has notes, serves or is in a step. The second follows any change. */
 extern const struct rcv_thread_hooks rcv_notes_hooks;
 
 static inline void rcv_notes_set_hooks(void)
 {
-    const bool any = rcv_notes.count || rcv_notes.overruns || rcv_notes.serves;
+    const bool any = rcv_notes.count || rcv_notes.overruns || rcv_notes.serves || rcv_notes.left;
     rcv_holds.hooks = any ? &rcv_notes_hooks : NULL;
 }
 
@@ -40,10 +42,15 @@ static inline struct rcv_note *rcv_note_at(struct rcv_link *link)
     return link ? RCV_CONTAINER(link, struct rcv_note, link) : NULL;
 }
 
-/* The list of the action that the thread is in, or of the caller. */
+/* Where the own notes of the action in `frame` go, or of the caller if that is NULL. */
+static inline struct rcv_link **rcv_notes_of(struct rcv_frame *frame)
+{
+    return frame ? &frame->notes : rcv_holds.locks ? &rcv_notes.callers : &rcv_notes.later;
+}
+
 static inline struct rcv_link **rcv_notes_own(void)
 {
-    return rcv_holds.frame ? &rcv_holds.frame->notes : &rcv_notes.callers;
+    return rcv_notes_of(rcv_holds.frame);
 }
 
 /* Whether it would be held back now, and whether it has any note that it may follow now. */
@@ -71,8 +78,8 @@ static inline void rcv_notes_move(struct rcv_link **to, struct rcv_link **from)
     }
 }
 
-/* How many of the thread's own notes are for `box`. */
-uint32_t rcv_notes_own_count(const struct rcv_backlog *box);
+/* With the backlog's guard: one of the thread's own notes for it, or NULL. */
+struct rcv_note *rcv_notes_find_own(const struct rcv_backlog *box);
 
 /* Whether one of the last few in `list` is. It keeps a burst of posts to a few notes. */
 bool rcv_notes_ends_with(const struct rcv_link *list, const struct rcv_backlog *box);

@@ -40,7 +40,10 @@ RCV_INLINE bool is_refused(struct rcv_backlog *box, const struct post *post, boo
 RCV_INLINE bool append(struct rcv_backlog *box, const struct post *post, enum rcv_role role)
 {
     struct rcv_record *record = post->record;
+    const uint8_t links =
+        role == RCV_IN_ACTION ? (uint8_t)rcv_least(box->mailbox.links + 1U, RCV_LONG_CHAIN) : 0;
     if (record) {
+        record->links = links;
         record->actor = rcv_actor();
         record->by_holder = role == RCV_HOLDING;
         rcv_backlog_add_record(box, record);
@@ -48,9 +51,14 @@ RCV_INLINE bool append(struct rcv_backlog *box, const struct post *post, enum rc
             *post->future = (rcv_future_t *)record;
     } else if (!rcv_mailbox_append(&box->mailbox,
                                    (struct rcv_mail){post->action, rcv_actor(),
-                                                     (uint16_t)post->size, role == RCV_HOLDING},
+                                                     (uint16_t)post->size, links,
+                                                     role == RCV_HOLDING},
                                    post->data)) {
         return false;
+    }
+    if (links) {
+        box->renews = links > box->renews ? links : box->renews;
+        box->renewal = rcv_backlog_end(box);
     }
     if (!role)
         rcv_backlog_set_sent(box, rcv_backlog_sent(box) + (record ? record->credits : 1U));
@@ -111,7 +119,6 @@ RCV_INLINE int post_from_inside(struct rcv_backlog *box, const struct post *post
     const uint32_t word = rcv_backlog_open(box);
     if (by_holder && !post->record)
         box->by_holder++;
-    box->renews |= role == RCV_IN_ACTION;
     if (may_note && (!(word & RCV_LOCKED) || rcv_backlog_spares(box, word)))
         rcv_notes_add(box, list, false);
     if (notes_overrun)

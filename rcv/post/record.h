@@ -24,8 +24,9 @@ struct rcv_record {
 
     struct rcv_position position; /* under the backlog's guard; no serial once it is out of there */
     _Atomic uint32_t *charged;    /* the count that has its `credits`, or NULL */
-    uint32_t actor;               /* this and `by_holder` are as in a mail */
+    uint32_t actor;               /* this, `links` and `by_holder` are as in a mail */
     uint16_t credits;
+    uint8_t links;
     bool by_holder;
 
     /* The rest is used only with a future, which is a handle on the record. The object holds one

@@ -11,6 +11,9 @@ static inline void rcv_run_sync(struct rcv_backlog *box)
     rcv_backlog_guard(box);
     if (box->mailbox.running)
         rcv_mailbox_end_run(&box->mailbox);
+    box->mailbox.links = 0;
+    if (box->renews && rcv_backlog_reached(box, box->renewal))
+        box->renews = 0;
     atomic_store_explicit(&box->mailbox.wanted, false, memory_order_relaxed);
 }
 

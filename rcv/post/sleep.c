@@ -105,12 +105,9 @@ static bool may_need_rescue(const struct rcv_wait *wait)
            depth() <= (wait->for_lock ? 1 : DEEPEST_RESCUE);
 }
 
-/* For a thread with no note that is due. EINTR if it should look at its notes again. */
-static int sleep_or_adopt(struct rcv_parker *parker, const rcv_opts_t *opts, struct rcv_wait *wait)
+/* Sleeps until the wait has lasted long enough for a rescue, and then returns EINTR. */
+static int be_patient(struct rcv_parker *parker, const rcv_opts_t *opts, struct rcv_wait *wait)
 {
-    if (!may_need_rescue(wait))
-        return doze(parker, opts, false);
-
     if (!wait->patient_until) {
         const bool hasty = rcv_notes.hasty && !wait->for_lock && depth() <= 1;
         const uint64_t patience = rcv_least(RCV_LONG_HOLD_NS, rcv_time_left(opts) / 2);
@@ -124,23 +121,35 @@ static int sleep_or_adopt(struct rcv_parker *parker, const rcv_opts_t *opts, str
             return err;
         wait->patient_until = 1;
     }
-    if (rcv_opts_ended(opts))
-        return rcv_park(parker, opts, false);
+    return rcv_opts_ended(opts) ? rcv_park(parker, opts, false) : EINTR;
+}
+
+/* For a thread with no note that is due. EINTR if it should look at its notes again. */
+static int sleep_or_adopt(struct rcv_parker *parker, const rcv_opts_t *opts, struct rcv_wait *wait)
+{
+    if (!may_need_rescue(wait))
+        return doze(parker, opts, false);
+    const int err = be_patient(parker, opts, wait);
+    if (err != EINTR)
+        return err;
     rcv_notes.hasty = adopt_note();
     return rcv_notes.hasty ? EINTR : doze(parker, opts, true);
 }
 
 int rcv_sleep_with_notes(struct rcv_parker *parker, const rcv_opts_t *opts, struct rcv_wait *wait)
 {
-    for (;;) {
-        if (rcv_parker_woken(parker))
-            return rcv_park(parker, &rcv_default_opts, false);
-        if (wait && rcv_notes_due())
-            break;
-        const int err = sleep_or_adopt(parker, opts, wait);
-        if (err != EINTR)
-            return err;
-    }
+    int err = EINTR;
+    while (err == EINTR && !rcv_parker_woken(parker) &&
+           !(wait && (rcv_notes.left || rcv_notes_due())))
+        err = sleep_or_adopt(parker, opts, wait);
+    /* Down a line of actors that all want one lock, own notes would nest without end too. */
+    if (err == EINTR && wait && wait->for_lock && !rcv_notes.left && depth() > DEEPEST_RESCUE)
+        err = be_patient(parker, opts, wait);
+    if (err != EINTR)
+        return err;
+    if (!wait || rcv_parker_woken(parker))
+        return rcv_park(parker, &rcv_default_opts, false);
+
     /* Even a call that only polls gets one step, or a loop of them would never see its reply. */
     if (wait->has_stepped && rcv_opts_ended(opts))
         return rcv_park(parker, opts, false);

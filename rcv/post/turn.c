@@ -25,7 +25,9 @@ static bool is_timed(const struct turn *turn)
 /* Whether the thread has other business, which it will see to once it has unlocked. */
 static bool is_pressed(const struct turn *turn)
 {
-    return turn->b->pressed || ((turn->serving || !rcv_holds_any()) && rcv_notes_due());
+    if (turn->b->pressed || (turn->box == rcv_notes.serves && !turn->serving))
+        return true;
+    return (turn->serving || !rcv_holds_any()) && rcv_notes_due();
 }
 
 /* Whether another thread is sure to come for the backlog, and should have it. */
@@ -35,7 +37,7 @@ static bool is_anothers(const struct turn *turn)
     if (box->server)
         return rcv_backlog_is_served(box);
     return box->needs[RCV_TAKE_OVER] || (box->keeper && box->keeper != rcv_self()->id) ||
-           (box->noted && is_timed(turn) && box->noted > rcv_notes_own_count(box));
+           (box->noted && is_timed(turn) && (box->noted > 1 || !rcv_notes_find_own(box)));
 }
 
 /* A chain that renews itself may never end, so it is not for a thread that only needs a post. */
@@ -153,10 +155,11 @@ static bool part(const struct turn *turn, struct rcv_parting *parting, struct rc
     const bool lends = keeps || (parting->timed && !rcv_holds_any());
     if (keeps)
         box->keeper = rcv_self()->id;
-    if (returns && !parting->handed)
-        *note = rcv_notes_add(box, rcv_notes_own(), timed && !keeps);
-    else if (answers && (lends || !parting->handed) && !rcv_notes_ends_with(*rcv_notes_own(), box))
-        rcv_notes_add(box, rcv_notes_own(), timed && !keeps);
+    if (answers && (lends || !parting->handed) &&
+        (returns || !rcv_notes_ends_with(*rcv_notes_own(), box))) {
+        struct rcv_note *made = rcv_notes_add(box, rcv_notes_own(), timed && !keeps);
+        *note = returns && !parting->handed ? made : NULL;
+    }
     if (rcv_backlog_has_needs(box))
         rcv_needs_wake_met(box, &parting->threads);
     return true;

@@ -3,6 +3,7 @@
 #include "rcv/lock/acquire.h"
 #include "rcv/wait/chosen.h"
 #include "rcv/wait/enter.h"
+#include "rcv/wait/sleeper.h"
 #include "rcv/wait/unlock.h"
 
 struct blocked {
@@ -32,68 +33,13 @@ static void prepare(struct blocked *me, const struct rcv_object *r,
     };
 }
 
-/* With the lock and the guard, for a call that is about to sleep. */
-static void unlock_to_wait(struct rcv_batch *b)
-{
-    b->pressed = true;
-    rcv_unlock_batch(b);
-}
-
-/* Nobody may wait for a thread that has gone to do other work, so meanwhile it counts as having
- * LEFT. False if its wake is on its way. */
-static bool step_aside(struct rcv_object *r, struct rcv_call *call)
-{
-    rcv_object_guard(r);
-    const bool woken = call->state == RCV_WAKING || call->state == RCV_SERVED;
-    if (!woken) {
-        if (call->state == RCV_CHOSEN || call->state == RCV_NEXT)
-            rcv_chosen_take_back(r, call);
-        call->node.waiter->contested = true;
-        atomic_store_explicit(&call->node.waiter->claim, RCV_LEFT, memory_order_relaxed);
-    }
-    rcv_object_unguard(r);
-    return !woken;
-}
-
-/* False if a signal has passed it by. */
-static bool step_back(struct rcv_object *r, struct rcv_call *call)
-{
-    rcv_object_guard(r);
-    const bool waits = call->state != RCV_INACTIVE;
-    if (waits)
-        rcv_waiter_reopen(call->node.waiter);
-    rcv_object_unguard(r);
-    return waits;
-}
-
-int rcv_block_until_chosen(struct rcv_object *r, struct rcv_call *call, const rcv_opts_t *opts,
-                           struct rcv_wait *wait)
-{
-    struct rcv_waiter *waiter = call->node.waiter;
-    for (const rcv_opts_t *limits = opts;;) {
-        const int err = rcv_sleep(&waiter->parker, limits, wait);
-        if (!err || (err != EINTR && rcv_waiter_leave(waiter)))
-            return err;
-        if (err != EINTR) {
-            limits = &rcv_default_opts; /* it has been chosen first */
-        } else if (step_aside(r, call)) {
-            rcv_step(opts);
-            if (!step_back(r, call))
-                return EINTR;
-            limits = opts;
-        } else {
-            return rcv_park(&waiter->parker, &rcv_default_opts, false);
-        }
-    }
-}
-
-/* For a call that has been `chosen` and woken, or else passed by. True if it has the lock, with its
+/* For a call that has been chosen and woken, or passed by. True if it has the lock, with its
  * predicate true. */
-static bool take_turn(struct rcv_object *r, struct rcv_call *call, bool chosen)
+static bool take_turn(struct rcv_object *r, struct rcv_call *call)
 {
     const bool slow = call->place.defeats && rcv_backoff_was_slow(call->woken_at);
-    if (!rcv_acquire_after_wake(&r->lock, &call->place))
-        rcv_acquire(&r->lock, false, call->place.timed, &rcv_default_opts);
+    rcv_sleep_until_locked(r, call);
+    const bool chosen = call->state == RCV_WAKING;
     rcv_lock_set_role(&r->lock, RCV_EVALUATING);
     const bool ready = rcv_node_ready(&call->node);
     if (chosen)
@@ -110,7 +56,8 @@ static bool take_turn(struct rcv_object *r, struct rcv_call *call, bool chosen)
     struct rcv_batch b;
     rcv_batch_begin(&b, r, false);
     rcv_batch_resume_after(&b, call);
-    unlock_to_wait(&b);
+    b.pressed = true;
+    rcv_unlock_batch(&b);
     return false;
 }
 
@@ -179,12 +126,12 @@ static int await(struct rcv_object *r, struct blocked *me, const rcv_opts_t *opt
         rcv_count(RCV_WAKEUPS, !err);
         return err;
     }
-    for (struct rcv_wait wait = {0};;) {
-        const int err = rcv_block_until_chosen(r, &me->call, opts, &wait);
+    for (struct rcv_sleeper sleeper = {.r = r};;) {
+        const int err = rcv_sleep_until_chosen(&sleeper, &me->call, opts);
         if (err && err != EINTR)
             return err;
         rcv_count(RCV_WAKEUPS, !err);
-        if (take_turn(r, &me->call, !err))
+        if (take_turn(r, &me->call))
             return 0;
     }
 }
@@ -200,9 +147,7 @@ struct rcv_outcome rcv_block(struct rcv_object *r, const struct rcv_closure *clo
     rcv_object_enlist(r, &me.call);
     if (rcv_opts_limited(opts))
         rcv_lock_mark_timed(&r->lock);
-    struct rcv_batch b;
-    rcv_batch_begin(&b, r, changed);
-    unlock_to_wait(&b);
+    rcv_unlock_to_wait(r, changed);
 
     const int err = await(r, &me, opts);
     if (!err)
@@ -219,7 +164,8 @@ struct rcv_outcome rcv_block_in_line(struct rcv_object *r, const struct rcv_clos
     struct blocked me;
     prepare(&me, r, closure, opts);
     me.call.place.delegates = delegates;
-    const int err = rcv_acquire_as(&r->lock, &me.call.place, opts);
+    const int err =
+        rcv_acquire_as(&r->lock, &me.call.place, opts, &(struct rcv_wait){.for_lock = true});
     *called = !err && !me.waiter.served;
     if (err)
         return give_up(r, &me, opts, err);

@@ -22,10 +22,4 @@ struct rcv_outcome rcv_block(struct rcv_object *r, const struct rcv_closure *clo
 struct rcv_outcome rcv_block_in_line(struct rcv_object *r, const struct rcv_closure *closure,
                                      const rcv_opts_t *opts, bool delegates, bool *called);
 
-/* The sleep of a waiter that will need the lock itself, or a share. Returns 0 once it has been
- * chosen and woken. After an error it has LEFT, and EINTR says that a signal came for it while its
- * thread was busy elsewhere. */
-int rcv_block_until_chosen(struct rcv_object *r, struct rcv_call *call, const rcv_opts_t *opts,
-                           struct rcv_wait *wait);
-
 #endif

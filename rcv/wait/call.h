@@ -57,6 +57,7 @@ struct rcv_call {
     void *action_arg;
     struct rcv_place place; /* out of line, its link is in the list that `state` names */
     uint8_t state, runner;
+    bool absent;       /* its thread is in a step, so the lock is not handed to it */
     uint32_t actor;    /* for its action's frame, see holds.h; 0 for the thread that runs it */
     uint32_t woken_at; /* a stamp of backoff.h, once it has been defeated */
     uint64_t threshold;

@@ -23,7 +23,7 @@ static void make_next(struct rcv_object *r, struct rcv_call *call)
 struct rcv_call *rcv_chosen_starving(const struct rcv_object *r)
 {
     struct rcv_call *call = rcv_chosen_next(r, NULL);
-    while (call && !rcv_place_starving(&call->place))
+    while (call && (call->absent || !rcv_place_starving(&call->place)))
         call = rcv_chosen_next(r, call);
     return call;
 }
@@ -55,6 +55,9 @@ void rcv_chosen_remove(struct rcv_object *r, struct rcv_call *call)
 {
     struct rcv_call *second = follower(r, call);
     const bool leads = call->state != RCV_CHOSEN;
+    struct rcv_node *heir = second  ? &second->node
+                            : leads ? NULL
+                                    : rcv_node_at(call->node.link.prev);
     if (leads && call == rcv_chosen_last(r))
         r->choosing = false;
     if (call->state == RCV_NEXT)
@@ -63,7 +66,7 @@ void rcv_chosen_remove(struct rcv_object *r, struct rcv_call *call)
     rcv_call_move(call, RCV_INACTIVE);
     if (leads && second)
         make_next(r, second);
-    pass_debts_on(r, &call->node, second ? &second->node : NULL);
+    pass_debts_on(r, &call->node, heir);
 }
 
 void rcv_chosen_take_back(struct rcv_object *r, struct rcv_call *call)

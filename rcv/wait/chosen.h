@@ -59,8 +59,7 @@ static inline void rcv_chosen_extend_last_run(struct rcv_object *r)
  * advance that it owes goes on after the rest of the run. Its signal is the caller's to pass on. */
 void rcv_chosen_remove(struct rcv_object *r, struct rcv_call *call);
 
-/* The same, and passes that signal on. For a call that is not WAKING it needs only the guard: the
- * thread that would have woken the call has yet to unlock. */
+/* The same, and passes that signal on. It needs only the guard, if some thread is yet to unlock. */
 void rcv_chosen_take_back(struct rcv_object *r, struct rcv_call *call);
 
 /* Sends back to the queue each call that is NEXT and no longer ready. False if there was one.

@@ -22,13 +22,13 @@ struct rcv_object {
             bool advanced : 1;  /* there may be thresholds that are reached */
             bool choosing : 1;  /* the present holder has begun a run, see chosen.h */
             bool overtaken : 1; /* it has run an action ahead of a call that is NEXT */
-            bool owes_look : 1; /* automatic signalling goes on when the readers have left */
+            bool owes_look : 1; /* automatic signalling goes on at the next unlock */
             bool hurried : 1;   /* it has served a call that should not wait long for its unlock */
         };
     };
     struct rcv_waitq waitq;
     _Atomic uint64_t sequence; /* written with the lock and the guard */
-    struct rcv_link *to_wake;  /* by the present holder: the calls that are NEXT, then the SERVED */
+    struct rcv_link *to_wake;  /* at the next unlock: the calls that are NEXT, then the SERVED */
     struct rcv_annex *_Atomic annex; /* set once, under the guard */
 };
 

@@ -3,8 +3,8 @@
 
 #include "rcv/lock/acquire.h"
 #include "rcv/lock/shares.h"
-#include "rcv/wait/block.h"
 #include "rcv/wait/enter.h"
+#include "rcv/wait/sleeper.h"
 #include "rcv/wait/unlock.h"
 
 static inline int begin_read(struct rcv_object *r)
@@ -51,11 +51,8 @@ static int acquire(struct rcv_object *r, const rcv_opts_t *opts)
     if (outcome.err)
         return outcome.err;
     if (outcome.holds) {
-        struct rcv_batch b;
         rcv_object_guard(r);
-        rcv_batch_begin(&b, r, false);
-        b.pressed = true;
-        rcv_unlock_batch(&b);
+        rcv_unlock_to_wait(r, false);
     }
     const bool timed = rcv_opts_limited(opts);
     if (rcv_acquire_compete_to_read(&r->lock, timed))
@@ -80,11 +77,7 @@ static void release(struct rcv_object *r, bool timed, bool to_wait)
     rcv_shares_promote(&r->lock);
     if (timed)
         rcv_lock_mark_timed(&r->lock);
-    struct rcv_batch b;
-    rcv_batch_begin(&b, r, r->owes_look);
-    r->owes_look = false;
-    b.pressed = to_wait;
-    rcv_unlock_batch(&b);
+    (to_wait ? rcv_unlock_to_wait : rcv_unlock_guarded)(r, false);
 }
 
 int rcv_read_trylock(rcv_t *r) RCV_NO_ANALYSIS
@@ -158,7 +151,7 @@ int rcv_read_unlock(rcv_t *r) RCV_NO_ANALYSIS
 
 /* Enters and returns with a share. The predicate may be false again if it had to get its own. */
 static int sleep_once(struct rcv_object *r, rcv_pred_fn pred, void *arg, const rcv_opts_t *opts,
-                      struct rcv_wait *wait)
+                      struct rcv_sleeper *sleeper)
 {
     struct rcv_waiter waiter = {.thread = rcv_self()->id, .contested = true};
     struct rcv_call call = {
@@ -172,7 +165,7 @@ static int sleep_once(struct rcv_object *r, rcv_pred_fn pred, void *arg, const r
     rcv_object_enlist(r, &call);
     release(r, rcv_opts_limited(opts), true);
 
-    const int err = rcv_block_until_chosen(r, &call, opts, wait);
+    const int err = rcv_sleep_until_chosen(sleeper, &call, opts);
     if (!err) {
         rcv_count(RCV_WAKEUPS, 1);
         rcv_detector_locked(&r->lock, false);
@@ -185,11 +178,11 @@ static int sleep_once(struct rcv_object *r, rcv_pred_fn pred, void *arg, const r
 
 static int await(struct rcv_object *r, rcv_pred_fn pred, void *arg, const rcv_opts_t *opts)
 {
-    struct rcv_wait wait = {0};
+    struct rcv_sleeper sleeper = {.r = r};
     if (!pred && !opts->threshold)
-        return sleep_once(r, NULL, NULL, opts, &wait);
+        return sleep_once(r, NULL, NULL, opts, &sleeper);
     for (int err = 0; !rcv_object_allows(r, opts->threshold, pred, arg);
-         err = sleep_once(r, pred, arg, opts, &wait))
+         err = sleep_once(r, pred, arg, opts, &sleeper))
         if (err)
             return err;
     return 0;

@@ -25,6 +25,10 @@ static bool confirm_chosen(struct rcv_batch *b)
 
 void rcv_unlock_settle(struct rcv_batch *b)
 {
+    if (b->r->owes_look) {
+        b->r->owes_look = false;
+        rcv_batch_start_over(b);
+    }
     do
         rcv_batch_serve(b);
     while (admit_from_line(b) || !confirm_chosen(b));
@@ -137,6 +141,14 @@ void rcv_unlock_guarded(struct rcv_object *r, bool changed)
 {
     struct rcv_batch b;
     rcv_batch_begin(&b, r, changed);
+    rcv_unlock_batch(&b);
+}
+
+void rcv_unlock_to_wait(struct rcv_object *r, bool changed)
+{
+    struct rcv_batch b;
+    rcv_batch_begin(&b, r, changed);
+    b.pressed = true;
     rcv_unlock_batch(&b);
 }
 

@@ -9,6 +9,9 @@
 void rcv_unlock_batch(struct rcv_batch *b);
 void rcv_unlock_guarded(struct rcv_object *r, bool changed);
 
+/* The same for a caller that goes on to wait, and so is `pressed`. */
+void rcv_unlock_to_wait(struct rcv_object *r, bool changed);
+
 /* These need the lock alone. */
 void rcv_unlock_slowly(struct rcv_object *r);
 

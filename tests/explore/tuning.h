@@ -13,6 +13,7 @@ extern struct explore_tuning explore_tuning;
 #define RCV_DEFEAT_LIMIT explore_tuning.defeat_limit
 #define RCV_INDEX_START 2
 #define RCV_POST_CREDITS 2
+#define RCV_LONG_CHAIN 2
 #define RCV_DIRECT_WAKES 1
 #define RCV_PROCESS_WIDE __attribute__((section("explore_shared"), aligned(8)))
 #define RCV_QUEUE_START_BYTES 10 /* two ints */

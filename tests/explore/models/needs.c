@@ -48,15 +48,14 @@ static void need_a_post(void *sender) RCV_NO_ANALYSIS
     done++;
 }
 
-static GHOST bool noted;
+static SHARED pthread_mutex_t stall; /* a wait that the library does not see */
 
 static void forward_and_stall(void *unused)
 {
     (void)unused;
     post_letter((struct letter){0});
-    noted = true;
-    suspend(1, true);
-    preemption_point();
+    MUST(pthread_mutex_lock(&stall));
+    MUST(pthread_mutex_unlock(&stall));
 }
 
 static void make_a_note(void *unused)
@@ -67,13 +66,13 @@ static void make_a_note(void *unused)
 MODEL(need_beside_a_thread_with_a_note, BOTH_MODES, SMALL)
 {
     open_office(flags);
+    MUST(pthread_mutex_lock(&stall));
     spawn(make_a_note, NULL);
     settle();
-    REQUIRE("bad model", noted);
     spawn(need_a_post, NULL);
     settle();
     REQUIRE("absent thread", done == 1);
-    suspend(1, false);
+    MUST(pthread_mutex_unlock(&stall));
     close_office(0);
 }
 
@@ -88,13 +87,14 @@ static void hold_briefly(void) RCV_NO_ANALYSIS
 MODEL(need_behind_a_timed_holder, ONCE, MEDIUM)
 {
     open_office(flags);
+    MUST(pthread_mutex_lock(&stall));
     spawn(make_a_note, NULL);
     settle();
     spawn(need_a_post, NULL);
     hold_briefly();
     settle();
     REQUIRE("absent thread", done == 1);
-    suspend(1, false);
+    MUST(pthread_mutex_unlock(&stall));
     close_office(0);
 }
 
@@ -175,6 +175,29 @@ static void await_future(void *future)
     const int err = rcv_future_wait(future, pick(2) ? &(rcv_opts_t){.deadline = &any_time} : NULL);
     REQUIRE("wrong result", !err || err == ENOENT || (err == ETIMEDOUT && deadline_has_passed()));
     rcv_future_release(future);
+}
+
+static void expect_withdrawal(void *future)
+{
+    REQUIRE("wrong result", rcv_future_wait(future, NULL) == ENOENT);
+    done++;
+}
+
+MODEL(need_of_a_future_ends_with_its_withdrawal, ONCE, SMALL)
+{
+    open_office(flags);
+    MUST(rcv_lock(first));
+    rcv_future_t *earlier = post_with_future((struct letter){0});
+    rcv_future_t *later = post_with_future((struct letter){0});
+    spawn(await_future, earlier);
+    spawn(expect_withdrawal, later);
+    MUST(rcv_future_withdraw(later));
+    tally.dropped++;
+    settle();
+    REQUIRE("gone but counted", done == 1);
+    MUST(rcv_unlock(first));
+    close_office(0);
+    rcv_future_release(later);
 }
 
 /* A thread that waits for a future is no waiter of the object's. */

@@ -180,19 +180,28 @@ MODEL(note_buries_no_waiter, EVERY_FLAG, MEDIUM)
     static const rcv_action_fn fan = fan_out_twice;
     open_gate(flags);
     spawn(start_fan, (void *)&fan);
-    supply(NULL);
-    supply(NULL);
+    if (pick(2)) {
+        supply(NULL);
+        supply(NULL);
+    } else {
+        MUST(rcv_lock(&gate));
+        tickets = 2;
+        rcv_broadcast(&gate);
+        MUST(rcv_unlock(&gate));
+    }
     close_gate();
 }
 
-static void nothing(void *unused)
+static void sleep_briefly(void *unused)
 {
-    (void)unused;
+    const rcv_opts_t opts = {.deadline = &any_time, .threshold = 1};
+    REQUIRE("wrong result",
+            rcv_submit_opts(&workers[2], NULL, NULL, take_ticket, unused, &opts) == ETIMEDOUT);
 }
 
 static void take_after_a_post(void *unused)
 {
-    post(1, nothing);
+    post(1, sleep_briefly);
     take(unused);
 }
 
@@ -201,7 +210,7 @@ static void start_taking(void *unused)
     MUST(rcv_submit(&workers[0], NULL, NULL, take_after_a_post, unused));
 }
 
-/* A waiter may be chosen just as it goes to follow a note, ahead of another or behind it. */
+/* A waiter may be chosen just as it follows a note that sleeps, ahead of another or behind it. */
 MODEL(note_loses_no_signal, BOTH_MANUAL, LARGE)
 {
     open_gate(flags);
@@ -217,6 +226,54 @@ MODEL(note_loses_no_signal, BOTH_MANUAL, LARGE)
         rcv_broadcast(&gate);
     preemption_point();
     MUST(rcv_unlock(&gate));
+    lock_gate(NULL);
+    close_gate();
+}
+
+static GHOST unsigned latest;
+static SHARED pthread_mutex_t unseen; /* by the library */
+
+static void pass_at(uint64_t threshold)
+{
+    MUST(rcv_lock(&gate));
+    MUST(rcv_wait_opts(&gate, NULL, NULL, &(rcv_opts_t){.threshold = threshold}));
+    REQUIRE("oldest first", ++latest == threshold);
+    MUST(rcv_unlock(&gate));
+}
+
+static void stall(void *unused)
+{
+    (void)unused;
+    MUST(pthread_mutex_lock(&unseen));
+    MUST(pthread_mutex_unlock(&unseen));
+}
+
+static void post_and_pass(void *unused)
+{
+    (void)unused;
+    post(1, stall);
+    pass_at(1);
+}
+
+static void pass_second(void *unused)
+{
+    (void)unused;
+    pass_at(2);
+}
+
+/* A step that does not sleep costs the waiter nothing of its place. */
+MODEL(note_keeps_a_waiters_place, BOTH_MODES, SMALL)
+{
+    static const rcv_action_fn first = post_and_pass;
+    open_gate(flags);
+    MUST(pthread_mutex_lock(&unseen));
+    spawn(start_fan, (void *)&first);
+    settle();
+    spawn(pass_second, NULL);
+    settle();
+    REQUIRE("wrong result", rcv_advance(&gate, 2) == 2);
+    settle();
+    MUST(pthread_mutex_unlock(&unseen));
     close_gate();
 }
 
