@@ -23,8 +23,9 @@ set(RCV_RCV_SOURCES
     rcv/wait/read.c rcv/wait/readers.c rcv/wait/signal.c rcv/wait/sleeper.c rcv/wait/unlock.c
     rcv/wait/wait.c
     rcv/post/attach.c rcv/post/backlog.c rcv/post/discard.c rcv/post/follow.c rcv/post/future.c
-    rcv/post/mailbox.c rcv/post/meet.c rcv/post/needs.c rcv/post/notes.c rcv/post/post.c
-    rcv/post/record.c rcv/post/run.c rcv/post/serve.c rcv/post/sleep.c rcv/post/turn.c
+    rcv/post/join.c rcv/post/mailbox.c rcv/post/meet.c rcv/post/needs.c rcv/post/notes.c
+    rcv/post/post.c rcv/post/record.c rcv/post/run.c rcv/post/serve.c rcv/post/sleep.c
+    rcv/post/turn.c
     rcv/queue/descriptor.c rcv/queue/locked.c rcv/queue/queue.c rcv/queue/ring.c rcv/queue/select.c)
 set(RCV_INCLUDE_DIRS core/include dce/include rcv/include)
 foreach(paths RCV_SEAM_SOURCES RCV_CORE_SOURCES RCV_DCE_SOURCES RCV_RCV_SOURCES RCV_INCLUDE_DIRS)

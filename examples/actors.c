@@ -52,7 +52,7 @@ int main(void)
     for (int i = 0; i < CLERKS; i++)
         MUST(pthread_create(&clerks[i], NULL, clerk, NULL));
 
-    /* Some caller always stays with a backlog, so every post has run once every clerk has returned. */
+    /* Some caller stays with each backlog, so every post has run once every clerk has returned. */
     for (int i = 0; i < CLERKS; i++)
         MUST(pthread_join(clerks[i], NULL));
 

@@ -87,7 +87,16 @@ static struct rcv_link **next_list(void)
     return &rcv_notes.later;
 }
 
-static void step(const rcv_opts_t *opts, struct rcv_wait *wait);
+/* A step that has to sleep first lets the wait that it has left give way. So at most one is left
+ * behind at a time, which is now `next`. False if there was none. */
+static bool give_way(struct rcv_wait *next)
+{
+    struct rcv_wait *left = rcv_notes.left;
+    rcv_notes.left = next;
+    if (left)
+        left->give_way(left);
+    return left != NULL;
+}
 
 bool rcv_follow_note(bool pressed, const rcv_opts_t *opts)
 {
@@ -95,10 +104,8 @@ bool rcv_follow_note(bool pressed, const rcv_opts_t *opts)
     struct rcv_note *note = rcv_note_at(*list);
     if (!note)
         return false;
-    if (list == &rcv_notes.overruns && rcv_notes.left) {
-        step(opts, &(struct rcv_wait){0}); /* being held back is a sleep without steps */
+    if (list == &rcv_notes.overruns && give_way(NULL))
         return true;
-    }
     struct rcv_backlog *box = note->backlog;
     /* A thread that is pressed may be waiting for these posts, so it does not leave them. */
     const bool timed = note->timed || (!pressed && rcv_opts_limited(opts));
@@ -113,15 +120,9 @@ bool rcv_follow_note(bool pressed, const rcv_opts_t *opts)
     return true;
 }
 
-/* A step that has to sleep comes back here from that sleep, and first lets the wait that it has
- * left give way. So at most one wait is left behind at a time. */
 static void step(const rcv_opts_t *opts, struct rcv_wait *wait)
 {
-    struct rcv_wait *outer = rcv_notes.left;
-    rcv_notes.left = wait->give_way ? wait : NULL;
-    if (outer)
-        outer->give_way(outer);
-    else
+    if (!give_way(wait->give_way ? wait : NULL))
         rcv_follow_note(true, opts);
     rcv_notes.left = NULL;
     rcv_notes_set_hooks();

@@ -57,6 +57,11 @@ static inline struct rcv_record *rcv_record_of_future(rcv_future_t *future)
     return (struct rcv_record *)future;
 }
 
+static inline bool rcv_record_is_conditional(const struct rcv_record *record)
+{
+    return record->posted.call.node.pred || record->posted.call.threshold;
+}
+
 /* The caller adds the callbacks. NULL if there is no memory. */
 struct rcv_record *rcv_record_create(struct rcv_object *r, const void *data, size_t size,
                                      const rcv_opts_t *opts);

@@ -8,7 +8,7 @@ struct rcv_annex *rcv_object_make_annex(struct rcv_object *r)
 {
     struct rcv_annex *annex = rcv_object_annex(r);
     if (!annex && (annex = rcv_alloc(sizeof *annex, alignof(struct rcv_annex)))) {
-        *annex = (struct rcv_annex){0};
+        *annex = (struct rcv_annex){.backlog = NULL};
         rcv_detector_releasing(&r->annex);
         atomic_store_explicit(&r->annex, annex, memory_order_release);
     }

@@ -67,7 +67,7 @@ extern const struct timespec any_time;
 bool deadline_has_passed(void);
 bool thread_is_late(unsigned thread); /* the same for another thread */
 
-/* Whether any of a thread's timed sleeps may have run out, those of the library's own making too. */
+/* Whether any of a thread's timed sleeps may have run out, the library's own among them. */
 bool thread_has_timed_out(unsigned thread);
 
 /* Unlocks a robust mutex as its owner's death would: the next to lock it gets EOWNERDEAD. */

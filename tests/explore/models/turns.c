@@ -115,8 +115,8 @@ MODEL(turn_goes_back_to_its_chain, BOTH_MODES, SMALL)
 static void send_a_stream(void *unused)
 {
     (void)unused;
-    for (uint8_t number = 1; number <= 2 * RCV_POST_CREDITS + 2; number++)
-        post_letter((struct letter){.sender = 1, .number = number});
+    for (int number = 1; number <= 2 * RCV_POST_CREDITS + 2; number++)
+        post_letter((struct letter){.sender = 1, .number = (uint8_t)number});
 }
 
 /* The holder is relieved whether the poster is held back or not. */
