@@ -78,3 +78,8 @@ foreach(form rcv static)
   rcv_add_tool_test(dlopen_plugin_${form}
                     rcv-tools-dlopen $<TARGET_FILE:rcv-tools-plugin-${form}> plugin_post)
 endforeach()
+
+add_executable(rcv-tools-no-posts no_posts.c)
+target_link_libraries(rcv-tools-no-posts PRIVATE rcv::static)
+rcv_add_tool_test(no_posts sh ${here}/no_posts.sh $<TARGET_FILE:rcv-tools-no-posts>
+                  $<TARGET_FILE:rcv-tools-malloc-static>)
