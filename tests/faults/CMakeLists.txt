@@ -15,7 +15,8 @@ endfunction()
 
 rcv_add_faults(rcv-faults
     SOURCES cancel.c crowd.c detached.c flood.c fork.c lifetime.c mutexes.c nested.c overflow.c
-            probe.c progress.c races.c slow_waiter.c storm.c stress.c stress_locks.c stress_queues.c
+            probe.c progress.c races.c slow_waiter.c storm.c stress.c stress_actors.c stress_locks.c
+            stress_queues.c
     WRAP rcv_park rcv_semaphore_post rcv_semaphore_wait rcv_sys_wait rcv_sys_wake)
 if(RCV_SANITIZE OR CMAKE_CROSSCOMPILING)
   set_source_files_properties(crowd.c fork.c PROPERTIES COMPILE_DEFINITIONS RCV_COSTLY_THREADS)
