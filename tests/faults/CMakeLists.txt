@@ -15,8 +15,8 @@ endfunction()
 
 rcv_add_faults(rcv-faults
     SOURCES cancel.c crowd.c detached.c flood.c fork.c lifetime.c mutexes.c nested.c overflow.c
-            probe.c progress.c races.c slow_waiter.c storm.c stress.c stress_actors.c stress_locks.c
-            stress_queues.c
+            probe.c progress.c races.c slow_in_line.c slow_waiter.c storm.c stress.c
+            stress_actors.c stress_locks.c stress_queues.c
     WRAP rcv_park rcv_semaphore_post rcv_semaphore_wait rcv_sys_wait rcv_sys_wake)
 if(RCV_SANITIZE OR CMAKE_CROSSCOMPILING)
   set_source_files_properties(crowd.c fork.c PROPERTIES COMPILE_DEFINITIONS RCV_COSTLY_THREADS)
@@ -27,7 +27,8 @@ rcv_add_faults(rcv-faults-clock
     WRAP clock_gettime syscall sem_clockwait pthread_cond_init pthread_cond_timedwait)
 
 rcv_add_faults(rcv-faults-scheduler
-    SOURCES borrower.c helpers.c relay.c seam.c spin_policy.c
+    SOURCES held_back.c helpers.c nesting.c own_posts.c relay.c rescues.c seam.c server.c
+            spin_policy.c stage.c take_over.c
     WRAP rcv_semaphore_wait rcv_sys_is_time_shared rcv_sys_time rcv_sys_wait rcv_sys_yield)
 target_compile_definitions(rcv-faults-scheduler PRIVATE $<$<BOOL:${RCV_USE_FUTEX}>:RCV_PARKS_ON_FUTEX>)
 

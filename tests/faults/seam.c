@@ -44,6 +44,7 @@ static struct seam *begin_sleep(const struct rcv_sleep *sleep)
     if (!own->fakes_sleeps)
         seam = NULL;
     own->timer_sleeps += sleep->deadline != NULL;
+    own->endless_sleeps += sleep->deadline == NULL;
     own->sleeps++;
     if (own->before_sleep && sleep->cancellable) {
         own->before_sleep();
@@ -52,10 +53,20 @@ static struct seam *begin_sleep(const struct rcv_sleep *sleep)
     return own;
 }
 
+static bool skip(struct seam *own, const struct timespec *deadline)
+{
+    if (!own || !own->skips_sleeps || !deadline)
+        return false;
+    const long long end = deadline->tv_sec * (long long)RCV_NS_PER_SECOND + deadline->tv_nsec;
+    if (end > *own->clock)
+        own->skipped += end - atomic_exchange(own->clock, end);
+    return true;
+}
+
 bool __wrap_rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep)
 {
     struct seam *own = begin_sleep(sleep);
-    const bool timed_out = __real_rcv_sys_wait(word, expected, sleep);
+    const bool timed_out = skip(own, sleep->deadline) || __real_rcv_sys_wait(word, expected, sleep);
     seam = own;
     return timed_out;
 }

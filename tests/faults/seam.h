@@ -11,8 +11,11 @@ struct seam {
     long long tick, stall; /* what each reading, and each yield, adds to it */
     bool real_time;
     bool fakes_sleeps;          /* a sleep reads the false clock too */
+    bool skips_sleeps;          /* one with a deadline moves the false clock there, and times out */
     void (*before_sleep)(void); /* of a dce_wait */
     atomic_long readings, yields, sleeps, timer_sleeps;
+    atomic_long endless_sleeps; /* those without a deadline */
+    long long skipped;          /* nanoseconds */
 };
 
 /* The calling thread's, or NULL for the system as it is. Threads may share one. */
