@@ -167,7 +167,7 @@ static void transfer(void *unused)
 }
 
 /* Leaves the state half changed until the forking thread is in line, and then keeps the lock, the
- * inbox and the token busy, so that later forks copy them at any point. */
+ * backlog and the token busy, so that later forks copy them at any point. */
 static void *hold_and_churn(void *unused)
 {
     CHECK_EQ(rcv_lock(&app->r), 0);

@@ -6,61 +6,60 @@
 /* Enough distinct conditions to build the index and to outgrow it. */
 enum { CONDITIONS = RCV_INDEX_START / 2 + RCV_WALK_LIMIT + 1, ERRNO_MARK = 4242 };
 
-struct errand {
+struct job {
     int ready, runs, discards;
     int err;
     rcv_future_t *future;
 };
 
-static void run_errand(void *pointer)
+static void run_job(void *pointer)
 {
-    (*(struct errand **)pointer)->runs++;
+    (*(struct job **)pointer)->runs++;
 }
 
-static void discard_errand(void *pointer)
+static void discard_job(void *pointer)
 {
-    (*(struct errand **)pointer)->discards++;
+    (*(struct job **)pointer)->discards++;
 }
 
-/* Errands differ by their number: with or without a key, a threshold and a handle. */
-static void post_errand(rcv_t *r, struct errand *errand, unsigned number)
+/* Jobs differ by their number: with or without a key, a threshold and a handle. */
+static void post_job(rcv_t *r, struct job *job, unsigned number)
 {
     const rcv_opts_t opts = {.key = number % 3 ? 0 : number,
                              .threshold = number % 11 == 1,
-                             .future = number % 2 ? &errand->future : NULL,
-                             .discard = discard_errand};
+                             .future = number % 2 ? &job->future : NULL,
+                             .discard = discard_job};
     const long denials = allocator.denials;
-    void *pointer = errand;
-    errand->err =
-        rcv_post_opts(r, is_positive, &errand->ready, run_errand, &pointer, sizeof pointer, &opts);
-    CHECK(errand->err == 0 || (errand->err == ENOMEM && allocator.denials > denials));
-    CHECK_EQ(errand->future != NULL, opts.future && !errand->err);
+    void *pointer = job;
+    job->err = rcv_post_opts(r, is_positive, &job->ready, run_job, &pointer, sizeof pointer, &opts);
+    CHECK(job->err == 0 || (job->err == ENOMEM && allocator.denials > denials));
+    CHECK_EQ(job->future != NULL, opts.future && !job->err);
 }
 
 static void post_and_serve(unsigned flags)
 {
     rcv_t r;
-    struct errand errands[CONDITIONS] = {0};
+    struct job jobs[CONDITIONS] = {0};
     errno = ERRNO_MARK;
     CHECK_EQ(rcv_init(&r, flags), 0);
     for (unsigned i = 0; i < CONDITIONS; i++)
-        post_errand(&r, &errands[i], i);
+        post_job(&r, &jobs[i], i);
 
     CHECK_EQ(rcv_lock(&r), 0);
     rcv_advance(&r, 1);
     for (unsigned i = 0; i < CONDITIONS; i++)
-        errands[i].ready = i % 5 != 0;
+        jobs[i].ready = i % 5 != 0;
     rcv_broadcast(&r);
     CHECK_EQ(rcv_unlock(&r), 0);
     rcv_discard_posts(&r);
     CHECK_EQ(rcv_destroy(&r), 0);
 
-    for (const struct errand *errand = errands; errand < errands + CONDITIONS; errand++) {
-        CHECK_EQ(errand->runs, !errand->err && errand->ready);
-        CHECK_EQ(errand->discards, !errand->err && !errand->ready);
-        if (errand->future)
-            CHECK_EQ(rcv_future_poll(errand->future), errand->ready ? 0 : ENOENT);
-        rcv_future_release(errand->future);
+    for (const struct job *job = jobs; job < jobs + CONDITIONS; job++) {
+        CHECK_EQ(job->runs, !job->err && job->ready);
+        CHECK_EQ(job->discards, !job->err && !job->ready);
+        if (job->future)
+            CHECK_EQ(rcv_future_poll(job->future), job->ready ? 0 : ENOENT);
+        rcv_future_release(job->future);
     }
     CHECK_EQ(errno, ERRNO_MARK);
 }

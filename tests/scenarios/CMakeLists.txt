@@ -6,7 +6,7 @@ target_compile_definitions(rcv_fixtures PUBLIC SANITIZED=$<BOOL:${sanitized}>)
 
 # The public contract, against the shared library.
 rcv_add_scenarios(rcv_scenarios
-    actors.c chains.c mailbox.c owners.c serve.c
+    actors.c backlogs.c chains.c serve.c withdrawals.c
     batches.c bounds.c callbacks.c combining.c cond.c counters.c deadlines.c deferred.c descriptor.c
     dumps.c errno.c futures.c hand_on.c keys.c lifetime.c lock.c memory.c misuse.c mixes.c modes.c
     options.c posts.c queue.c queue_kinds.c queue_model.c queue_ring.c queue_waits.c readers.c

@@ -188,8 +188,8 @@ SCENARIO(actors, a_post_to_a_held_object_is_left_to_its_holder, BOTH_MODES)
     close_pair(&pair);
 }
 
-/* The other thread stays in its action, so the lock of `to` is vacant with one post pending. */
-static pthread_t leave_vacant(struct pair *pair, unsigned flags)
+/* The other thread stays in its action, so `to` has a free lock and one noted post. */
+static pthread_t leave_noted(struct pair *pair, unsigned flags)
 {
     open_pair(pair, flags);
     const pthread_t thread = spawn(submit_forward, pair);
@@ -199,7 +199,7 @@ static pthread_t leave_vacant(struct pair *pair, unsigned flags)
 }
 
 /* That thread then comes back for an object that is gone. */
-static void destroy_under_an_errand(struct pair *pair, pthread_t thread, int runs)
+static void destroy_under_a_note(struct pair *pair, pthread_t thread, int runs)
 {
     CHECK_EQ(rcv_destroy(&pair->to), 0);
     memset(&pair->to, 0xff, sizeof pair->to);
@@ -214,22 +214,21 @@ static void destroy_under_an_errand(struct pair *pair, pthread_t thread, int run
 SCENARIO(actors, another_thread_may_run_a_forwarded_post_and_destroy, BOTH_MODES)
 {
     struct pair pair;
-    const pthread_t thread = leave_vacant(&pair, flags);
+    const pthread_t thread = leave_noted(&pair, flags);
     CHECK_EQ(rcv_lock(&pair.to), 0);
     CHECK_EQ(rcv_unlock(&pair.to), 0);
-    destroy_under_an_errand(&pair, thread, 1);
+    destroy_under_a_note(&pair, thread, 1);
 }
 
 SCENARIO(actors, another_thread_may_discard_a_forwarded_post_and_destroy, BOTH_MODES)
 {
     struct pair pair;
-    const pthread_t thread = leave_vacant(&pair, flags);
+    const pthread_t thread = leave_noted(&pair, flags);
     CHECK_EQ(rcv_discard_posts(&pair.to), 1);
-    destroy_under_an_errand(&pair, thread, 0);
+    destroy_under_a_note(&pair, thread, 0);
 }
 
-/* The same, with a post of the caller's own behind that one. It borrows the lock to put it there.
- */
+/* The same, with a post of the caller's own behind that one. A timed call leaves both. */
 struct behind {
     struct pair *pair;
     rcv_action_fn action;
@@ -242,18 +241,18 @@ static void post_behind(void *arg)
     CHECK_EQ(post_call(&own->pair->to, NULL, NULL, own->action, own->pair, own->opts), 0);
 }
 
-static pthread_t leave_vacant_with(struct behind own, unsigned flags)
+static pthread_t leave_noted_with(struct behind own, unsigned flags)
 {
-    const pthread_t thread = leave_vacant(own.pair, flags);
+    const pthread_t thread = leave_noted(own.pair, flags);
     CHECK_EQ(rcv_submit_opts(&own.pair->to, NULL, NULL, post_behind, &own, &patient), 0);
     return thread;
 }
 
-SCENARIO(actors, a_post_does_not_wait_for_the_owner_of_a_vacant_lock, BOTH_MODES)
+SCENARIO(actors, a_post_does_not_wait_for_the_thread_that_noted_the_backlog, BOTH_MODES)
 {
     struct pair pair;
     rcv_future_t *future = NULL;
-    const pthread_t thread = leave_vacant(&pair, flags);
+    const pthread_t thread = leave_noted(&pair, flags);
     CHECK_EQ(post_call(&pair.to, NULL, NULL, nothing, NULL, &(rcv_opts_t){.future = &future}), 0);
     CHECK_EQ(rcv_future_wait(future, NULL), 0);
     rcv_future_release(future);
@@ -263,11 +262,11 @@ SCENARIO(actors, a_post_does_not_wait_for_the_owner_of_a_vacant_lock, BOTH_MODES
     close_pair(&pair);
 }
 
-SCENARIO(actors, a_post_may_be_withdrawn_while_the_lock_is_vacant, BOTH_MODES)
+SCENARIO(actors, a_post_may_be_withdrawn_from_a_noted_backlog, BOTH_MODES)
 {
     struct pair pair;
     rcv_future_t *future = NULL;
-    const pthread_t thread = leave_vacant_with(
+    const pthread_t thread = leave_noted_with(
         (struct behind){&pair, forbidden, &(rcv_opts_t){.future = &future}}, flags);
     CHECK_EQ(rcv_future_withdraw(future), 0);
     CHECK_EQ(rcv_future_poll(future), ENOENT);
@@ -281,7 +280,7 @@ SCENARIO(actors, a_post_may_be_withdrawn_while_the_lock_is_vacant, BOTH_MODES)
 SCENARIO(actors, a_timed_call_does_not_run_the_backlog_ahead_of_its_own_post, BOTH_MODES)
 {
     struct pair pair;
-    const pthread_t thread = leave_vacant_with((struct behind){&pair, count_run, NULL}, flags);
+    const pthread_t thread = leave_noted_with((struct behind){&pair, count_run, NULL}, flags);
     CHECK_EQ(rcv_submit_opts(&pair.to, NULL, NULL, forbidden, NULL, &overdue), ETIMEDOUT);
     pair.may_return = true;
     join(thread);

@@ -55,7 +55,7 @@ static void beside_a_chain(size_t count, unsigned flags, void (*call)(rcv_t *r))
         CHECK_EQ(rcv_destroy(&chain.objects[i]), 0);
 }
 
-static void borrow_in_every_way(rcv_t *r)
+static void make_timed_calls(rcv_t *r)
 {
     rcv_cancel_t token = RCV_CANCEL_INIT;
     int runs = 0;
@@ -81,30 +81,30 @@ static void borrow_in_every_way(rcv_t *r)
 
 SCENARIO(chain, on_one_object_never_passes_to_a_timed_or_try_call, BOTH_MODES)
 {
-    beside_a_chain(1, flags, borrow_in_every_way);
+    beside_a_chain(1, flags, make_timed_calls);
 }
 
 SCENARIO(chain, between_two_objects_never_passes_to_a_timed_or_try_call, BOTH_MODES)
 {
-    beside_a_chain(2, flags, borrow_in_every_way);
+    beside_a_chain(2, flags, make_timed_calls);
 }
 
-static void *borrow(void *r)
+static void *run_timed_calls(void *r)
 {
-    borrow_in_every_way(r);
+    make_timed_calls(r);
     return NULL;
 }
 
-/* Some of these share whatever the mailbox keeps by a hash of a thread's id. */
-static void borrow_on_a_new_thread(rcv_t *r)
+/* Some of these share whatever a backlog keeps by a hash of a thread's id. */
+static void call_on_a_new_thread(rcv_t *r)
 {
-    join(spawn(borrow, r));
+    join(spawn(run_timed_calls, r));
 }
 
-SCENARIO(chain, round_a_ring_never_passes_to_a_new_thread_that_borrows, BOTH_MODES)
+SCENARIO(chain, round_a_ring_never_passes_to_a_timed_call_of_a_new_thread, BOTH_MODES)
 {
-    beside_a_chain(2, flags, borrow_on_a_new_thread);
-    beside_a_chain(3, flags, borrow_on_a_new_thread);
+    beside_a_chain(2, flags, call_on_a_new_thread);
+    beside_a_chain(3, flags, call_on_a_new_thread);
 }
 
 static void lock_and_submit(rcv_t *r)

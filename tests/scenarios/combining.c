@@ -209,7 +209,7 @@ static void half_a_lap(void *marathon)
     ((struct marathon *)marathon)->laps++;
 }
 
-/* The inbox is empty after every second post: the waiting one refills it. */
+/* The backlog is empty after every second post: the waiting one refills it. */
 static void run_a_split_lap(void *arg)
 {
     struct marathon *marathon = arg;

@@ -37,32 +37,32 @@ SCENARIO(posts, get_an_aligned_copy_of_their_data, BOTH_MODES)
     CHECK_EQ(rcv_destroy(&r), 0);
 }
 
-struct errand {
+struct job {
     rcv_t r;
     pthread_t ran_on;
 };
 
-static void *post_errand(void *arg)
+static void *post_job(void *arg)
 {
-    struct errand *errand = arg;
-    CHECK_EQ(post_call(&errand->r, NULL, NULL, note_thread, &errand->ran_on, NULL), 0);
+    struct job *job = arg;
+    CHECK_EQ(post_call(&job->r, NULL, NULL, note_thread, &job->ran_on, NULL), 0);
     return NULL;
 }
 
 SCENARIO(posts, do_not_wait_and_run_on_the_holder, EVERY_FLAG)
 {
-    struct errand errand;
-    CHECK_EQ(rcv_init(&errand.r, flags), 0);
-    CHECK_EQ(rcv_lock(&errand.r), 0);
-    join(spawn(post_errand, &errand));
-    CHECK_EQ(rcv_population(&errand.r), 1);
-    CHECK_EQ(rcv_unlock(&errand.r), 0);
-    CHECK(pthread_equal(errand.ran_on, pthread_self()));
+    struct job job;
+    CHECK_EQ(rcv_init(&job.r, flags), 0);
+    CHECK_EQ(rcv_lock(&job.r), 0);
+    join(spawn(post_job, &job));
+    CHECK_EQ(rcv_population(&job.r), 1);
+    CHECK_EQ(rcv_unlock(&job.r), 0);
+    CHECK(pthread_equal(job.ran_on, pthread_self()));
 
-    const pthread_t poster = spawn(post_errand, &errand);
+    const pthread_t poster = spawn(post_job, &job);
     join(poster);
-    CHECK(pthread_equal(errand.ran_on, poster));
-    CHECK_EQ(rcv_destroy(&errand.r), 0);
+    CHECK(pthread_equal(job.ran_on, poster));
+    CHECK_EQ(rcv_destroy(&job.r), 0);
 }
 
 /* One thread's numbered posts. */
@@ -223,4 +223,34 @@ SCENARIO(posts, discarding_spares_the_one_that_has_started, BOTH_MODES)
     CHECK_EQ(rcv_post(&r, NULL, NULL, forbidden, NULL, 0), 0);
     CHECK_EQ(rcv_unlock(&r), 0);
     CHECK_EQ(rcv_destroy(&r), 0);
+}
+
+static struct {
+    rcv_t r;
+    int runs;
+} sizes;
+
+static void check_pattern(void *copy)
+{
+    const unsigned char *bytes = copy;
+    CHECK_EQ((uintptr_t)copy % _Alignof(max_align_t), 0);
+    CHECK_EQ(bytes[0], ++sizes.runs);
+    for (int i = 0; i < sizes.runs; i++)
+        CHECK_EQ(bytes[i], (unsigned char)(sizes.runs + i));
+}
+
+SCENARIO(posts, keep_the_order_and_data_of_every_size, BOTH_MODES)
+{
+    unsigned char bytes[130];
+    sizes.runs = 0;
+    CHECK_EQ(rcv_init(&sizes.r, flags), 0);
+    CHECK_EQ(rcv_lock(&sizes.r), 0);
+    for (size_t size = 1; size <= sizeof bytes; size++) {
+        for (size_t i = 0; i < size; i++)
+            bytes[i] = (unsigned char)(size + i);
+        CHECK_EQ(rcv_post(&sizes.r, NULL, NULL, check_pattern, bytes, size), 0);
+    }
+    CHECK_EQ(rcv_unlock(&sizes.r), 0);
+    CHECK_EQ(sizes.runs, sizeof bytes);
+    CHECK_EQ(rcv_destroy(&sizes.r), 0);
 }

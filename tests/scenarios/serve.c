@@ -29,16 +29,16 @@ static void close_served(void)
     CHECK_EQ(rcv_destroy(&desk.r), 0);
 }
 
-struct note {
+struct letter {
     int *count, number;
     char padding[100];
 };
 
-static void read_note(void *copy)
+static void read_letter(void *copy)
 {
-    const struct note *note = copy;
+    const struct letter *letter = copy;
     CHECK(pthread_equal(pthread_self(), desk.server.thread));
-    CHECK_EQ((*note->count)++, note->number);
+    CHECK_EQ((*letter->count)++, letter->number);
 }
 
 static void expect_all(void *count)
@@ -47,14 +47,14 @@ static void expect_all(void *count)
 }
 
 /* Every seventh is too large for the buffer. */
-static void *post_notes(void *count)
+static void *post_letters(void *count)
 {
-    for (struct note note = {.count = count}; note.number < EACH; note.number++) {
-        const size_t size = note.number % 7 ? offsetof(struct note, padding) : sizeof note;
-        CHECK_EQ(rcv_post(&desk.r, NULL, NULL, read_note, &note, size), 0);
-        if (note.number % 5000 == 0) {
+    for (struct letter letter = {.count = count}; letter.number < EACH; letter.number++) {
+        const size_t size = letter.number % 7 ? offsetof(struct letter, padding) : sizeof letter;
+        CHECK_EQ(rcv_post(&desk.r, NULL, NULL, read_letter, &letter, size), 0);
+        if (letter.number % 5000 == 0) {
             CHECK_EQ(rcv_lock(&desk.r), 0);
-            CHECK_EQ(*note.count, note.number + 1);
+            CHECK_EQ(*letter.count, letter.number + 1);
             CHECK_EQ(rcv_unlock(&desk.r), 0);
         }
     }
@@ -67,7 +67,7 @@ SCENARIO(serve, runs_every_post_in_order_and_before_the_next_call, EVERY_FLAG)
     pthread_t threads[POSTERS];
     open_served(flags);
     for (int i = 0; i < POSTERS; i++)
-        threads[i] = spawn(post_notes, &desk.by_poster[i]);
+        threads[i] = spawn(post_letters, &desk.by_poster[i]);
     for (int i = 0; i < POSTERS; i++)
         join(threads[i]);
     close_served();
@@ -151,7 +151,7 @@ static void outstay(void *deadline)
     AWAIT(has_passed(RCV_CLOCK_MONOTONIC, deadline));
 }
 
-/* The post is only in the mailbox when the server starts, as it comes from an action. */
+/* The post is still in the backlog when the server starts, as it comes from an action. */
 static void post_and_serve(void *span)
 {
     const struct timespec soon = from_now(RCV_CLOCK_MONOTONIC, *(const long long *)span);

@@ -1,4 +1,4 @@
-/* Posts beside servers, borrowers and held locks: each finds a thread to run it, in order, and no
+/* Posts beside servers, timed calls and held locks: each finds a thread to run it, in order, and no
  * thread waits for one that waits for it. */
 #include "scenarios/fixtures/basics.h"
 #include "scenarios/fixtures/server.h"
@@ -71,7 +71,7 @@ static void flood_and_stand_by(void *unused)
     stand_by();
 }
 
-SCENARIO(owners, a_server_floods_its_own_object_while_that_is_locked, BOTH_MODES)
+SCENARIO(backlogs, a_server_floods_its_own_object_while_that_is_locked, BOTH_MODES)
 {
     struct server server;
     open_scene(flags);
@@ -96,7 +96,7 @@ static void flood_back(void *unused)
     scene.go_on = true;
 }
 
-SCENARIO(owners, two_servers_that_flood_each_other_need_no_third_thread, BOTH_MODES)
+SCENARIO(backlogs, two_servers_that_flood_each_other_need_no_third_thread, BOTH_MODES)
 {
     struct server servers[2];
     open_scene(flags);
@@ -121,7 +121,7 @@ static void link_on(void *unused)
         CHECK_EQ(rcv_post(&scene.source, NULL, NULL, link_on, NULL, 0), 0);
 }
 
-SCENARIO(owners, a_server_comes_back_from_an_endless_chain_elsewhere, BOTH_MODES)
+SCENARIO(backlogs, a_server_comes_back_from_an_endless_chain_elsewhere, BOTH_MODES)
 {
     struct server server;
     open_scene(flags);
@@ -163,12 +163,12 @@ static void post_under_a_lock(rcv_action_fn action, rcv_opts_t holders, unsigned
     close_scene();
 }
 
-SCENARIO(owners, a_thread_that_holds_a_lock_does_not_wait_for_a_borrower, BOTH_MODES)
+SCENARIO(backlogs, a_thread_that_holds_a_lock_does_not_wait_to_take_over, BOTH_MODES)
 {
     post_under_a_lock(post_one, patient, flags);
 }
 
-SCENARIO(owners, a_thread_that_holds_a_lock_is_not_held_back_for_its_action, BOTH_MODES)
+SCENARIO(backlogs, a_thread_that_holds_a_lock_is_not_held_back_for_its_action, BOTH_MODES)
 {
     post_under_a_lock(flood, (rcv_opts_t){0}, flags);
     post_under_a_lock(flood, patient, flags);
@@ -180,7 +180,7 @@ static void *post_from_outside(void *unused)
     return NULL;
 }
 
-SCENARIO(owners, a_borrower_that_waits_for_the_poster_runs_the_post, BOTH_MODES)
+SCENARIO(backlogs, a_timed_holder_that_waits_for_the_poster_runs_the_post, BOTH_MODES)
 {
     open_scene(flags);
     CHECK_EQ(rcv_trylock(&scene.target), 0);
@@ -195,29 +195,29 @@ static void post_and_stand_by(void *unused)
     stand_by();
 }
 
-static void *leave_target_vacant(void *unused)
+static void *note_target(void *unused)
 {
     CHECK_EQ(rcv_submit(&scene.source, NULL, NULL, post_and_stand_by, NULL), 0);
     return unused;
 }
 
-static void *borrow_target(void *unused)
+static void *submit_timed(void *unused)
 {
     CHECK_EQ(rcv_submit_opts(&scene.target, NULL, NULL, nothing, NULL, &patient), 0);
     return unused;
 }
 
-/* Enough threads that one shares whatever the mailbox keeps by a hash of the poster's id. */
-SCENARIO(owners, no_borrower_takes_another_threads_posts_for_its_own, BOTH_MODES)
+/* Enough threads that one shares whatever a backlog keeps by a hash of the poster's id. */
+SCENARIO(backlogs, no_timed_call_takes_another_threads_posts_for_its_own, BOTH_MODES)
 {
     open_scene(flags);
-    const pthread_t owner = spawn(leave_target_vacant, NULL);
+    const pthread_t poster = spawn(note_target, NULL);
     AWAIT(scene.arrived);
     for (int i = 0; i < NEW_THREADS; i++)
-        join(spawn(borrow_target, NULL));
+        join(spawn(submit_timed, NULL));
     CHECK_EQ(scene.runs, 0);
     scene.go_on = true;
-    join(owner);
+    join(poster);
     close_scene();
 }
 
@@ -233,7 +233,7 @@ static void *overrun_with_limits(void *token)
     return NULL;
 }
 
-SCENARIO(owners, a_call_that_overruns_is_held_back_until_its_limit, BOTH_MODES)
+SCENARIO(backlogs, a_call_that_overruns_is_held_back_until_its_limit, BOTH_MODES)
 {
     rcv_cancel_t token = RCV_CANCEL_INIT;
     open_scene(flags);
@@ -262,7 +262,7 @@ static void *post_then_submit(void *unused)
     return unused;
 }
 
-/* The mailbox keeps opening and closing. The explorer has the exact race, in mailbox_opens. */
+/* The backlog keeps opening and closing. */
 static void keep_order(void)
 {
     pthread_t threads[POSTERS];
@@ -272,7 +272,7 @@ static void keep_order(void)
         join(threads[i]);
 }
 
-SCENARIO(owners, a_post_precedes_its_threads_submit_under_a_server, BOTH_MODES)
+SCENARIO(backlogs, a_post_precedes_its_threads_submit_under_a_server, BOTH_MODES)
 {
     struct server server;
     open_scene(flags);
@@ -289,7 +289,7 @@ static void *forward_until_stopped(void *unused)
     return unused;
 }
 
-SCENARIO(owners, a_post_precedes_its_threads_submit_beside_forwarded_posts, BOTH_MODES)
+SCENARIO(backlogs, a_post_precedes_its_threads_submit_beside_forwarded_posts, BOTH_MODES)
 {
     open_scene(flags);
     const pthread_t forwarder = spawn(forward_until_stopped, NULL);

@@ -48,20 +48,20 @@ static void withdraw(void *unused)
     CHECK_EQ(rcv_future_withdraw(desk.future), 0);
 }
 
-SCENARIO(mailbox, a_withdrawal_leaves_the_other_posts, BOTH_MODES)
+SCENARIO(withdrawal, leaves_the_other_posts, BOTH_MODES)
 {
     fill(flags, count_run);
     withdraw(NULL);
     unlock_and_expect(3);
 }
 
-SCENARIO(mailbox, a_withdrawal_reaches_a_post_that_the_holder_has_fetched, BOTH_MODES)
+SCENARIO(withdrawal, reaches_a_post_that_the_holder_has_fetched, BOTH_MODES)
 {
     fill(flags, withdraw);
     unlock_and_expect(2);
 }
 
-SCENARIO(mailbox, a_discard_drops_small_posts_too_and_later_ones_run, BOTH_MODES)
+SCENARIO(discard, drops_small_posts_too_and_later_ones_run, BOTH_MODES)
 {
     fill(flags, forbidden);
     CHECK_EQ(rcv_discard_posts(&desk.r), 4);
@@ -76,33 +76,8 @@ static void discard_the_rest(void *unused)
     CHECK_EQ(rcv_discard_posts(&desk.r), 4);
 }
 
-SCENARIO(mailbox, a_discard_reaches_both_buffers, BOTH_MODES)
+SCENARIO(discard, reaches_both_buffers, BOTH_MODES)
 {
     fill(flags, discard_the_rest);
     unlock_and_expect(0);
-}
-
-static void check_pattern(void *copy)
-{
-    const unsigned char *bytes = copy;
-    CHECK_EQ((uintptr_t)copy % _Alignof(max_align_t), 0);
-    CHECK_EQ(bytes[0], ++desk.runs);
-    for (int i = 0; i < desk.runs; i++)
-        CHECK_EQ(bytes[i], (unsigned char)(desk.runs + i));
-}
-
-SCENARIO(mailbox, keeps_the_order_and_data_of_every_size, BOTH_MODES)
-{
-    unsigned char bytes[130];
-    desk.runs = 0;
-    CHECK_EQ(rcv_init(&desk.r, flags), 0);
-    CHECK_EQ(rcv_lock(&desk.r), 0);
-    for (size_t size = 1; size <= sizeof bytes; size++) {
-        for (size_t i = 0; i < size; i++)
-            bytes[i] = (unsigned char)(size + i);
-        CHECK_EQ(rcv_post(&desk.r, NULL, NULL, check_pattern, bytes, size), 0);
-    }
-    CHECK_EQ(rcv_unlock(&desk.r), 0);
-    CHECK_EQ(desk.runs, sizeof bytes);
-    CHECK_EQ(rcv_destroy(&desk.r), 0);
 }
