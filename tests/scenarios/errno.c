@@ -1,5 +1,5 @@
-/* No call changes errno. These fail a system call inside the library. The guests of every room, and
- * every mover, check the same round their waits. */
+/* No call changes errno. These fail a system call inside the library. The guests of every room,
+ * every mover, and each timed lock in lock_limits.c check the same round their waits. */
 #include "scenarios/fixtures/movers.h"
 
 #define KEEPS_ERRNO(call, result)                                                                  \
@@ -22,6 +22,7 @@ SCENARIO(errno_kept, by_timeouts_and_failed_writes, BOTH_MODES)
     rcv_t r;
     rcv_future_t *future = NULL;
     KEEPS_ERRNO(rcv_init(&r, flags), 0);
+    KEEPS_ERRNO(rcv_deadline_in(UINT64_MAX).tv_sec > 0, true);
     KEEPS_ERRNO(rcv_submit_opts(&r, never, NULL, forbidden, NULL, briefly()), ETIMEDOUT);
     KEEPS_ERRNO(post_call(&r, never, NULL, forbidden, NULL, &(rcv_opts_t){.future = &future}), 0);
     KEEPS_ERRNO(rcv_future_wait(future, briefly()), ETIMEDOUT);

@@ -5,6 +5,8 @@ static void try_to_lock_again(rcv_t *r)
 {
     CHECK_EQ(rcv_lock(r), EDEADLK);
     CHECK_EQ(rcv_trylock(r), EDEADLK);
+    CHECK_EQ(rcv_lock_opts(r, &overdue), EDEADLK);
+    CHECK_EQ(rcv_read_lock_opts(r, &patient), EDEADLK);
     CHECK_EQ(rcv_submit(r, NULL, NULL, forbidden, NULL), EDEADLK);
     CHECK_EQ(rcv_submit_opts(r, NULL, NULL, forbidden, NULL, &overdue), EDEADLK);
 }
@@ -102,6 +104,8 @@ SCENARIO(misuse, bad_arguments_to_an_rcv_t, ONCE)
     CHECK_EQ(rcv_destroy(NULL), EINVAL);
     CHECK_EQ(rcv_lock(NULL), EINVAL);
     CHECK_EQ(rcv_trylock(NULL), EINVAL);
+    CHECK_EQ(rcv_lock_opts(NULL, &patient), EINVAL);
+    CHECK_EQ(rcv_read_lock_opts(NULL, &patient), EINVAL);
     CHECK_EQ(rcv_unlock(NULL), EINVAL);
     CHECK_EQ(rcv_wait(NULL, always, NULL), EINVAL);
     CHECK_EQ(rcv_wait_action(NULL, NULL, NULL, forbidden, NULL), EINVAL);

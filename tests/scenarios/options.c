@@ -11,6 +11,8 @@ enum call {
     RCV_SUBMIT,
     RCV_POST,
     FUTURE_WAIT,
+    RCV_LOCK,
+    RCV_READ_LOCK,
     DCE_WAIT,
     QUEUE_PUSH,
     QUEUE_POP,
@@ -47,13 +49,19 @@ static int call_rcv(enum call call, const rcv_opts_t *opts)
         err = rcv_submit_opts(&r, NULL, NULL, increment, &runs, opts);
     } else if (call == RCV_POST) {
         err = post_call(&r, NULL, NULL, increment, &runs, opts);
+    } else if (call == RCV_LOCK) {
+        err = rcv_lock_opts(&r, opts);
+        CHECK_EQ(rcv_unlock(&r), err ? EPERM : 0);
+    } else if (call == RCV_READ_LOCK) {
+        err = rcv_read_lock_opts(&r, opts);
+        CHECK_EQ(rcv_read_unlock(&r), err ? EPERM : 0);
     } else {
         CHECK_EQ(rcv_post_opts(&r, NULL, NULL, nothing, NULL, 0, &(rcv_opts_t){.future = &future}),
                  0);
         err = rcv_future_wait(future, opts);
         rcv_future_release(future);
     }
-    CHECK_EQ(runs, !err && call != RCV_WAIT && call != FUTURE_WAIT);
+    CHECK_EQ(runs, !err && call != RCV_WAIT && call < FUTURE_WAIT);
     CHECK_EQ(rcv_destroy(&r), 0);
     return err;
 }

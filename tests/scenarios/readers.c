@@ -244,6 +244,7 @@ SCENARIO(readers, get_errors_for_misuse, BOTH_MODES)
     CHECK_EQ(rcv_wait_action(r, NULL, NULL, forbidden, NULL), EPERM);
     CHECK_EQ(rcv_lock(r), EDEADLK);
     CHECK_EQ(rcv_trylock(r), EDEADLK);
+    CHECK_EQ(rcv_lock_opts(r, &patient), EDEADLK);
     CHECK_EQ(rcv_submit(r, NULL, NULL, forbidden, NULL), EDEADLK);
     CHECK_EQ(rcv_serve(r, NULL), EDEADLK);
     CHECK_EQ(rcv_broadcast(r) + rcv_advance(r, 1) + rcv_sequence(r), 0);
@@ -253,6 +254,7 @@ SCENARIO(readers, get_errors_for_misuse, BOTH_MODES)
     CHECK_EQ(rcv_wait(r, never, NULL), EDEADLK);
     const pthread_t writer = start(write_locked, &board);
     CHECK_EQ(rcv_read_lock(r), EDEADLK);
+    CHECK_EQ(rcv_read_lock_opts(r, &patient), EDEADLK);
     CHECK_EQ(rcv_read_trylock(r), EBUSY);
     CHECK_EQ(rcv_read_unlock(r), 0);
     CHECK_EQ(rcv_read_unlock(r), 0);
