@@ -73,6 +73,7 @@ static void expect_started(const struct object *object, struct mark mark)
 }
 
 /* What a holder or an action does with the lock. */
+// NOLINTNEXTLINE(misc-no-recursion): fuel bounds it
 static void go_on(struct caller caller, uint64_t seed)
 {
     struct actor dice = {.random = seed};
@@ -284,6 +285,7 @@ static bool acquire(const struct caller *caller, rcv_t *r, bool reads)
                         &limits);
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): fuel bounds it
 static void hold(const struct caller *caller, int to, bool reads)
 {
     struct object *object = &objects[to];
@@ -332,6 +334,7 @@ static int choose_receiver(const struct caller *caller)
     return caller->at >= SHARED ? caller->at : choose_from(caller, caller->at);
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): fuel bounds it
 static void take_step(const struct caller *caller)
 {
     const unsigned choice = below(caller->dice, 16);

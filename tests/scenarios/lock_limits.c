@@ -83,15 +83,19 @@ static void post_one(void)
     CHECK_EQ(post_call(&desk.r, NULL, NULL, increment, &desk.runs, NULL), 0);
 }
 
+static void take_at_once(const rcv_opts_t *opts)
+{
+    CHECK_EQ(take(opts), 0);
+    CHECK_EQ(rcv_destroy(&desk.r), EBUSY);
+    CHECK_EQ(take_elsewhere(&overdue), desk.reads ? 0 : ETIMEDOUT);
+    give_back();
+}
+
 LOCK_SCENARIO(do_not_fail_a_call_that_need_not_wait)
 {
-    const rcv_opts_t *const limits[] = {NULL, &patient, &overdue};
-    for (size_t i = 0; i < COUNT_OF(limits); i++) {
-        CHECK_EQ(take(limits[i]), 0);
-        CHECK_EQ(rcv_destroy(&desk.r), EBUSY);
-        CHECK_EQ(take_elsewhere(&overdue), desk.reads ? 0 : ETIMEDOUT);
-        give_back();
-    }
+    take_at_once(NULL);
+    take_at_once(&patient);
+    take_at_once(&overdue);
 }
 
 LOCK_SCENARIO(a_fired_token_refuses_a_free_lock)
