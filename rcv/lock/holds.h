@@ -27,7 +27,8 @@ struct rcv_wait {
      * the thread has to sleep in the middle of a step. */
     void (*give_way)(struct rcv_wait *wait);
 
-    bool has_stepped;
+    const struct rcv_thread_hooks
+        *hooks; /* once it has made a step, which may have been the last */
     uint64_t patient_until;
 };
 
@@ -95,8 +96,8 @@ static inline void rcv_end_call(const rcv_opts_t *opts)
 static inline int rcv_sleep(struct rcv_parker *parker, const rcv_opts_t *opts,
                             struct rcv_wait *wait)
 {
-    return rcv_holds.hooks ? rcv_holds.hooks->sleep(parker, opts, wait)
-                           : rcv_park(parker, opts, false);
+    const struct rcv_thread_hooks *hooks = wait && wait->hooks ? wait->hooks : rcv_holds.hooks;
+    return hooks ? hooks->sleep(parker, opts, wait) : rcv_park(parker, opts, false);
 }
 
 static inline void rcv_step(const rcv_opts_t *opts, struct rcv_wait *wait)

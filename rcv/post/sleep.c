@@ -127,8 +127,10 @@ static int be_patient(struct rcv_parker *parker, const rcv_opts_t *opts, struct 
 /* For a thread with no note that is due. EINTR if it should look at its notes again. */
 static int sleep_or_adopt(struct rcv_parker *parker, const rcv_opts_t *opts, struct rcv_wait *wait)
 {
-    if (!may_need_rescue(wait))
+    if (!may_need_rescue(wait)) {
+        rcv_notes.hasty &= !(wait && wait->patient_until); /* its rescue has not ended it */
         return doze(parker, opts, false);
+    }
     const int err = be_patient(parker, opts, wait);
     if (err != EINTR)
         return err;
@@ -151,9 +153,9 @@ int rcv_sleep_with_notes(struct rcv_parker *parker, const rcv_opts_t *opts, stru
         return rcv_park(parker, &rcv_default_opts, false);
 
     /* Even a call that only polls gets one step, or a loop of them would never see its reply. */
-    if (wait->has_stepped && rcv_opts_ended(opts))
+    if (wait->hooks && rcv_opts_ended(opts))
         return rcv_park(parker, opts, false);
-    wait->has_stepped = true;
+    wait->hooks = &rcv_notes_hooks;
     /* It is about to run callbacks, see rcv_parker_sleeps. */
     atomic_fetch_and_explicit(&parker->word, ~(uint32_t)RCV_PARKER_ASLEEP, memory_order_relaxed);
     return EINTR;
