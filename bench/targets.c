@@ -66,6 +66,7 @@ static const struct target waiters[] = {
 static const struct target locks[] = {
     {"beats the best peer", ACTIONS, CROWDS, {1, 32}, BIT(RCV), SPEED(1, LOCKS)},
     {"cheap when alone", ACTIONS, {1}, {1, 32}, BIT(RCV), SPEED(0.95, BIT(PTHREAD))},
+    {"near nsync when alone", ACTIONS, {1}, {1}, BIT(RCV), SPEED(0.9, BIT(NSYNC))},
     {"tail latency", ACTIONS, CROWDS, {1, 32}, BIT(RCV), TAIL(LOCKS)},
     {"no thread starves", ACTIONS, {8, 64}, {1, 32}, MODES, LEAST_SHARE, ABOVE, .bound = 0},
 };
@@ -75,6 +76,7 @@ static const struct target posts[] = {
     {"posts are cheap", HEAP, {1}, {0}, BIT(POST), SPEED(0.85, BIT(RCV)), .work_ns = {40}},
     {"posts keep up", ACTIONS, {2, 8}, {1}, BIT(POST), SPEED(0.95, LOCKS), EVERY_AMOUNT},
     {"posts keep up", HEAP, {2, 8}, {0}, BIT(POST), SPEED(0.95, LOCKS), EVERY_AMOUNT},
+    {"chained posts", ACTORS, {2, 8}, {0}, BIT(POST), SPEED(0.5, LOCKS), .work_ns = {40, 160}},
     {"serving pays", HEAP, {1, 8}, {0}, BIT(SERVED), SPEED(1.25, LOCKS),
         .has_server = true, .work_ns = {40, 160}},
     {"serving batches", HEAP, {1, 8}, {0}, BIT(SERVED), MEAN_BATCH, AT_LEAST, 16,

@@ -49,9 +49,7 @@
 #define RCV_SLOW_WAKE_NS 2000000
 
 /* One unlock in so many looks whether the thread that was called from the line is that slow. */
-#ifndef RCV_UNLOCKS_PER_LOOK
 #define RCV_UNLOCKS_PER_LOOK 64
-#endif
 
 /* Chosen waiters that a signal looks through for a run that has stalled (the same pool). */
 #define RCV_STALLED_RUNS 8

@@ -68,7 +68,7 @@ static int await_call(struct rcv_lock *lock, struct rcv_place *place, const rcv_
             return 0;
         rcv_place_count_defeat(place, slow);
         rcv_waiter_reopen(place->waiter);
-        rcv_line_join(lock, place, false);
+        rcv_line_join(lock, place);
         rcv_lock_leave_work(lock);
     }
 }
@@ -77,7 +77,7 @@ int rcv_acquire_as(struct rcv_lock *lock, struct rcv_place *place, const rcv_opt
                    struct rcv_wait *wait)
 {
     while (!take(lock, place, false)) {
-        rcv_line_join(lock, place, false);
+        rcv_line_join(lock, place);
         rcv_lock_leave_work(lock);
         const int err = await_call(lock, place, opts, wait);
         if (err != EINTR)
@@ -109,7 +109,7 @@ void rcv_acquire_briefly_held(struct rcv_lock *lock)
     struct rcv_place place = {.waiter = &waiter};
     if (take(lock, &place, false))
         return;
-    rcv_line_join(lock, &place, false);
+    rcv_line_join(lock, &place);
     rcv_lock_leave_work(lock);
     await_call(lock, &place, &rcv_default_opts, NULL);
 }
@@ -122,7 +122,7 @@ static void take_turn(struct rcv_lock *lock)
     struct rcv_place place = {.waiter = &waiter};
     struct rcv_wake_list threads = {0};
     rcv_guard_lock(&lock->word);
-    rcv_line_join(lock, &place, true);
+    rcv_line_join(lock, &place);
     if (!(rcv_lock_word(lock) & RCV_LOCKED))
         rcv_line_call_next(lock, &threads);
     rcv_lock_leave_work(lock);

@@ -19,7 +19,7 @@ static uint16_t awaited_call(const struct rcv_lock *lock)
     return atomic_load_explicit(&lock->called_at, memory_order_relaxed);
 }
 
-void rcv_line_join(struct rcv_lock *lock, struct rcv_place *place, bool willingly)
+void rcv_line_join(struct rcv_lock *lock, struct rcv_place *place)
 {
     RCV_CHECK(place->standing == RCV_OUT);
     if (place->defeats && lock->line && rcv_place_starving(rcv_line_first(lock)))
@@ -29,7 +29,7 @@ void rcv_line_join(struct rcv_lock *lock, struct rcv_place *place, bool willingl
     place->standing = RCV_IN_LINE;
     if (place->delegates && (place->defeats || !lock->next_action))
         lock->next_action = &place->link;
-    if (!willingly && (awaited_call(lock) & ASLEEP))
+    if (awaited_call(lock) & ASLEEP)
         await_call(lock, 0);
 }
 

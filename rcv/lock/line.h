@@ -56,9 +56,8 @@ static inline struct rcv_place *rcv_line_next_action(const struct rcv_lock *lock
     return rcv_place_at(lock->next_action);
 }
 
-/* A place that has been defeated joins at the front, but behind one that is starving. A thread that
- * joins `willingly` is content to wait for the latest call's answer. */
-void rcv_line_join(struct rcv_lock *lock, struct rcv_place *place, bool willingly);
+/* A place that has been defeated joins at the front, but behind one that is starving. */
+void rcv_line_join(struct rcv_lock *lock, struct rcv_place *place);
 
 /* Takes a place OUT. For one that was CALLED, that is its answer. */
 void rcv_line_leave(struct rcv_lock *lock, struct rcv_place *place);

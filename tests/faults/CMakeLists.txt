@@ -27,8 +27,8 @@ rcv_add_faults(rcv-faults-clock
     WRAP clock_gettime syscall sem_clockwait pthread_cond_init pthread_cond_timedwait)
 
 rcv_add_faults(rcv-faults-scheduler
-    SOURCES held_back.c helpers.c nesting.c own_posts.c relay.c rescues.c seam.c server.c
-            spin_policy.c stage.c take_over.c
+    SOURCES held_back.c helpers.c nesting.c others_posts.c own_posts.c relay.c rescues.c seam.c
+            server.c spin_policy.c stage.c take_over.c
     WRAP rcv_semaphore_wait rcv_sys_is_time_shared rcv_sys_time rcv_sys_wait rcv_sys_yield)
 target_compile_definitions(rcv-faults-scheduler PRIVATE $<$<BOOL:${RCV_USE_FUTEX}>:RCV_PARKS_ON_FUTEX>)
 

@@ -187,3 +187,34 @@ SCENARIO(nesting, a_signalled_actions_post_waits_for_the_last_unlock, BOTH_MODES
     play(PATIENT, signal_and_use_others);
     close_stage(3);
 }
+
+static void pass_down_the_line(void *unused)
+{
+    if (++fan.depth > fan.deepest)
+        fan.deepest = fan.depth;
+    if (++fan.entered < EXTRAS)
+        post(&stage.extras[fan.entered], pass_down_the_line);
+    submit(&stage.b, count_run);
+    fan.depth--;
+    (void)unused;
+}
+
+static void start_the_line(void *unused)
+{
+    (void)unused;
+    post(&stage.extras[0], pass_down_the_line);
+}
+
+SCENARIO(nesting, a_line_of_actors_that_want_one_lock_stops_at_the_same_depth, BOTH_MODES)
+{
+    struct player player;
+    open_stage(flags);
+    fan.entered = fan.deepest = 0;
+    CHECK_EQ(rcv_lock(&stage.b), 0);
+    player_start(&player, PATIENT, start_the_line);
+    AWAIT(player.seam.timer_sleeps);
+    CHECK_EQ(fan.depth, DEEPEST_RESCUE + 1);
+    CHECK_EQ(rcv_unlock(&stage.b), 0);
+    player_finish(&player);
+    close_stage(EXTRAS);
+}

@@ -1,8 +1,8 @@
 /* Counters near their limits. Those that no test could count up to are set from the inside. */
 #include "faults/gate.h"
+#include "rcv/queue/locked.h"
 #include "rcv/wait/deferred.h"
 #include "rcv/wait/object.h"
-#include "rcv/queue/locked.h"
 
 enum { THREADS = 3, ROUNDS = 50, POSTS = 4 * RCV_WALK_LIMIT };
 

@@ -253,3 +253,50 @@ SCENARIO(server, like_any_holder_finishes_a_future_before_the_backlog, BOTH_MODE
     stop_server(1 + BACKLOG);
     rcv_future_release(request);
 }
+
+static void tick(void *unused)
+{
+    (void)unused;
+    if (!stage.go_on)
+        post(&stage.a, tick);
+}
+
+static void call_home(void *unused)
+{
+    submit(&stage.a, count_run);
+    stage.arrived = true;
+    (void)unused;
+}
+
+static void tick_and_go_to_b(void *unused)
+{
+    tick(unused);
+    post(&stage.b, call_home);
+}
+
+SCENARIO(server, that_calls_its_own_object_from_another_is_not_kept_by_its_chain, BOTH_MODES)
+{
+    open_stage(flags);
+    start_server(PATIENT);
+    post(&stage.a, tick_and_go_to_b);
+    AWAIT(stage.arrived);
+    stage.go_on = true;
+    stop_server(1);
+}
+
+static void post_then_lock(void *unused)
+{
+    (void)unused;
+    request = post_with_future(count_run);
+    CHECK_EQ(rcv_lock(&stage.a), 0);
+    CHECK_EQ(rcv_future_poll(request), 0);
+    CHECK_EQ(rcv_unlock(&stage.a), 0);
+    rcv_future_release(request);
+}
+
+SCENARIO(server, like_any_holder_a_locker_finishes_a_future_before_its_own_hold, BOTH_MODES)
+{
+    open_stage(flags);
+    submit(&stage.b, post_then_lock);
+    close_stage(1);
+}

@@ -285,3 +285,92 @@ SCENARIO(take_over, a_thread_that_waits_for_an_ended_chain_keeps_no_object_busy,
         close_stage(0);
     }
 }
+
+static void post_slowly(void *unused)
+{
+    for (int i = 0; i < 2 * RCV_POST_MAX_COUNT; i++) {
+        post(&stage.a, count_run);
+        if (i % 256 == 0)
+            AWAIT(stage.runs > i);
+    }
+    (void)unused;
+}
+
+SCENARIO(take_over, a_long_chain_stays_however_much_is_sent_to_its_object, BOTH_MODES)
+{
+    open_stage(flags);
+    start_chain(PATIENT, post_chain);
+    AWAIT(links > 100);
+    CHECK_EQ(play(HASTY, post_slowly), 0);
+    CHECK_EQ(strays, 0);
+    stage.go_on = true;
+    player_finish(&poster);
+    close_stage(2 * RCV_POST_MAX_COUNT);
+}
+
+/* On the holder it ends only while many are pending, so the backlog cannot run dry there. */
+static void outlast_the_flood(void *unused)
+{
+    if (!is_playing(&poster))
+        AWAIT(links - stage.runs > RCV_POST_MAX_COUNT / 4);
+    count_run(unused);
+}
+
+static void flood_under_a_lock(void *unused)
+{
+    (void)unused;
+    CHECK_EQ(rcv_lock(&stage.b), 0);
+    for (; !stage.go_on; links++)
+        post(&stage.a, outlast_the_flood);
+    CHECK_EQ(rcv_unlock(&stage.b), 0);
+}
+
+static void follow_up(void *unused)
+{
+    (void)unused;
+    post(&stage.a, count_run);
+}
+
+SCENARIO(take_over, a_follow_up_that_has_run_keeps_no_holder_from_being_relieved, BOTH_MODES)
+{
+    open_stage(flags);
+    CHECK_EQ(rcv_lock(&stage.a), 0);
+    post(&stage.a, follow_up);
+    start_chain(PATIENT, flood_under_a_lock);
+    AWAIT(rcv_population(&stage.a) > RCV_POST_MAX_COUNT);
+    CHECK_EQ(rcv_unlock(&stage.a), 0);
+    stage.go_on = true;
+    player_finish(&poster);
+    close_stage(links + 1);
+}
+
+static void ping_pong(void *copy)
+{
+    rcv_t *next = *(rcv_t *const *)copy == &stage.a ? &stage.b : &stage.a;
+    links++;
+    strays += !is_playing(&poster);
+    if (!stage.go_on)
+        CHECK_EQ(rcv_post(next, NULL, NULL, ping_pong, &next, sizeof(rcv_t *)), 0);
+}
+
+static void start_ping_pong(void *unused)
+{
+    (void)unused;
+    CHECK_EQ(rcv_post(&stage.a, NULL, NULL, ping_pong, &(rcv_t *){&stage.a}, sizeof(rcv_t *)), 0);
+}
+
+SCENARIO(take_over, a_timed_call_that_posts_into_a_ring_is_not_left_with_it, BOTH_MODES)
+{
+    rcv_cancel_t token = RCV_CANCEL_INIT;
+    const rcv_opts_t opts = {.cancel = &token};
+    open_stage(flags);
+    start_chain(PATIENT, start_ping_pong);
+    for (int round = 0; round < 50; round++) {
+        const int enough = links + 10;
+        AWAIT(links > enough);
+        CHECK_EQ(rcv_submit_opts(&stage.c, NULL, NULL, forward_to_b, NULL, &opts), 0);
+    }
+    stage.go_on = true;
+    player_finish(&poster);
+    close_stage(50);
+}
