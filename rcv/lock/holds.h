@@ -24,12 +24,13 @@ struct rcv_frame {
 struct rcv_wait {
     bool for_lock;
     /* If other threads may be waiting for this call to go on: frees them of that. It is called if
-     * the thread has to sleep in the middle of a step. */
+     * the thread has to sleep for long in the middle of a step. */
     void (*give_way)(struct rcv_wait *wait);
 
     const struct rcv_thread_hooks
         *hooks; /* once it has made a step, which may have been the last */
     uint64_t patient_until;
+    struct rcv_wait *outer; /* during a step: the one that the thread had left before */
 };
 
 struct rcv_thread_hooks {

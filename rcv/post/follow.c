@@ -87,25 +87,27 @@ static struct rcv_link **next_list(void)
     return &rcv_notes.later;
 }
 
-/* A step that has to sleep first lets the wait that it has left give way. So at most one is left
- * behind at a time, which is now `next`. False if there was none. */
-static bool give_way(struct rcv_wait *next)
+static void give_way(struct rcv_wait *left)
+{
+    for (; left; left = left->outer)
+        left->give_way(left);
+}
+
+void rcv_follow_give_way(void)
 {
     struct rcv_wait *left = rcv_notes.left;
-    rcv_notes.left = next;
-    if (left)
-        left->give_way(left);
-    return left != NULL;
+    rcv_notes.left = NULL;
+    give_way(left);
 }
 
 bool rcv_follow_note(bool pressed, const rcv_opts_t *opts)
 {
+    if (rcv_notes.left && rcv_notes_hold_back())
+        rcv_follow_give_way();
     struct rcv_link **list = next_list();
     struct rcv_note *note = rcv_note_at(*list);
     if (!note)
         return false;
-    if (list == &rcv_notes.overruns && give_way(NULL))
-        return true;
     struct rcv_backlog *box = note->backlog;
     /* A thread that is pressed may be waiting for these posts, so it does not leave them. */
     const bool timed = note->timed || (!pressed && rcv_opts_limited(opts));
@@ -120,11 +122,19 @@ bool rcv_follow_note(bool pressed, const rcv_opts_t *opts)
     return true;
 }
 
+/* A sleep asks for a step if a note is due, or else because it has waited long in another step. */
 static void step(const rcv_opts_t *opts, struct rcv_wait *wait)
 {
-    if (!give_way(wait->give_way ? wait : NULL))
+    struct rcv_wait *const left = rcv_notes.left;
+    const bool follows = rcv_notes_due();
+    wait->outer = follows ? left : NULL;
+    rcv_notes.left = wait->give_way ? wait : wait->outer;
+    if (follows)
         rcv_follow_note(true, opts);
-    rcv_notes.left = NULL;
+    else
+        give_way(left);
+    if (rcv_notes.left == wait)
+        rcv_notes.left = wait->outer;
     rcv_notes_set_hooks();
 }
 

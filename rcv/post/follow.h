@@ -12,4 +12,7 @@ bool rcv_follow_note(bool pressed, const rcv_opts_t *opts);
 /* The same without a note, and with the backlog's guard, which it unlocks. */
 void rcv_follow_backlog(struct rcv_backlog *box, bool timed, bool pressed, const rcv_opts_t *opts);
 
+/* Goes before a long sleep that makes no steps: the waits that the thread has left give way. */
+void rcv_follow_give_way(void);
+
 #endif

@@ -20,7 +20,7 @@ struct rcv_notes {
     uint32_t overran;           /* counts its actions' posts past a bound */
 
     /* For follow.c and sleep.c. */
-    struct rcv_wait *left; /* the wait that it has left for a step, until that gives way */
+    struct rcv_wait *left; /* the latest wait that it has left for a step, until that gives way */
     uint32_t following;    /* notes, one inside another */
     uint32_t grace;        /* notes that it may yet follow before it is held back, plus one */
     bool hasty;            /* its last long wait needed a rescue */

@@ -99,6 +99,7 @@ int rcv_serve(rcv_t *r, const rcv_opts_t *opts)
     struct rcv_backlog *box = rcv_attach_backlog(object);
     if (!box)
         return ENOMEM;
+    rcv_follow_give_way();
     excuse(rcv_notes.serves, true);
     err = become_server(object, box, opts);
     excuse(rcv_notes.serves, false);

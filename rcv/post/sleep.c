@@ -1,11 +1,12 @@
 /* A wait first follows the notes of the action or caller that waits. Under a lock, the thread's
  * other notes stay, so that the stack does not grow. If the wait lasts, it may depend on them after
- * all. It is then rescued: it adopts them one at a time, and so follows them too. */
+ * all. It is then rescued: the waits that the thread has left further down its stack give way, and
+ * it adopts those notes one at a time, and so follows them too. */
 #include "rcv/post/sleep.h"
 
 #include "rcv/post/needs.h"
 
-enum { DEEPEST_RESCUE = 64 };
+enum { DEEPEST_RESCUE = 64, IMPATIENT = 1 /* a time that is always past */ };
 
 uint64_t rcv_time_left(const rcv_opts_t *opts)
 {
@@ -101,8 +102,8 @@ static unsigned depth(void)
 /* A wait for a lock is common and ends by itself, so it does not nest. */
 static bool may_need_rescue(const struct rcv_wait *wait)
 {
-    return wait && (rcv_notes.count || left_behind()) && rcv_holds_any() &&
-           depth() <= (wait->for_lock ? 1 : DEEPEST_RESCUE);
+    return wait && (rcv_notes.left || ((rcv_notes.count || left_behind()) && rcv_holds_any() &&
+                                       depth() <= (wait->for_lock ? 1 : DEEPEST_RESCUE)));
 }
 
 /* Sleeps until the wait has lasted long enough for a rescue, and then returns EINTR. */
@@ -111,15 +112,15 @@ static int be_patient(struct rcv_parker *parker, const rcv_opts_t *opts, struct 
     if (!wait->patient_until) {
         const bool hasty = rcv_notes.hasty && !wait->for_lock && depth() <= 1;
         const uint64_t patience = rcv_least(RCV_LONG_HOLD_NS, rcv_time_left(opts) / 2);
-        wait->patient_until = hasty ? 1 : rcv_sys_now_ns() + patience + 1;
+        wait->patient_until = hasty ? IMPATIENT : rcv_sys_now_ns() + patience + IMPATIENT;
     }
-    if (wait->patient_until > 1) {
+    if (wait->patient_until != IMPATIENT) {
         const struct timespec limit = rcv_sys_timespec(wait->patient_until);
         const int err =
             doze(parker, &(rcv_opts_t){.deadline = &limit, .cancel = opts->cancel}, false);
         if (err != ETIMEDOUT)
             return err;
-        wait->patient_until = 1;
+        wait->patient_until = IMPATIENT;
     }
     return rcv_opts_ended(opts) ? rcv_park(parker, opts, false) : EINTR;
 }
@@ -132,7 +133,7 @@ static int sleep_or_adopt(struct rcv_parker *parker, const rcv_opts_t *opts, str
         return doze(parker, opts, false);
     }
     const int err = be_patient(parker, opts, wait);
-    if (err != EINTR)
+    if (err != EINTR || rcv_notes.left)
         return err;
     rcv_notes.hasty = adopt_note();
     return rcv_notes.hasty ? EINTR : doze(parker, opts, true);
@@ -142,10 +143,10 @@ int rcv_sleep_with_notes(struct rcv_parker *parker, const rcv_opts_t *opts, stru
 {
     int err = EINTR;
     while (err == EINTR && !rcv_parker_woken(parker) &&
-           !(wait && (rcv_notes.left || rcv_notes_due())))
+           !(wait && (rcv_notes_due() || (rcv_notes.left && wait->patient_until == IMPATIENT))))
         err = sleep_or_adopt(parker, opts, wait);
     /* Down a line of actors that all want one lock, own notes would nest without end too. */
-    if (err == EINTR && wait && wait->for_lock && !rcv_notes.left && depth() > DEEPEST_RESCUE)
+    if (err == EINTR && wait && wait->for_lock && depth() > DEEPEST_RESCUE)
         err = be_patient(parker, opts, wait);
     if (err != EINTR)
         return err;

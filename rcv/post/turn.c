@@ -171,6 +171,8 @@ static struct rcv_note *run_turn(struct turn *turn)
     struct rcv_backlog *box = turn->box;
     struct rcv_parting parting;
     struct rcv_note *note = NULL;
+    if (turn->b->r->owes_look)
+        rcv_unlock_settle(turn->b);
     for (;;) {
         rcv_run_sync(box);
         const size_t most = allowance(turn);

@@ -1,8 +1,8 @@
 /* The sleep of a waiter that will need the lock itself, or a share of it.
  *
  * Its thread may leave that sleep for a step (holds.h). The waiter keeps its place and may be
- * chosen meanwhile, so others may come to wait for it. If the step then has to sleep, perhaps for
- * one of them, the waiter gives way: it counts as having LEFT, and signals pass it by. A reader
+ * chosen meanwhile, so others may come to wait for it. If the step then sleeps for long, perhaps
+ * for one of them, the waiter gives way: it counts as having LEFT, and signals pass it by. A reader
  * does so at once, since it would be handed its share. */
 #ifndef RCV_WAIT_SLEEPER_H
 #define RCV_WAIT_SLEEPER_H

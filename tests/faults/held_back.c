@@ -133,3 +133,33 @@ SCENARIO(held_back, by_no_post_that_was_withdrawn, BOTH_MODES)
     CHECK_EQ(rcv_unlock(&stage.b), 0);
     close_stage(1);
 }
+
+static void report_to_a(void *unused)
+{
+    (void)unused;
+    submit(&stage.a, count_run);
+}
+
+static void overrun_b(void *unused)
+{
+    (void)unused;
+    for (int i = 0; i < RCV_POST_MAX_COUNT + 10; i++)
+        post(&stage.b, count_run);
+    post(&stage.b, report_to_a);
+}
+
+static bool all_have_run(void *unused)
+{
+    (void)unused;
+    return stage.runs > RCV_POST_MAX_COUNT + 10;
+}
+
+SCENARIO(held_back, in_a_wait_for_the_posts_that_went_past_the_bound, BOTH_MODES)
+{
+    open_stage(flags);
+    CHECK_EQ(rcv_lock(&stage.a), 0);
+    post(&stage.a, overrun_b);
+    CHECK_EQ(rcv_wait(&stage.a, all_have_run, NULL), 0);
+    CHECK_EQ(rcv_unlock(&stage.a), 0);
+    close_stage(RCV_POST_MAX_COUNT + 11);
+}

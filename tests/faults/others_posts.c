@@ -76,3 +76,64 @@ SCENARIO(others_posts, that_a_wait_has_left_over_wait_for_the_next_unlock, BOTH_
     CHECK_EQ(rcv_unlock(&stage.a), 0);
     close_stage(3);
 }
+
+static bool is_open; /* under the lock of `a` */
+
+static bool may_go(void *unused)
+{
+    (void)unused;
+    return is_open;
+}
+
+static void stand_by_then_lock_c(void *unused)
+{
+    stand_by(unused);
+    submit(&stage.c, count_run);
+}
+
+static void post_stander(void *unused)
+{
+    (void)unused;
+    post(&stage.b, stand_by_then_lock_c);
+}
+
+static void wait_with_a_note(void *unused)
+{
+    CHECK_EQ(rcv_lock(&stage.a), 0);
+    post(&stage.a, post_stander);
+    CHECK_EQ(rcv_wait(&stage.a, may_go, unused), 0);
+    CHECK_EQ(rcv_unlock(&stage.a), 0);
+}
+
+static void submit_to_b(void *unused)
+{
+    (void)unused;
+    submit(&stage.b, count_run); /* EDEADLK inside the action of `b` */
+}
+
+static void wait_behind(void *unused)
+{
+    CHECK_EQ(rcv_submit(&stage.a, may_go, NULL, submit_to_b, unused), 0);
+}
+
+/* The first waiter is chosen while its thread is in an action of `b`, which then waits briefly. */
+SCENARIO(others_posts, and_actions_are_not_run_inside_a_step_that_waits_for_a_lock, BOTH_MODES)
+{
+    struct player first, second;
+    is_open = false;
+    open_stage(flags);
+    CHECK_EQ(rcv_lock(&stage.c), 0);
+    player_start(&first, PATIENT, wait_with_a_note);
+    AWAIT(stage.arrived);
+    player_start(&second, PATIENT, wait_behind);
+    AWAIT(rcv_population(&stage.a) == 2);
+    CHECK_EQ(rcv_lock(&stage.a), 0);
+    is_open = true;
+    CHECK_EQ(rcv_unlock(&stage.a), 0);
+    stage.go_on = true;
+    AWAIT(rcv_population(&stage.c) == 1);
+    CHECK_EQ(rcv_unlock(&stage.c), 0);
+    player_finish(&first);
+    player_finish(&second);
+    close_stage(2);
+}
