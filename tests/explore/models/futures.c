@@ -98,15 +98,15 @@ static void end_with_future(void)
     rcv_future_release(future);
 }
 
-/* The post is in the inbox or among the waiters when it is taken back. */
+/* The post is in the backlog or among the waiters when it is taken back. */
 MODEL(future_withdraw_races_run, RCV_AUTO | DCE_MANUAL, SMALL)
 {
     open_shop(flags);
-    const bool in_inbox = pick(2);
-    if (!in_inbox)
+    const bool in_backlog = pick(2);
+    if (!in_backlog)
         post_for_item(&future);
     lock_shop();
-    if (in_inbox)
+    if (in_backlog)
         post_for_item(&future);
     spawn(pick(2) ? withdraw : discard_all, NULL);
     add_stock(0, 1);
