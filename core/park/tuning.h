@@ -48,7 +48,8 @@
 #define RCV_SLOW_DEFEATS 16
 #define RCV_SLOW_WAKE_NS 2000000
 
-/* One unlock in so many looks whether the thread that was called from the line is that slow. */
+/* One unlock in so many looks whether the thread that was called from the line has been slow for
+ * RCV_LONG_HOLD_NS. */
 #define RCV_UNLOCKS_PER_LOOK 64
 
 /* Chosen waiters that a signal looks through for a run that has stalled (the same pool). */

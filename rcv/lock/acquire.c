@@ -59,14 +59,15 @@ static int await_call(struct rcv_lock *lock, struct rcv_place *place, const rcv_
         if (place->waiter->served)
             return 0;
 
-        const bool slow = rcv_backoff_call_is_stale(place->called_at);
+        const bool slow = rcv_backoff_age(place->called_at) > RCV_SLOW_WAKE_NS;
         rcv_line_get_up(lock, place);
         rcv_backoff_sit_out(&lock->word, RCV_EPOCH);
         const bool took = rcv_acquire_after_wake(lock, place);
         rcv_line_leave(lock, place);
         if (took)
             return 0;
-        rcv_place_count_defeat(place, slow);
+        if (place->called_at)
+            rcv_place_count_defeat(place, slow);
         rcv_waiter_reopen(place->waiter);
         rcv_line_join(lock, place);
         rcv_lock_leave_work(lock);

@@ -200,7 +200,14 @@ bool rcv_backoff_was_slow(uint32_t stamp)
     return rcv_backoff_stamp() - stamp > RCV_SLOW_WAKE_NS / STAMP_NS;
 }
 
-bool rcv_backoff_call_is_stale(uint16_t stamp)
+enum { SHORT_STAMP_NS = 16 * STAMP_NS };
+
+uint16_t rcv_backoff_short_stamp(void)
 {
-    return (uint16_t)((rcv_backoff_stamp() | 3) - stamp) > RCV_SLOW_WAKE_NS / STAMP_NS;
+    return (uint16_t)(rcv_sys_now_ns() / SHORT_STAMP_NS | 3);
+}
+
+uint32_t rcv_backoff_age(uint16_t stamp)
+{
+    return (uint16_t)(rcv_backoff_short_stamp() - stamp) * (uint32_t)SHORT_STAMP_NS;
 }

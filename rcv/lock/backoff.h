@@ -69,7 +69,9 @@ void rcv_backoff_end_hold(uint64_t began);
 uint32_t rcv_backoff_stamp(void);
 bool rcv_backoff_was_slow(uint32_t stamp);
 
-/* The same for a stamp's low half, which comes round in 67 ms. Its last two bits do not count. */
-bool rcv_backoff_call_is_stale(uint16_t stamp);
+/* A coarser stamp, for the room that a lock has, and the nanoseconds since one. It comes round in a
+ * second, and its last two bits are set. */
+uint16_t rcv_backoff_short_stamp(void);
+uint32_t rcv_backoff_age(uint16_t stamp);
 
 #endif

@@ -1,12 +1,7 @@
 #include "rcv/lock/line.h"
 
-/* `called_at` is a stamp whose low bits say that there is a call, and that its thread is not up. */
-enum { AWAITED = 1, ASLEEP = 2 };
-
-static uint16_t stamp_call(void)
-{
-    return (uint16_t)(rcv_backoff_stamp() | AWAITED | ASLEEP);
-}
+/* A bit of `called_at`, until the thread that was called is up. */
+enum { ASLEEP = 2 };
 
 static void await_call(struct rcv_lock *lock, uint16_t called_at)
 {
@@ -29,8 +24,7 @@ void rcv_line_join(struct rcv_lock *lock, struct rcv_place *place)
     place->standing = RCV_IN_LINE;
     if (place->delegates && (place->defeats || !lock->next_action))
         lock->next_action = &place->link;
-    if (awaited_call(lock) & ASLEEP)
-        await_call(lock, 0);
+    place->called_at = awaited_call(lock);
 }
 
 void rcv_line_leave(struct rcv_lock *lock, struct rcv_place *place)
@@ -56,6 +50,7 @@ void rcv_line_get_up(struct rcv_lock *lock, const struct rcv_place *place)
                                             memory_order_relaxed, memory_order_relaxed);
 }
 
+/* A call without a stamp is out of turn, and is not awaited. */
 static void call_at(struct rcv_lock *lock, struct rcv_place *place, uint16_t now,
                     struct rcv_wake_list *threads)
 {
@@ -63,13 +58,14 @@ static void call_at(struct rcv_lock *lock, struct rcv_place *place, uint16_t now
     place->standing = RCV_CALLED;
     place->called_at = now;
     lock->waking++;
-    await_call(lock, now);
+    if (now)
+        await_call(lock, now);
     rcv_wake_add(threads, &place->waiter->parker);
 }
 
 void rcv_line_call(struct rcv_lock *lock, struct rcv_place *place, struct rcv_wake_list *threads)
 {
-    call_at(lock, place, stamp_call(), threads);
+    call_at(lock, place, rcv_backoff_short_stamp(), threads);
 }
 
 /* The first reader from `at` on, or NULL. */
@@ -88,14 +84,18 @@ static struct rcv_place *next_reader(const struct rcv_lock *lock, const struct r
 void rcv_line_call_next(struct rcv_lock *lock, struct rcv_wake_list *threads)
 {
     const uint16_t awaited = awaited_call(lock);
-    if (awaited && !rcv_backoff_call_is_stale(awaited))
+    if (awaited && rcv_backoff_age(awaited) <= RCV_LONG_HOLD_NS) {
+        struct rcv_place *last = lock->line ? rcv_place_at(lock->line->prev) : NULL;
+        if (last && last->called_at == awaited && (awaited & ASLEEP))
+            call_at(lock, last, 0, threads);
         return;
+    }
     if (!lock->line) {
         if (awaited)
             await_call(lock, 0);
         return;
     }
-    const uint16_t now = stamp_call();
+    const uint16_t now = rcv_backoff_short_stamp();
     for (struct rcv_place *place = rcv_line_first(lock), *next; place; place = next) {
         next = place->reads ? next_reader(lock, place) : NULL;
         call_at(lock, place, now, threads);

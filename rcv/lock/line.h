@@ -4,9 +4,9 @@
  * front if it loses. While the lock is free, the line is empty or some thread is `waking` like
  * this. That thread sets WORK again, so unlocks stay fast while it wakes up.
  *
- * Nobody else is called while the latest call is awaited. That ends with its answer, and must not
- * let one slow thread hold up the rest. So it also ends when another thread lies down to sleep
- * before that one is up, and when an unlock finds it stale. */
+ * That call is awaited until its answer, which keeps the line in order. But one slow thread must
+ * not hold up the rest. Those that lie down to sleep before it is up are called out of turn, and an
+ * unlock that finds the call 100 ms old goes on to the next. */
 #ifndef RCV_LOCK_LINE_H
 #define RCV_LOCK_LINE_H
 
@@ -20,7 +20,7 @@ enum rcv_standing { RCV_OUT, RCV_IN_LINE, RCV_CALLED };
 struct rcv_place {
     struct rcv_link link; /* the layer above may use it while the place is OUT */
     struct rcv_waiter *waiter;
-    uint16_t called_at;
+    uint16_t called_at; /* of its call, or 0 if that was out of turn; in line, of the awaited one */
     uint8_t standing, defeats;
     bool reads, timed;
     bool delegates; /* a holder may take it OUT and act for it */
@@ -69,7 +69,7 @@ void rcv_line_get_up(struct rcv_lock *lock, const struct rcv_place *place);
 
 void rcv_line_call(struct rcv_lock *lock, struct rcv_place *place, struct rcv_wake_list *threads);
 
-/* Calls the first, unless a call is awaited. A reader is called with all the others. */
+/* Calls the first, or a newcomer if a call is awaited. A reader is called with all the others. */
 void rcv_line_call_next(struct rcv_lock *lock, struct rcv_wake_list *threads);
 
 /* Takes every reader OUT, to be handed a share. Returns how many, and sets `timed` if any is. */

@@ -155,7 +155,7 @@ static inline bool rcv_lock_is_stalled(const struct rcv_lock *lock, uint32_t wor
     if (!RCV_RARELY((word & RCV_COUNTED) || !(word / RCV_EPOCH % RCV_UNLOCKS_PER_LOOK)))
         return false;
     const uint16_t called_at = atomic_load_explicit(&lock->called_at, memory_order_relaxed);
-    return called_at && rcv_backoff_call_is_stale(called_at);
+    return called_at && rcv_backoff_age(called_at) > RCV_LONG_HOLD_NS;
 }
 
 /* False, with the lock still held and no role set, if the unlock needs the guard. */

@@ -116,10 +116,18 @@ static void wait_behind(void *unused)
     CHECK_EQ(rcv_submit(&stage.a, may_go, NULL, submit_to_b, unused), 0);
 }
 
+static void open_a(void *unused)
+{
+    (void)unused;
+    CHECK_EQ(rcv_lock(&stage.a), 0);
+    is_open = true;
+    CHECK_EQ(rcv_unlock(&stage.a), 0);
+}
+
 /* The first waiter is chosen while its thread is in an action of `b`, which then waits briefly. */
 SCENARIO(others_posts, and_actions_are_not_run_inside_a_step_that_waits_for_a_lock, BOTH_MODES)
 {
-    struct player first, second;
+    struct player first, second, opener;
     is_open = false;
     open_stage(flags);
     CHECK_EQ(rcv_lock(&stage.c), 0);
@@ -127,9 +135,8 @@ SCENARIO(others_posts, and_actions_are_not_run_inside_a_step_that_waits_for_a_lo
     AWAIT(stage.arrived);
     player_start(&second, PATIENT, wait_behind);
     AWAIT(rcv_population(&stage.a) == 2);
-    CHECK_EQ(rcv_lock(&stage.a), 0);
-    is_open = true;
-    CHECK_EQ(rcv_unlock(&stage.a), 0);
+    player_start(&opener, PATIENT, open_a);
+    player_finish(&opener);
     stage.go_on = true;
     AWAIT(rcv_population(&stage.c) == 1);
     CHECK_EQ(rcv_unlock(&stage.c), 0);

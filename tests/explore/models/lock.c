@@ -158,6 +158,34 @@ MODEL(lock_passes_a_slow_thread, BOTH_MODES, SMALL)
     close_shop();
 }
 
+static GHOST unsigned turns;
+
+static void visit_in_turn(void *unused)
+{
+    const unsigned mine = turns++;
+    lock_shop();
+    REQUIRE("oldest first", (unsigned)shop.stock[0] == mine);
+    restock(unused);
+    unlock_shop();
+}
+
+/* Whoever is called out of turn, those who slept before keep their order. */
+MODEL(lock_keeps_its_order, RCV_AUTO, SMALL)
+{
+    open_shop(flags);
+    lock_shop();
+    for (unsigned i = 0; i < 3; i++) {
+        spawn(visit_in_turn, NULL);
+        settle();
+    }
+    for (unsigned i = 0; i < 2; i++) {
+        unlock_shop();
+        lock_shop();
+    }
+    unlock_shop();
+    close_shop();
+}
+
 /* The second was in line before the first was called, so only its own last look finds the lock. */
 MODEL(lock_is_free_at_the_deadline, DCE_AUTO, SMALL)
 {

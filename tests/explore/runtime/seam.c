@@ -237,10 +237,15 @@ bool rcv_backoff_was_slow(uint32_t stamp)
     return false;
 }
 
-bool rcv_backoff_call_is_stale(uint16_t stamp)
+uint16_t rcv_backoff_short_stamp(void)
+{
+    return 3;
+}
+
+uint32_t rcv_backoff_age(uint16_t stamp)
 {
     (void)stamp;
-    return false;
+    return 0;
 }
 
 bool rcv_backoff_will_gather(struct rcv_backoff *backoff)
