@@ -25,7 +25,7 @@
 #endif
 
 /* A chain of so many posts of an object to itself is taken for one that may never end. A shorter
- * one may be a follow-up to each post of a flood, and keeps no holder from being relieved. */
+ * one may be a follow-up to each post of a flood, and passes to a poster that takes over. */
 #ifndef RCV_LONG_CHAIN
 #define RCV_LONG_CHAIN 16
 #endif

@@ -50,6 +50,11 @@ void rcv_line_get_up(struct rcv_lock *lock, const struct rcv_place *place)
                                             memory_order_relaxed, memory_order_relaxed);
 }
 
+bool rcv_line_awaits_a_sleeper(const struct rcv_lock *lock)
+{
+    return awaited_call(lock) & ASLEEP;
+}
+
 /* A call without a stamp is out of turn, and is not awaited. */
 static void call_at(struct rcv_lock *lock, struct rcv_place *place, uint16_t now,
                     struct rcv_wake_list *threads)

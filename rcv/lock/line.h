@@ -65,6 +65,8 @@ void rcv_line_leave(struct rcv_lock *lock, struct rcv_place *place);
 /* Without the guard, for a thread that was CALLED and is now up. */
 void rcv_line_get_up(struct rcv_lock *lock, const struct rcv_place *place);
 
+bool rcv_line_awaits_a_sleeper(const struct rcv_lock *lock);
+
 /* These add to `threads`, which the caller wakes once it has unlocked the guard. */
 
 void rcv_line_call(struct rcv_lock *lock, struct rcv_place *place, struct rcv_wake_list *threads);

@@ -136,13 +136,12 @@ static inline bool rcv_backlog_is_attended(const struct rcv_backlog *box)
     return rcv_backlog_is_served(box) && !box->server_away;
 }
 
-/* Whether the holder that `word` shows should be relieved of the backlog. A long chain may never
- * end, so it stays where it is. */
+/* Whether the holder that `word` shows should be relieved of the backlog. */
 static inline bool rcv_backlog_spares(const struct rcv_backlog *box, uint32_t word)
 {
     return (((word & RCV_TIMED_HOLD) && !box->waited_for) ||
             rcv_backlog_sent(box) > RCV_POST_CREDITS) &&
-           box->renews < RCV_LONG_CHAIN && !box->keeper;
+           !box->keeper;
 }
 
 /* Follows each post. Returns the lock word. */

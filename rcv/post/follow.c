@@ -16,6 +16,8 @@ static bool take_over(struct rcv_backlog *box, bool keeps, bool timed, const rcv
         rcv_backlog_unguard(box);
         return false;
     }
+    if (keeps)
+        box->keeper = rcv_self()->id; /* until the wait is over */
     const struct timespec limit = rcv_deadline_in(
         keeps ? RCV_CHAIN_HOLD_NS : rcv_least(RCV_LONG_HOLD_NS, rcv_time_left(opts)));
     return rcv_meet_take_over(

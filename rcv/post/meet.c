@@ -3,6 +3,7 @@
 #include "rcv/post/needs.h"
 #include "rcv/post/notes.h"
 #include "rcv/post/run.h"
+#include "rcv/post/turn.h"
 #include "rcv/wait/unlock.h"
 
 struct meeting {
@@ -175,6 +176,7 @@ bool rcv_meet_take_over(struct rcv_backlog *box, bool timed, const rcv_opts_t *o
         prepare(RCV_TAKE_OVER, (struct rcv_position){0}, opts, box->server ? &wait : NULL);
     m.need.place.timed = timed;
     meet(box, &m);
+    rcv_turn_reclaim(box);
     if (m.outcome.err) {
         box->waited_for = true;
         rcv_backlog_set_sent(box, 0);

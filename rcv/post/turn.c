@@ -137,9 +137,13 @@ static bool part(const struct turn *turn, struct rcv_parting *parting, struct rc
     struct rcv_backlog *box = turn->box;
     rcv_backlog_close_if_empty(box);
     const bool timed = is_timed(turn), mine = box->open && !is_anothers(turn);
+    /* A long chain may never end, so a poster that takes over only gets a turn at it. */
+    const bool runs_chain = box->renews >= RCV_LONG_CHAIN && turn->has_run && !box->keeper &&
+                            box->needs[RCV_TAKE_OVER] && !rcv_holds_any();
     /* If there is no memory for a note, another thread has one. */
-    const bool answers = mine && !box->server && rcv_notes_reserve(box, true, false);
-    const bool returns = answers && !is_pressed(turn);
+    const bool answers =
+        (mine || runs_chain) && !box->server && rcv_notes_reserve(box, true, false);
+    const bool returns = mine && answers && !is_pressed(turn);
     struct rcv_need *heir = box->open ? find_heir(turn, mine, returns) : NULL;
     *parting = (struct rcv_parting){.heir = heir ? &heir->place : NULL, .to_line = mine};
     if (!rcv_unlock_part(turn->b, parting))

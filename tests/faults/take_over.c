@@ -301,8 +301,8 @@ SCENARIO(take_over, a_long_chain_stays_however_much_is_sent_to_its_object, BOTH_
     open_stage(flags);
     start_chain(PATIENT, post_chain);
     AWAIT(links > 100);
-    CHECK_EQ(play(HASTY, post_slowly), 0);
-    CHECK_EQ(strays, 0);
+    play(PATIENT, post_slowly);
+    CHECK_THAT(strays, <=, 2); /* one for each bound's worth */
     stage.go_on = true;
     player_finish(&poster);
     close_stage(2 * RCV_POST_MAX_COUNT);
