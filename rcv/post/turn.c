@@ -47,10 +47,10 @@ static struct rcv_need *find_successor(const struct rcv_backlog *box)
 }
 
 /* How many posts a holder may run next, if nothing has ended its turn. */
-static size_t measure_out(struct turn *turn)
+static size_t measure_out(struct turn *turn, bool anothers)
 {
     const struct rcv_object *r = turn->b->r;
-    const bool awaited = r->lock.line || rcv_chosen_next(r, NULL) || is_pressed(turn) ||
+    const bool awaited = anothers || r->lock.line || rcv_chosen_next(r, NULL) || is_pressed(turn) ||
                          (rcv_backlog_has_needs(turn->box) && find_successor(turn->box));
     /* A served thread may want to destroy the object, so only a count cuts short its wait for the
      * rest of the backlog. */
@@ -78,11 +78,12 @@ static size_t allowance(struct turn *turn)
     const bool anothers = is_anothers(turn);
     if (anothers && (box->server || is_timed(turn)))
         return 0;
-    if (anothers || rcv_notes_hold_back()) {
+    /* A thread that came for the backlog gets a whole turn, even at another's chain. */
+    if ((anothers && !(turn->b->own && box->keeper)) || rcv_notes_hold_back()) {
         turn->counts = true;
         return !turn->has_run;
     }
-    const size_t most = measure_out(turn);
+    const size_t most = measure_out(turn, anothers);
     return rcv_backlog_has_needs(box) ? (size_t)rcv_least(most, rcv_needs_distance(box)) : most;
 }
 

@@ -1,4 +1,5 @@
 /* When a thread waits to take a backlog over, for how long, and when it must not wait at all. */
+#include "core/park/tuning.h"
 #include "faults/stage.h"
 
 enum { SPARE_MS = 100, CHAIN_MS = 1000, LOCKERS = 3, STAGES = 20 };
@@ -302,7 +303,7 @@ SCENARIO(take_over, a_long_chain_stays_however_much_is_sent_to_its_object, BOTH_
     start_chain(PATIENT, post_chain);
     AWAIT(links > 100);
     play(PATIENT, post_slowly);
-    CHECK_THAT(strays, <=, 2); /* one for each bound's worth */
+    CHECK_THAT(strays, <=, 2 * RCV_HOLDER_SHARE); /* a turn for each bound's worth */
     stage.go_on = true;
     player_finish(&poster);
     close_stage(2 * RCV_POST_MAX_COUNT);
