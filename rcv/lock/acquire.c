@@ -115,36 +115,20 @@ void rcv_acquire_briefly_held(struct rcv_lock *lock)
     await_call(lock, &place, &rcv_default_opts, NULL);
 }
 
-/* With the guard, which it unlocks. True if the line then waits for a thread that is not up. */
-static bool call_if_free(struct rcv_lock *lock)
-{
-    struct rcv_wake_list threads = {0};
-    if (!(rcv_lock_word(lock) & RCV_LOCKED))
-        rcv_line_call_next(lock, &threads);
-    const bool awaits = rcv_line_awaits_a_sleeper(lock);
-    rcv_line_unguard(lock);
-    rcv_wake_all(&threads);
-    return awaits;
-}
-
 /* Taking turns in long runs keeps the state in one cache, and the other threads asleep. So the
  * caller goes to the back of the line even if the lock is free. */
 static void take_turn(struct rcv_lock *lock)
 {
     struct rcv_waiter waiter = {.thread = rcv_self()->id};
     struct rcv_place place = {.waiter = &waiter};
+    struct rcv_wake_list threads = {0};
     rcv_guard_lock(&lock->word);
+    rcv_line_pass_a_sleeper(lock);
     rcv_line_join(lock, &place);
-    place.called_at = 0; /* it is in no hurry to be called out of turn */
-
-    /* The lock may fall idle behind a slow thread, and then no unlock would find its call stale. */
-    if (call_if_free(lock)) {
-        const struct timespec limit = rcv_deadline_in(RCV_LONG_HOLD_NS + RCV_SLOW_WAKE_NS);
-        if (rcv_park(&waiter.parker, &(rcv_opts_t){.deadline = &limit}, false)) {
-            rcv_guard_lock(&lock->word);
-            call_if_free(lock);
-        }
-    }
+    if (!(rcv_lock_word(lock) & RCV_LOCKED))
+        rcv_line_call_next(lock, &threads);
+    rcv_lock_leave_work(lock);
+    rcv_wake_all(&threads);
     await_call(lock, &place, &rcv_default_opts, NULL);
     rcv_line_unguard(lock);
 }

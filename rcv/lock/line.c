@@ -50,9 +50,10 @@ void rcv_line_get_up(struct rcv_lock *lock, const struct rcv_place *place)
                                             memory_order_relaxed, memory_order_relaxed);
 }
 
-bool rcv_line_awaits_a_sleeper(const struct rcv_lock *lock)
+void rcv_line_pass_a_sleeper(struct rcv_lock *lock)
 {
-    return awaited_call(lock) & ASLEEP;
+    if (awaited_call(lock) & ASLEEP)
+        await_call(lock, 0);
 }
 
 /* A call without a stamp is out of turn, and is not awaited. */

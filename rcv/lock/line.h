@@ -65,7 +65,9 @@ void rcv_line_leave(struct rcv_lock *lock, struct rcv_place *place);
 /* Without the guard, for a thread that was CALLED and is now up. */
 void rcv_line_get_up(struct rcv_lock *lock, const struct rcv_place *place);
 
-bool rcv_line_awaits_a_sleeper(const struct rcv_lock *lock);
+/* Stops awaiting a thread that is not up, so that the next in line is called. This is for a thread
+ * that joins to take turns: to call that one out of turn would starve the rest. */
+void rcv_line_pass_a_sleeper(struct rcv_lock *lock);
 
 /* These add to `threads`, which the caller wakes once it has unlocked the guard. */
 
