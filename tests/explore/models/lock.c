@@ -169,7 +169,8 @@ static void visit_in_turn(void *unused)
     unlock_shop();
 }
 
-/* Whoever is called out of turn, those who slept before keep their order. */
+/* Whoever is called out of turn, those who slept before keep their order. The rival is timed,
+ * since a thread that takes turns has a slow sleeper passed. */
 MODEL(lock_keeps_its_order, RCV_AUTO, SMALL)
 {
     open_shop(flags);
@@ -180,7 +181,7 @@ MODEL(lock_keeps_its_order, RCV_AUTO, SMALL)
     }
     for (unsigned i = 0; i < 2; i++) {
         unlock_shop();
-        lock_shop();
+        MUST(rcv_lock_opts(&shop.r, &(rcv_opts_t){.cancel = &token}));
     }
     unlock_shop();
     close_shop();
