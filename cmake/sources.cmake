@@ -2,13 +2,13 @@
 
 # What the schedule explorer replaces, and what it runs as shipped.
 if(RCV_USE_FUTEX)
-  set(RCV_SEAM_SOURCES core/os/sys_futex.c)
+  set(RCV_SEAM_SOURCES core/os/faked_clock.c core/os/sys_futex.c)
 else()
   set(RCV_SEAM_SOURCES core/os/sys_pthread.c)
 endif()
 list(APPEND RCV_SEAM_SOURCES
-     core/os/detector.c core/os/sys_posix.c
-     core/park/spin.c rcv/lock/backoff.c)
+     core/os/detector.c core/os/loader.c core/os/sys_posix.c
+     core/park/numbers.c core/park/spin.c rcv/lock/backoff.c)
 set(RCV_CORE_SOURCES
     core/os/semaphore.c core/os/version.c
     core/park/counters.c core/park/guard.c core/park/opts.c core/park/park.c core/park/parker.c

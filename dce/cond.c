@@ -1,5 +1,7 @@
 #include "dce/cond.h"
 
+#include "core/park/spin.h"
+
 void dce_cond_unguard(struct dce_cond *cond)
 {
     if (atomic_load_explicit(&cond->destroyer, memory_order_relaxed)) {
@@ -7,7 +9,7 @@ void dce_cond_unguard(struct dce_cond *cond)
         rcv_sys_wake(&cond->destroyer);
     }
     rcv_guard_unlock_with(&cond->word, DCE_HAS_WAITERS,
-                          rcv_waitq_list(&cond->waitq) ? DCE_HAS_WAITERS : 0);
+                          rcv_waitq_oldest(&cond->waitq) ? DCE_HAS_WAITERS : 0);
 }
 
 bool dce_waiter_settle(struct rcv_waiter *waiter, uint32_t to)
@@ -25,19 +27,16 @@ bool dce_waiter_settle(struct rcv_waiter *waiter, uint32_t to)
 
 void dce_cond_remove(struct dce_cond *cond, struct dce_waiter *waiter)
 {
-    if (waiter->relayed || !rcv_node_queued(&waiter->node))
+    if (waiter->relayed || !waiter->node.queued)
         rcv_list_remove(&cond->others, &waiter->in_others);
-    if (rcv_node_queued(&waiter->node))
+    if (waiter->node.queued)
         rcv_waitq_remove(&cond->waitq, &waiter->node);
     waiter->relayed = false;
 }
 
 static void finish(struct dce_cond *cond, struct rcv_signal *signal, struct rcv_node *node)
 {
-    if (signal->after == node)
-        signal->after =
-            node == rcv_waitq_oldest(&cond->waitq) ? NULL : rcv_node_in_order(node->order.prev);
-    rcv_waitq_remove(&cond->waitq, node);
+    rcv_waitq_remove_found(&cond->waitq, signal, node);
     rcv_list_push_back(&cond->others, &dce_waiter_of(node)->in_others);
 }
 
@@ -52,6 +51,13 @@ static void leave_to_relay(struct dce_cond *cond, struct dce_waiter *waiter, str
         rcv_list_push_front(&cond->others, &waiter->in_others);
 }
 
+/* A real-time thread leaves no wake-ups to others, whose priority may be lower. Asking is a system
+ * call, which a program that forbids spinning may not allow. */
+static bool may_relay(void)
+{
+    return rcv_spin_allowed() && rcv_sys_is_time_shared();
+}
+
 void dce_cond_choose(struct dce_cond *cond, struct rcv_signal *signal, struct dce_chosen *chosen)
 {
     bool relays = !signal->blind && signal->count == RCV_ALL;
@@ -61,7 +67,7 @@ void dce_cond_choose(struct dce_cond *cond, struct rcv_signal *signal, struct dc
         const bool spare =
             node->pred && chosen->to_wake.count >= DCE_RELAY && rcv_waiter_is_open(node->waiter);
         if (spare && relays && !last_relayed)
-            relays = rcv_wake_may_share();
+            relays = may_relay();
         if (spare && relays) {
             leave_to_relay(cond, waiter, last_relayed);
             last_relayed = &waiter->in_others;

@@ -13,7 +13,7 @@ int dce_cond_init(dce_cond_t *cv)
 /* Goes through the queue and then the finished. NULL is before the first and after the last. */
 static struct dce_waiter *next_waiter(const struct dce_cond *cond, const struct dce_waiter *waiter)
 {
-    if (waiter && !rcv_node_queued(&waiter->node))
+    if (waiter && !waiter->node.queued)
         return dce_waiter_at(rcv_list_next(cond->others, &waiter->in_others));
     struct rcv_node *node =
         waiter ? rcv_waitq_next(&cond->waitq, &waiter->node) : rcv_waitq_oldest(&cond->waitq);

@@ -65,7 +65,7 @@ static void wait_again(struct dce_waiter *me, struct dce_chosen *chosen)
 {
     struct dce_cond *cond = me->cond;
     struct rcv_signal signal = rcv_signal_to_pass_on(&me->node);
-    if (!rcv_node_queued(&me->node)) {
+    if (!me->node.queued) {
         dce_cond_remove(cond, me);
         rcv_waitq_append(&cond->waitq, &me->node);
     }

@@ -9,30 +9,12 @@
 
 #ifdef RCV_USE_JEMALLOC
 #include <jemalloc/jemalloc.h>
-#include <link.h>
 #include <stdatomic.h>
+
+#include "core/os/loader.h"
 #pragma weak mallctl
 #pragma weak mallocx
 #pragma weak sdallocx
-
-static bool holds(const struct dl_phdr_info *file, uintptr_t address)
-{
-    for (size_t i = 0; i < file->dlpi_phnum; i++) {
-        const ElfW(Phdr) *segment = &file->dlpi_phdr[i];
-        if (segment->p_type == PT_LOAD &&
-            address - file->dlpi_addr - segment->p_vaddr < segment->p_memsz)
-            return true;
-    }
-    return false;
-}
-
-/* A program at a fixed address may hold only a stub that stands for malloc, which tells nothing. */
-static int has_another_malloc(struct dl_phdr_info *file, size_t size, void *unused)
-{
-    (void)size, (void)unused;
-    return file->dlpi_addr != 0 && holds(file, (uintptr_t)malloc) &&
-           !holds(file, (uintptr_t)mallocx);
-}
 
 /* Addresses do not settle it, since valgrind replaces malloc where it stands. */
 static bool malloc_reaches_jemalloc(void)
@@ -56,8 +38,8 @@ static _Atomic enum choice choice;
 __attribute__((cold)) static enum choice decide(void)
 {
     const int saved = errno;
-    const bool found =
-        mallctl && !dl_iterate_phdr(has_another_malloc, NULL) && malloc_reaches_jemalloc();
+    const bool found = mallctl && !rcv_loader_lies_apart((uintptr_t)malloc, (uintptr_t)mallocx) &&
+                       malloc_reaches_jemalloc();
     errno = saved;
     enum choice first = UNDECIDED;
     const enum choice ours = found ? JEMALLOC : LIBC;

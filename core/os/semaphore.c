@@ -7,18 +7,35 @@
 
 #ifdef RCV_SLEEPS_IN_SEM_T
 
+#include "core/os/faked_clock.h"
+
+static bool clock_is_faked;
+
+__attribute__((constructor)) static void look_at_clock(void)
+{
+    clock_is_faked = rcv_clock_is_faked_for((uintptr_t)sem_clockwait);
+}
+
+static int wait_until(sem_t *sem, rcv_clock_t clock, const struct timespec *deadline)
+{
+    const struct timespec end = clock_is_faked ? rcv_clock_for_kernel(clock, *deadline) : *deadline;
+    rcv_sys_may_unwind();
+    return sem_clockwait(sem, rcv_sys_clock_id(clock), &end);
+}
+
 /* Detectors lose track of a thread that is cancelled in sem_wait. Their slices keep it out of that
  * call, and they do not wrap sem_clockwait. */
-static bool take(sem_t *sem, const struct rcv_sleep *sleep)
+static bool take(sem_t *sem, struct rcv_sleep sleep)
 {
-    const clockid_t clock = sleep->clock == RCV_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
     for (struct timespec slice;;) {
-        const struct timespec *deadline = rcv_detector_deadline(sleep, &slice);
+        const struct timespec *deadline = rcv_detector_deadline(&sleep, &slice);
         rcv_sys_may_unwind();
-        if ((deadline ? sem_clockwait(sem, clock, deadline) : sem_wait(sem)) == 0)
+        if ((deadline ? wait_until(sem, sleep.clock, deadline) : sem_wait(sem)) == 0)
             return true;
-        if (errno == ETIMEDOUT && deadline == sleep->deadline)
+        if (errno == ETIMEDOUT && deadline == sleep.deadline)
             return false;
+        if (errno == EOVERFLOW) /* a kernel with 32-bit times, whose clock never gets there */
+            sleep.deadline = NULL;
     }
 }
 
@@ -28,7 +45,7 @@ static bool sleep_for_post(struct rcv_semaphore *semaphore, const struct rcv_sle
     int state = PTHREAD_CANCEL_ENABLE;
     if (!sleep->cancellable)
         pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
-    const bool posted = take(&semaphore->libc, sleep);
+    const bool posted = take(&semaphore->libc, *sleep);
     if (!sleep->cancellable)
         pthread_setcancelstate(state, &state);
     errno = saved;

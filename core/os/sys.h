@@ -19,6 +19,13 @@
 #endif
 #endif
 
+/* Whether the back end has rcv_sys_wake_seats. The explorer and the simulation have it. */
+#if defined(RCV_USE_FUTEX) || defined(RCV_EXPLORED)
+#define RCV_HAS_SEATS 1
+#else
+#define RCV_HAS_SEATS 0
+#endif
+
 #define RCV_COLD __attribute__((cold, noinline))
 #define RCV_NOINLINE __attribute__((noinline))
 #define RCV_INLINE static inline __attribute__((always_inline))
@@ -39,6 +46,7 @@ struct rcv_sleep {
     const struct timespec *deadline; /* NULL for none */
     rcv_clock_t clock;
     bool cancellable; /* pthread_cancel may unwind from the sleep */
+    uint32_t seat;    /* one bit, or 0. Only a sleep without a deadline may have one. */
 };
 
 /* Sleeps while *word is `expected`. Returns true if the deadline passed. It may return for no
@@ -47,6 +55,9 @@ bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sl
 
 /* Wakes a thread that sleeps on `word`. Never reads the word, which may be unmapped by now. */
 void rcv_sys_wake(_Atomic uint32_t *word);
+
+/* Wakes each thread that sleeps on `word` with one of these seats. No two have the same. */
+void rcv_sys_wake_seats(_Atomic uint32_t *word, uint32_t seats);
 
 struct timespec rcv_sys_time(rcv_clock_t clock);
 void rcv_sys_yield(void);
@@ -62,6 +73,11 @@ void rcv_sys_discard_pages(void *block, size_t size);
 
 /* Not 0, below 2^30, and unique among live threads. On Linux, the kernel's thread id. */
 uint32_t rcv_sys_thread_id(void);
+
+static inline clockid_t rcv_sys_clock_id(rcv_clock_t clock)
+{
+    return clock == RCV_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
+}
 
 static inline uint64_t rcv_sys_now_ns(void)
 {

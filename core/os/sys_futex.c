@@ -7,15 +7,16 @@
 #include <unistd.h>
 
 #include "core/os/detector.h"
+#include "core/os/faked_clock.h"
 
 /* The kernel's ABI. musl systems often lack <linux/futex.h>. */
 enum {
     FUTEX_WAIT = 0,
     FUTEX_WAKE = 1,
     FUTEX_WAIT_BITSET = 9,
+    FUTEX_WAKE_BITSET = 10,
     FUTEX_PRIVATE_FLAG = 128,
     FUTEX_CLOCK_REALTIME = 256,
-    FUTEX_BITSET_MATCH_ANY = -1,
 };
 
 #ifndef SYS_futex /* a 32-bit system that never had a 32-bit time_t */
@@ -44,46 +45,63 @@ static long wait_for_rest(_Atomic uint32_t *word, uint32_t expected,
     return distant ? 0 : result;
 }
 
-static long call_wait(long call, _Atomic uint32_t *word, uint32_t expected, const void *deadline)
+static long call_wait(long call, _Atomic uint32_t *word, uint32_t expected, uint32_t seat,
+                      const void *deadline)
 {
     /* Only the bitset form takes an absolute deadline, which follows jumps of the wall clock. */
     const int op = FUTEX_WAIT_BITSET | FUTEX_PRIVATE_FLAG | FUTEX_CLOCK_REALTIME;
-    return syscall(call, word, op, expected, deadline, NULL, FUTEX_BITSET_MATCH_ANY);
+    return syscall(call, word, op, expected, deadline, NULL, seat ? seat : UINT32_MAX);
 }
 
-static long wait_until(_Atomic uint32_t *word, uint32_t expected, rcv_clock_t clock,
-                       const struct timespec *deadline)
+static bool clock_is_faked;
+
+__attribute__((constructor)) static void look_at_clock(void)
 {
-    if (deadline && clock != RCV_CLOCK_REALTIME)
-        return wait_for_rest(word, expected, deadline);
+    clock_is_faked = rcv_clock_is_faked_for((uintptr_t)syscall);
+}
+
+static long wait_by_wall_clock(_Atomic uint32_t *word, uint32_t expected, struct timespec deadline)
+{
+    if (clock_is_faked)
+        deadline = rcv_clock_for_kernel(RCV_CLOCK_REALTIME, deadline);
 #if defined(SYS_futex_time64) && SYS_futex_time64 != SYS_futex
     /* A 32-bit system has a second call for 64-bit times, since Linux 5.1. An older kernel's clocks
      * never reach a time that needs it. */
-    if (deadline && sizeof(time_t) > sizeof(long)) {
-        if (deadline->tv_sec < INT32_MAX) {
-            const long narrow[2] = {(long)deadline->tv_sec, deadline->tv_nsec};
-            return call_wait(SYS_futex, word, expected, narrow);
+    if (sizeof(time_t) > sizeof(long)) {
+        if (deadline.tv_sec < INT32_MAX) {
+            const long narrow[2] = {(long)deadline.tv_sec, deadline.tv_nsec};
+            return call_wait(SYS_futex, word, expected, 0, narrow);
         }
-        const int64_t wide[2] = {deadline->tv_sec, deadline->tv_nsec};
-        const long result = call_wait(SYS_futex_time64, word, expected, wide);
+        const int64_t wide[2] = {deadline.tv_sec, deadline.tv_nsec};
+        const long result = call_wait(SYS_futex_time64, word, expected, 0, wide);
         if (result == 0 || errno != ENOSYS)
             return result;
-        deadline = NULL;
+        return call_wait(SYS_futex, word, expected, 0, NULL);
     }
 #endif
-    return call_wait(SYS_futex, word, expected, deadline);
+    return call_wait(SYS_futex, word, expected, 0, &deadline);
+}
+
+static long wait_until(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep,
+                       const struct timespec *deadline)
+{
+    if (!deadline)
+        return call_wait(SYS_futex, word, expected, sleep->seat, NULL);
+    return sleep->clock == RCV_CLOCK_REALTIME ? wait_by_wall_clock(word, expected, *deadline)
+                                              : wait_for_rest(word, expected, deadline);
 }
 
 /* syscall() is no cancellation point, and nothing is half done while it runs. Never inlined: an
  * asynchronous cancellation must start in a frame that has no cleanup. musl looks at the cancel
  * state when its signal arrives, so a late one does no harm. For glibc, see semaphore.h. */
-static RCV_NOINLINE long wait_exposed(_Atomic uint32_t *word, uint32_t expected, rcv_clock_t clock,
+static RCV_NOINLINE long wait_exposed(_Atomic uint32_t *word, uint32_t expected,
+                                      const struct rcv_sleep *sleep,
                                       const struct timespec *deadline)
 {
     int type;
     rcv_sys_may_unwind();
     pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type); // NOLINT(cert-pos47-c,conc*)
-    const long result = wait_until(word, expected, clock, deadline);
+    const long result = wait_until(word, expected, sleep, deadline);
     pthread_setcanceltype(type, &type);
     return result;
 }
@@ -97,12 +115,12 @@ __attribute__((force_align_arg_pointer)) static void exit_aligned(void *unused)
     pthread_exit(PTHREAD_CANCELED);
 }
 
-static long wait_cancellably(_Atomic uint32_t *word, uint32_t expected, rcv_clock_t clock,
-                             const struct timespec *deadline)
+static long wait_cancellably(_Atomic uint32_t *word, uint32_t expected,
+                             const struct rcv_sleep *sleep, const struct timespec *deadline)
 {
     long result;
     pthread_cleanup_push(exit_aligned, NULL);
-    result = wait_exposed(word, expected, clock, deadline);
+    result = wait_exposed(word, expected, sleep, deadline);
     pthread_cleanup_pop(0);
     return result;
 }
@@ -118,9 +136,8 @@ bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sl
     bool timed_out;
     do {
         deadline = rcv_detector_deadline(sleep, &slice);
-        const long result = sleep->cancellable
-                                ? wait_cancellably(word, expected, sleep->clock, deadline)
-                                : wait_until(word, expected, sleep->clock, deadline);
+        const long result = sleep->cancellable ? wait_cancellably(word, expected, sleep, deadline)
+                                               : wait_until(word, expected, sleep, deadline);
         timed_out = result < 0 && errno == ETIMEDOUT;
     } while (timed_out && deadline != sleep->deadline);
     errno = saved;
@@ -131,5 +148,14 @@ void rcv_sys_wake(_Atomic uint32_t *word)
 {
     const int saved = errno;
     syscall(SYS_futex, word, FUTEX_WAKE | FUTEX_PRIVATE_FLAG, 1);
+    errno = saved;
+}
+
+void rcv_sys_wake_seats(_Atomic uint32_t *word, uint32_t seats)
+{
+    const int saved = errno;
+    /* The exact count ends the kernel's search at the last of them. */
+    syscall(SYS_futex, word, FUTEX_WAKE_BITSET | FUTEX_PRIVATE_FLAG, __builtin_popcount(seats),
+            NULL, NULL, seats);
     errno = saved;
 }

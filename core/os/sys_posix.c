@@ -14,7 +14,7 @@
 struct timespec rcv_sys_time(rcv_clock_t clock)
 {
     struct timespec now = {0};
-    clock_gettime(clock == RCV_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC, &now);
+    clock_gettime(rcv_sys_clock_id(clock), &now);
     return now;
 }
 

@@ -61,8 +61,7 @@ static void init_cond(pthread_cond_t *cond, rcv_clock_t clock)
 {
     pthread_condattr_t attr;
     pthread_condattr_init(&attr);
-    pthread_condattr_setclock(&attr,
-                              clock == RCV_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC);
+    pthread_condattr_setclock(&attr, rcv_sys_clock_id(clock));
     pthread_cond_init(cond, &attr);
     pthread_condattr_destroy(&attr);
 }
@@ -72,8 +71,10 @@ static int lie_down(struct sleeper *me, uint32_t expected, const struct timespec
     /* A waker changes the word before it locks the bucket: we see the change, or it sees us. */
     if (atomic_load_explicit(me->word, memory_order_relaxed) != expected)
         return 0;
-    if (deadline)
-        return pthread_cond_timedwait(&me->cond, &me->bucket->mutex, deadline);
+    /* A deadline that the system cannot express is one that its clock never reaches. */
+    const int err = deadline ? pthread_cond_timedwait(&me->cond, &me->bucket->mutex, deadline) : -1;
+    if (err == 0 || err == ETIMEDOUT || !me->word)
+        return err;
     return pthread_cond_wait(&me->cond, &me->bucket->mutex); // NOLINT: the caller loops
 }
 

@@ -1,6 +1,6 @@
 /* Counters live in static rows that a reader sums, so there is no registry to lock or to repair
- * after fork. A thread borrows a row for its life and counts without atomic additions. Its counts
- * stay for the next borrower to add to. Threads that find no row free share the last few. */
+ * after fork. A thread with a low number has a row to itself, and counts without atomic additions.
+ * Its counts stay for the next thread with that number to add to. The rest share the last few. */
 #include "core/park/counters.h"
 
 #include <stdalign.h>
@@ -12,24 +12,13 @@ enum { OWN_ROWS = 192, SHARED_ROWS = 64 };
 
 struct row {
     alignas(RCV_CACHE_LINE) _Atomic uint64_t cells[RCV_COUNTERS];
-    atomic_bool borrowed;
 };
 
 static struct row rows[OWN_ROWS + SHARED_ROWS];
 
-_Atomic uint64_t *rcv_counters_borrow(void)
+_Atomic uint64_t *rcv_counters_own(uint32_t number)
 {
-    for (size_t i = 0; i < OWN_ROWS; i++)
-        if (!atomic_load_explicit(&rows[i].borrowed, memory_order_relaxed) &&
-            !atomic_exchange_explicit(&rows[i].borrowed, true, memory_order_acquire))
-            return rows[i].cells;
-    return NULL;
-}
-
-void rcv_counters_give_back(void *row)
-{
-    /* Pairs with the next borrower's exchange, which continues from our last counts. */
-    atomic_store_explicit(&((struct row *)row)->borrowed, false, memory_order_release);
+    return number && number <= OWN_ROWS ? rows[number - 1].cells : NULL;
 }
 
 _Atomic uint64_t *rcv_counters_shared(uint32_t thread)

@@ -16,9 +16,8 @@ enum rcv_counter {
     RCV_COUNTERS = RCV_BATCH_SIZES + RCV_BATCH_BUCKETS
 };
 
-/* A row of RCV_COUNTERS cells that only the caller writes until it gives the row back, or NULL. */
-_Atomic uint64_t *rcv_counters_borrow(void);
-void rcv_counters_give_back(void *row);
+/* A row of RCV_COUNTERS cells that only the thread with this number writes, or NULL. */
+_Atomic uint64_t *rcv_counters_own(uint32_t number);
 
 /* A row that several threads add to. */
 _Atomic uint64_t *rcv_counters_shared(uint32_t thread);

@@ -3,9 +3,7 @@
 #include <pthread.h>
 
 #include "core/park/spin.h"
-#include "core/park/thread.h"
 #include "core/park/token.h"
-#include "core/park/wake.h"
 
 static void unwatch(void *watch)
 {
@@ -29,7 +27,7 @@ static bool is_poked(void *parker)
     return atomic_load_explicit(&((struct rcv_parker *)parker)->word, memory_order_relaxed) != 0;
 }
 
-static int spin_and_sleep(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
+int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
 {
     if (rcv_opts_expired(opts))
         return rcv_parker_woken(parker) ? 0 : ETIMEDOUT;
@@ -40,15 +38,5 @@ static int spin_and_sleep(struct rcv_parker *parker, const rcv_opts_t *opts, boo
     const int err = opts->cancel ? sleep_with_token(parker, opts, cancellable)
                                  : rcv_parker_sleep(parker, opts, cancellable);
     rcv_spin_slept();
-    return err;
-}
-
-int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable)
-{
-    const int err = spin_and_sleep(parker, opts, cancellable);
-    if (!err && (atomic_load_explicit(&parker->word, memory_order_relaxed) & RCV_PARKER_HELPS)) {
-        rcv_wake_help(parker->crowd);
-        rcv_thread_expect_no_answer();
-    }
     return err;
 }

@@ -133,7 +133,7 @@ bool rcv_spin_until(const struct rcv_spin *spin)
     struct rcv_thread *self = rcv_self();
     struct rcv_spin_history *history = &self->history;
     const uint64_t span = history->woke_sleeper ? RCV_WAKE_UP_NS : RCV_PAUSE_NS;
-    self->streak = 0;
+    self->rivalry.streak = 0;
     history->woke_sleeper = false;
     if (history->has_spun || !rcv_spin_allowed())
         return false;

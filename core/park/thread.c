@@ -3,6 +3,8 @@
 #include <errno.h>
 #include <pthread.h>
 
+#include "core/park/numbers.h"
+
 _Thread_local struct rcv_thread rcv_this_thread RCV_TLS_MODEL;
 
 static bool forked; /* written only while the process has one thread */
@@ -10,22 +12,27 @@ static bool forked; /* written only while the process has one thread */
 static pthread_key_t exit_key;
 static atomic_bool has_exit_key; /* false while earlier constructors run */
 
-static void share_counters(struct rcv_thread *self)
+static void set_number(struct rcv_thread *self, uint32_t number)
 {
-    self->counters = rcv_counters_shared(self->id);
-    self->shares_counters = true;
+    _Atomic uint64_t *shared = rcv_counters_shared(self->id), *own = rcv_counters_own(number);
+    self->number = number;
+    self->counters = own ? own : shared;
+    self->shares_counters = !own;
 }
 
-/* Later thread-exit destructors may still call the library, so they get a shared row. */
-static void give_counters_back(void *row)
+/* Later thread-exit destructors may still call the library, and do without a number. */
+static void give_number_back(void *arg)
 {
-    share_counters(&rcv_this_thread);
-    rcv_counters_give_back(row);
+    struct rcv_thread *self = arg;
+    const uint32_t number = self->number;
+    set_number(self, 0);
+    if (number)
+        rcv_number_give_back(number);
 }
 
 __attribute__((constructor)) static void make_exit_key(void)
 {
-    const bool made = pthread_key_create(&exit_key, give_counters_back) == 0;
+    const bool made = pthread_key_create(&exit_key, give_number_back) == 0;
     atomic_store_explicit(&has_exit_key, made, memory_order_release);
 }
 
@@ -37,20 +44,12 @@ __attribute__((destructor)) static void delete_exit_key(void)
         pthread_key_delete(exit_key);
 }
 
-static void attach_counters(struct rcv_thread *self)
+static void take_number(struct rcv_thread *self)
 {
-    share_counters(self);
-    _Atomic uint64_t *row =
-        atomic_load_explicit(&has_exit_key, memory_order_acquire) ? rcv_counters_borrow() : NULL;
-    if (!row)
-        return;
     const int saved = errno;
-    if (pthread_setspecific(exit_key, row) == 0) {
-        self->counters = row;
-        self->shares_counters = false;
-    } else {
-        rcv_counters_give_back(row);
-    }
+    const bool comes_back = atomic_load_explicit(&has_exit_key, memory_order_acquire) &&
+                            pthread_setspecific(exit_key, self) == 0;
+    set_number(self, comes_back ? rcv_number_take() : 0);
     errno = saved;
 }
 
@@ -70,7 +69,7 @@ void rcv_thread_start(void)
     self->random = self->id * 2654435761U; /* odd, so the product is not 0 */
     self->errno_at = &errno;
     if (!self->counters)
-        attach_counters(self);
+        take_number(self);
 }
 
 bool rcv_thread_forked(void)

@@ -29,16 +29,24 @@ struct rcv_spin_history {
     bool has_spun;         /* for the present wait, before it joined the queue */
 };
 
-struct rcv_thread {
-    uint32_t id;        /* 0 until the thread's first call */
-    uint32_t streak;    /* locks taken since it last lost one or waited */
-    uint32_t owes;      /* nanoseconds that it has yet to leave a busy lock alone */
-    uint32_t line_move; /* nanoseconds that its looks at a busy lock have taken */
-    uint32_t cold_hold; /* nanoseconds that its actions take after another core has had the lock */
-    uint32_t guard_gap; /* nanoseconds that it pauses when another thread has a busy guard */
-    uint32_t shares;    /* times that it competes for a lock before it asks again if that is busy */
-    uint32_t combines;  /* how many more of its contended submits join a group */
+/* What rcv/lock/backoff.c has learnt about the last lock that the thread lost. */
+struct rcv_rivalry {
+    const void *lock;    /* its word; only compared, since it may be gone */
+    uint32_t streak;     /* times that the thread has taken it since it last lost it or waited */
+    uint32_t owes;       /* nanoseconds that it has yet to leave it alone */
+    uint32_t cold_hold;  /* nanoseconds that its actions take after another core has had it */
+    uint32_t shares;     /* times that it competes for it before it asks again if it is busy */
+    uint32_t combines;   /* how many more of its contended submits join a group */
     uint64_t crowded_at; /* when its last contended submit ended, if that met a crowd */
+};
+
+struct rcv_thread {
+    uint32_t id;     /* 0 until the thread's first call */
+    uint32_t number; /* see numbers.h */
+    struct rcv_rivalry rivalry;
+    uint32_t line_move;  /* nanoseconds that its looks at a busy lock have taken */
+    uint32_t guard_gap;  /* nanoseconds that it pauses when another thread has a busy guard */
+    uint32_t lone_posts; /* times that it runs posts as they come before it asks again to gather */
     uint32_t random;
     int *errno_at; /* saves the fast path a call */
     _Atomic uint64_t *counters;

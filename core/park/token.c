@@ -1,21 +1,16 @@
 /* Tokens form a tree. Guards are taken from parent to child only. A fire holds every guard on its
- * way down, so a token or parker that it has reached cannot leave until it has moved on.
- *
- * Of a crowd, a fire pokes only the first few sleepers. Each watcher that leaves a fired token
- * pokes two more, as in wake.h. */
+ * way down, so a token or parker that it has reached cannot leave until it has moved on. */
 #include "core/park/token.h"
 
 #include <errno.h>
 
 #include "core/park/guard.h"
-#include "core/park/tuning.h"
 #include "core/park/wake.h"
 
 struct rcv_token {
     _Atomic uint32_t guard;
     atomic_bool fired; /* set under the guard */
     struct rcv_link *watches;
-    struct rcv_link *unpoked;   /* once fired: no parker before this watch is still to be poked */
     struct rcv_watch in_parent; /* its `token` is the parent, or NULL */
 };
 
@@ -46,50 +41,13 @@ bool rcv_token_watch(rcv_cancel_t *token, struct rcv_watch *watch)
     return true;
 }
 
-/* System calls that wait until the guards are unlocked, since a poked thread needs one at once. */
-struct pokes {
-    struct rcv_wake_call calls[RCV_DIRECT_WAKES + 1];
-    size_t count;
-};
-
-static void make_calls(struct pokes *pokes)
-{
-    for (size_t i = 0; i < pokes->count; i++)
-        rcv_wake_call_make(pokes->calls[i]);
-    pokes->count = 0;
-}
-
-/* With the guard of a token that has fired. */
-static void poke_next(struct rcv_token *token, size_t most, struct pokes *pokes)
-{
-    while (most && token->unpoked) {
-        const struct rcv_watch *watch = RCV_CONTAINER(token->unpoked, struct rcv_watch, link);
-        token->unpoked = rcv_list_next(token->watches, token->unpoked);
-        if (!watch->parker)
-            continue;
-        if (pokes->count == sizeof pokes->calls / sizeof *pokes->calls)
-            make_calls(pokes);
-        const struct rcv_wake_call call = rcv_parker_mark(watch->parker, watch->bit);
-        if (call.word || call.semaphore) {
-            pokes->calls[pokes->count++] = call;
-            most--;
-        }
-    }
-}
-
 void rcv_token_unwatch(struct rcv_watch *watch)
 {
     struct rcv_token *token = watch->token;
-    struct pokes pokes;
-    pokes.count = 0;
     rcv_guard_lock(&token->guard);
-    if (token->unpoked == &watch->link)
-        token->unpoked = rcv_list_next(token->watches, &watch->link);
     rcv_list_remove(&token->watches, &watch->link);
     watch->token = NULL;
-    poke_next(token, 2, &pokes);
     rcv_guard_unlock(&token->guard);
-    make_calls(&pokes);
 }
 
 static void mark_fired(struct rcv_token *token)
@@ -125,24 +83,16 @@ int rcv_cancel_destroy(rcv_cancel_t *token)
     return 0;
 }
 
-static void fire_one(struct rcv_token *token, struct pokes *pokes)
-{
-    mark_fired(token);
-    token->unpoked = token->watches;
-    poke_next(token, RCV_DIRECT_WAKES, pokes);
-    if (token->unpoked && !rcv_wake_may_share())
-        poke_next(token, SIZE_MAX, pokes);
-}
-
 /* Depth first without recursion, since a chain of tokens may be any length. */
 void rcv_cancel_fire(rcv_cancel_t *token)
 {
     struct rcv_token *const root = token_of(token);
     if (!root || !lock_unfired(root))
         return;
-    struct pokes pokes;
-    pokes.count = 0;
-    fire_one(root, &pokes);
+    /* These wait until the guards are unlocked, since a poked thread needs one at once. */
+    struct rcv_wake_calls calls;
+    calls.count = 0;
+    mark_fired(root);
 
     struct rcv_token *here = root;
     struct rcv_link *at = here->watches;
@@ -156,14 +106,16 @@ void rcv_cancel_fire(rcv_cancel_t *token)
         }
         struct rcv_watch *watch = RCV_CONTAINER(at, struct rcv_watch, link);
         at = rcv_list_next(here->watches, at);
-        if (!watch->parker && lock_unfired(RCV_CONTAINER(watch, struct rcv_token, in_parent))) {
+        if (watch->parker) {
+            rcv_wake_calls_add(&calls, watch->parker, watch->bit);
+        } else if (lock_unfired(RCV_CONTAINER(watch, struct rcv_token, in_parent))) {
             here = RCV_CONTAINER(watch, struct rcv_token, in_parent);
-            fire_one(here, &pokes);
+            mark_fired(here);
             at = here->watches;
         }
     }
     rcv_guard_unlock(&root->guard);
-    make_calls(&pokes);
+    rcv_wake_calls_make(&calls);
 }
 
 bool rcv_cancel_fired(const rcv_cancel_t *token)

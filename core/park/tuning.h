@@ -10,13 +10,10 @@
 #define RCV_WALK_LIMIT 8
 #endif
 
-/* Slots that a new index has at least. Each waiter takes two or three. */
+/* Tickets that a new index has at least. It has three for each waiter. */
 #ifndef RCV_INDEX_START
 #define RCV_INDEX_START 63
 #endif
-
-/* A collision in the index's hash table visits another stack (keyed, 1,000). */
-#define RCV_BUCKETS_PER_SLOT 2
 
 /* Posts that a holder runs while another thread waits, and submitted actions that it runs before
  * the rest must take the lock themselves (actions, 64 threads). */
@@ -122,9 +119,10 @@
 #define RCV_QUICK_YIELDS 32
 #define RCV_STALL_PENALTY 64
 
-/* Of a crowd, the threads that their signaler wakes itself, see wake.h (release, 1,000). */
-#ifndef RCV_DIRECT_WAKES
-#define RCV_DIRECT_WAKES 16
+/* Wake-up calls that are kept back, so that those for one bell can be merged (release, 1,000). */
+#ifndef RCV_WAKE_CALLS
+#define RCV_WAKE_CALLS 48
+#define RCV_SEATS_PER_BELL 32
 #define RCV_PROCESS_WIDE /* the explorer checks and resets what is marked so */
 #endif
 

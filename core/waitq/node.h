@@ -31,19 +31,14 @@ struct rcv_node {
     struct rcv_waiter *waiter;
 
     uint64_t ticket;       /* larger for a younger node; the queue may renumber them all */
-    struct rcv_link order; /* all of the queue's nodes, oldest first; NULL while outside */
-    bool waiting;
+    struct rcv_link order; /* while the queue has no index: all of its nodes, oldest first */
+    bool queued, waiting;
     uint8_t owes;
 
     /* These two serve the queue while the node waits, and the layer above while it is inactive. */
     struct rcv_heap_links heap; /* the waiters with the same condition */
     struct rcv_link link;       /* the leaders with the same key */
 };
-
-static inline bool rcv_node_queued(const struct rcv_node *node)
-{
-    return node->order.next != NULL;
-}
 
 /* The oldest waiter with its condition, and so the one that is evaluated. */
 static inline bool rcv_node_leads(const struct rcv_node *node)

@@ -1,7 +1,7 @@
 /* The predicate queue: who waits on what, and who is next. Both kinds of object use it, under their
  * guard. It evaluates predicates, and never blocks or runs an action.
  *
- * Every node is on one list in order of arrival, from rcv_waitq_append to rcv_waitq_remove. A
+ * Every node has a place in order of arrival, from rcv_waitq_append to rcv_waitq_remove. A
  * chosen node only becomes inactive, so it keeps its place if it has to wait again. Waiting nodes
  * with the same key, predicate and argument form a heap by age, and only its root, the leader, is
  * evaluated. */
@@ -11,7 +11,7 @@
 #include "core/waitq/index.h"
 
 /* Starts zeroed. One word, so that the objects keep their sizes: the list of nodes, or one byte
- * past the index, which then holds that list. */
+ * past the index, which then holds them. */
 struct rcv_waitq {
     union {
         struct rcv_link *nodes;
@@ -24,21 +24,26 @@ static inline struct rcv_index *rcv_waitq_index(const struct rcv_waitq *q)
     return (uintptr_t)q->past_index & 1 ? (void *)(q->past_index - 1) : NULL;
 }
 
-static inline struct rcv_link *rcv_waitq_list(const struct rcv_waitq *q)
-{
-    return (uintptr_t)q->past_index & 1 ? rcv_waitq_index(q)->nodes : q->nodes;
-}
-
 /* These two go through every node, waiting or not. */
 static inline struct rcv_node *rcv_waitq_oldest(const struct rcv_waitq *q)
 {
-    return rcv_node_in_order(rcv_waitq_list(q));
+    const struct rcv_index *index = rcv_waitq_index(q);
+    return index ? index->oldest : rcv_node_in_order(q->nodes);
 }
 
 static inline struct rcv_node *rcv_waitq_next(const struct rcv_waitq *q,
                                               const struct rcv_node *node)
 {
-    return rcv_node_in_order(rcv_list_next(rcv_waitq_list(q), &node->order));
+    const struct rcv_index *index = rcv_waitq_index(q);
+    return index ? rcv_index_next(index, node)
+                 : rcv_node_in_order(rcv_list_next(q->nodes, &node->order));
+}
+
+static inline void rcv_waitq_prefetch(const struct rcv_waitq *q)
+{
+    const struct rcv_index *index = rcv_waitq_index(q);
+    if (index)
+        rcv_index_prefetch(index);
 }
 
 /* May say true without cause, but never false. */
@@ -59,6 +64,9 @@ void rcv_waitq_deactivate(struct rcv_waitq *q, struct rcv_node *node);
 
 /* Takes a node out, waiting or not. */
 void rcv_waitq_remove(struct rcv_waitq *q, struct rcv_node *node);
+
+/* The same for the node that `signal` has just found. Its search can go on. */
+void rcv_waitq_remove_found(struct rcv_waitq *q, struct rcv_signal *signal, struct rcv_node *node);
 
 /* The oldest waiting node that `signal` covers and that is ready, or NULL. The caller chooses it or
  * ends the search. */

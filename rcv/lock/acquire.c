@@ -136,6 +136,7 @@ static void take_turn(struct rcv_lock *lock)
 /* Only a thread with time to spare keeps away, and only from a lock that others keep taking. */
 static bool defers(const struct rcv_lock *lock, bool timed)
 {
+    rcv_backoff_meet(&lock->word);
     return !timed && !rcv_holds.hooks && !rcv_lock_has_backlog(lock) &&
            rcv_backoff_defer(&lock->word, RCV_EPOCH);
 }

@@ -30,7 +30,8 @@ bool rcv_backoff_briefly(const _Atomic uint32_t *word, uint32_t bit)
 /* What one acquisition costs while cores share the lock. */
 static uint64_t shared_cost(const struct rcv_thread *self)
 {
-    return (uint64_t)self->line_move + (self->cold_hold ? self->cold_hold : self->line_move) + 1;
+    return (uint64_t)self->line_move +
+           (self->rivalry.cold_hold ? self->rivalry.cold_hold : self->line_move) + 1;
 }
 
 /* Lets `gap` pass, or until `needed`, and returns how often *word has grown by `unit` since it was
@@ -62,7 +63,7 @@ static bool stays_busy(const _Atomic uint32_t *word, uint32_t epoch, uint64_t ga
          spent += gap, gap = rcv_least(2 * gap, RCV_DEFER_MOST_NS)) {
         const uint64_t unlocks = count_events(word, epoch, &seen, gap, NULL, NULL);
         if (unlocks * shared_cost(self) < gap) {
-            self->shares = spent || !unlocks ? 0 : RCV_SHARED_ROUNDS;
+            self->rivalry.shares = spent || !unlocks ? 0 : RCV_SHARED_ROUNDS;
             return false;
         }
     }
@@ -74,9 +75,9 @@ bool rcv_backoff_will_gather(struct rcv_backoff *backoff)
     struct rcv_thread *self = rcv_self();
     if (!rcv_spin_allowed())
         return false;
-    if (backoff->gap || !self->shares)
+    if (backoff->gap || !self->lone_posts)
         return true;
-    self->shares--;
+    self->lone_posts--;
     return false;
 }
 
@@ -90,7 +91,7 @@ void rcv_backoff_gather(struct rcv_backoff *backoff, const _Atomic uint32_t *cou
     const uint64_t posts = count_events(count, 1, &seen, backoff->gap, needed, arg);
     if (idle ? !posts : posts * RCV_LONE_POST_COST * shared_cost(self) < backoff->gap) {
         backoff->gap = 0;
-        self->shares = RCV_SHARED_ROUNDS;
+        self->lone_posts = RCV_SHARED_ROUNDS;
     }
 }
 
@@ -106,57 +107,59 @@ void rcv_backoff_collided(void)
 /* Such a thread does too little between its calls to gain from running beside others. */
 static bool is_back_at_once(const struct rcv_thread *self)
 {
-    return self->crowded_at && rcv_sys_now_ns() - self->crowded_at < RCV_BACK_AT_ONCE_NS;
+    return self->rivalry.crowded_at &&
+           rcv_sys_now_ns() - self->rivalry.crowded_at < RCV_BACK_AT_ONCE_NS;
 }
 
 bool rcv_backoff_defer(const _Atomic uint32_t *word, uint32_t epoch)
 {
     struct rcv_thread *self = rcv_self();
     if (is_back_at_once(self)) {
-        self->streak = 0;
-        self->owes = RCV_LOCK_TURN_NS;
+        self->rivalry.streak = 0;
+        self->rivalry.owes = RCV_LOCK_TURN_NS;
         return true;
     }
-    if (self->shares) {
-        self->shares--;
-        self->streak = 0;
+    if (self->rivalry.shares) {
+        self->rivalry.shares--;
+        self->rivalry.streak = 0;
         return false;
     }
-    const uint64_t run = 2 * (uint64_t)self->streak * shared_cost(self);
+    const uint64_t run = 2 * (uint64_t)self->rivalry.streak * shared_cost(self);
     const uint64_t owed = rcv_least(run, RCV_LOCK_TURN_NS);
     const uint64_t awake = rcv_least(owed, 2 * (uint64_t)RCV_DEFER_MOST_NS);
-    const bool was_busy = self->streak > 1;
-    self->streak = 0;
+    const bool was_busy = self->rivalry.streak > 1;
+    self->rivalry.streak = 0;
     if (!was_busy || !rcv_spin_allowed() ||
-        !stays_busy(word, epoch, RCV_DEFER_FIRST_NS + 2 * self->cold_hold, awake) ||
+        !stays_busy(word, epoch, RCV_DEFER_FIRST_NS + 2 * self->rivalry.cold_hold, awake) ||
         owed < 2 * awake)
         return false;
-    self->owes = (uint32_t)(owed - awake);
+    self->rivalry.owes = (uint32_t)(owed - awake);
     return true;
 }
 
 bool rcv_backoff_met_crowd(void)
 {
-    return rcv_self()->combines;
+    return rcv_self()->rivalry.combines;
 }
 
 bool rcv_backoff_may_combine(void)
 {
     const struct rcv_thread *self = rcv_self();
-    return self->streak < RCV_CROWD_UNLOCKS && !is_back_at_once(self);
+    return self->rivalry.streak < RCV_CROWD_UNLOCKS && !is_back_at_once(self);
 }
 
 void rcv_backoff_end_submit(bool crowded)
 {
     struct rcv_thread *self = rcv_self();
     crowded = crowded && rcv_spin_allowed() && !rcv_detecting();
-    self->crowded_at = crowded ? rcv_sys_now_ns() : 0;
-    self->combines = crowded ? RCV_LONE_COMBINES : self->combines - (self->combines > 0);
+    self->rivalry.crowded_at = crowded ? rcv_sys_now_ns() : 0;
+    self->rivalry.combines =
+        crowded ? RCV_LONE_COMBINES : self->rivalry.combines - (self->rivalry.combines > 0);
 }
 
 uint64_t rcv_backoff_begin_hold(void)
 {
-    return rcv_self()->shares > 1 ? 0 : rcv_sys_now_ns();
+    return rcv_self()->rivalry.shares > 1 ? 0 : rcv_sys_now_ns();
 }
 
 void rcv_backoff_end_hold(uint64_t began)
@@ -165,15 +168,15 @@ void rcv_backoff_end_hold(uint64_t began)
         return;
     struct rcv_thread *self = rcv_self();
     const uint64_t hold = rcv_least(net_time_since(began), RCV_COLD_HOLD_MOST_NS);
-    self->cold_hold = (uint32_t)((3 * (uint64_t)self->cold_hold + hold) / 4 + 1);
+    self->rivalry.cold_hold = (uint32_t)((3 * (uint64_t)self->rivalry.cold_hold + hold) / 4 + 1);
 }
 
 void rcv_backoff_sit_out(const _Atomic uint32_t *word, uint32_t epoch)
 {
     struct rcv_thread *self = rcv_self();
-    if (self->owes)
-        stays_busy(word, epoch, 4 * (uint64_t)RCV_DEFER_FIRST_NS, self->owes);
-    self->owes = 0;
+    if (self->rivalry.owes)
+        stays_busy(word, epoch, 4 * (uint64_t)RCV_DEFER_FIRST_NS, self->rivalry.owes);
+    self->rivalry.owes = 0;
 }
 
 void rcv_backoff_follow(const _Atomic uint32_t *word, uint32_t bit)

@@ -23,6 +23,13 @@ bool rcv_backoff(struct rcv_backoff *backoff);
 /* Looks at *word a few times, at once. True if it then lacks `bit`. */
 bool rcv_backoff_briefly(const _Atomic uint32_t *word, uint32_t bit);
 
+/* Goes first when a thread has lost the lock with this word. What it knows of another is void. */
+static inline void rcv_backoff_meet(const _Atomic uint32_t *word)
+{
+    if (rcv_this_thread.rivalry.lock != word)
+        rcv_this_thread.rivalry = (struct rcv_rivalry){.lock = word};
+}
+
 /* Taking a lock that another core keeps re-taking moves all the protected data, only for it to move
  * back. So a loser keeps away while that lasts, for a time in proportion to its own last run of
  * acquisitions: busy threads take long turns, and an occasional one never defers.

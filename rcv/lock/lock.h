@@ -94,7 +94,7 @@ static inline bool rcv_lock_tried(struct rcv_lock *lock, bool took, bool waits)
     }
     if (rcv_detecting())
         rcv_lock_show(lock, true, waits);
-    rcv_this_thread.streak++;
+    rcv_this_thread.rivalry.streak += rcv_this_thread.rivalry.lock == &lock->word;
     return true;
 }
 

@@ -44,13 +44,8 @@ static int await_finish(struct rcv_record *record, const rcv_opts_t *opts)
         return 0;
     struct rcv_wait wait = {0};
     int err;
-    /* A watcher passes the token's wake-ups on as it leaves, so it does not go off with a watch. */
-    while ((err = rcv_sleep(&parker, opts, &wait)) == EINTR) {
-        rcv_token_unwatch(&watch);
+    while ((err = rcv_sleep(&parker, opts, &wait)) == EINTR)
         rcv_step(opts, &wait);
-        if (!rcv_token_watch(&record->finished, &watch))
-            return 0;
-    }
     rcv_token_unwatch(&watch);
     return err;
 }

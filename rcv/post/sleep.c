@@ -157,7 +157,5 @@ int rcv_sleep_with_notes(struct rcv_parker *parker, const rcv_opts_t *opts, stru
     if (wait->hooks && rcv_opts_ended(opts))
         return rcv_park(parker, opts, false);
     wait->hooks = &rcv_notes_hooks;
-    /* It is about to run callbacks, see rcv_parker_sleeps. */
-    atomic_fetch_and_explicit(&parker->word, ~(uint32_t)RCV_PARKER_ASLEEP, memory_order_relaxed);
     return EINTR;
 }

@@ -51,7 +51,7 @@ static bool has_waiting(struct rcv_object *r, enum rcv_side side)
 static bool needs_lock(struct rcv_object *r)
 {
     if (!rcv_chosen_any(r))
-        return rcv_waitq_list(&r->waitq) != NULL;
+        return rcv_waitq_oldest(&r->waitq) != NULL;
     return has_waiting(r, RCV_PUSH) || has_waiting(r, RCV_POP) || rcv_chosen_next(r, NULL) ||
            rcv_chosen_may_stall(r);
 }
@@ -140,6 +140,10 @@ static void signal_side(rcv_queue_t *q, enum rcv_side side, size_t count, bool c
 
 void rcv_queue_mark_closed(rcv_queue_t *q)
 {
+    struct rcv_object *r = rcv_object_of(&q->lock);
+    rcv_object_guard(r);
+    r->unordered = true; /* EPIPE needs no order */
+    rcv_object_unguard(r);
     q->closed = true;
     set_awaited(q, false, false);
     rcv_queue_show(q);

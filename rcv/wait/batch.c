@@ -16,6 +16,7 @@ void rcv_batch_start_over(struct rcv_batch *b)
 
 void rcv_batch_begin(struct rcv_batch *b, struct rcv_object *r, bool changed)
 {
+    rcv_waitq_prefetch(&r->waitq);
     *b = (struct rcv_batch){.r = r};
     rcv_lock_set_role(&r->lock, RCV_EVALUATING);
     if (changed)
@@ -101,12 +102,22 @@ void rcv_batch_resume_after(struct rcv_batch *b, struct rcv_call *call)
     b->asked.after = b->automatic.after = &call->node;
 }
 
+/* A call was last written on another core, and so was its waiter, which lies behind it. Asking for
+ * all of that at once overlaps the misses. */
+static struct rcv_call *fetch(struct rcv_node *node)
+{
+    const uintptr_t end = (uintptr_t)node + sizeof(struct rcv_call) + sizeof(struct rcv_waiter);
+    for (uintptr_t at = (uintptr_t)node & -(uintptr_t)RCV_CACHE_LINE; node && at < end;
+         at += RCV_CACHE_LINE)
+        rcv_sys_prefetch_to_write(at);
+    return rcv_call_of(node);
+}
+
 /* Deactivates a waiting call and claims it. NULL if it has given up first. */
 static struct rcv_call *choose(struct rcv_object *r, struct rcv_signal *signal,
                                struct rcv_call *call)
 {
-    __builtin_prefetch(&call->queue_state, 1);
-    __builtin_prefetch(call->action_arg, 1);
+    rcv_sys_prefetch_to_write((uintptr_t)call->action_arg);
     const bool claimed = rcv_waitq_choose(&r->waitq, signal, &call->node);
     rcv_object_deactivate(r, call);
     return claimed ? call : NULL;
@@ -134,7 +145,7 @@ static bool put_off(struct rcv_object *r, struct rcv_signal *signal, const struc
 /* For the caller's signal, or a deferred one. */
 static struct rcv_call *choose_signalled(struct rcv_object *r, struct rcv_signal *signal)
 {
-    for (struct rcv_call *call; (call = rcv_call_of(rcv_waitq_find(&r->waitq, signal)));) {
+    for (struct rcv_call *call; (call = fetch(rcv_waitq_find(&r->waitq, signal)));) {
         if (call->runner != RCV_BY_CALLER && put_off(r, signal, call))
             break;
         if (!choose(r, signal, call))
@@ -166,7 +177,7 @@ static struct rcv_call *choose_reached(struct rcv_batch *b)
 {
     struct rcv_object *r = b->r;
     struct rcv_call *call;
-    while (r->advanced && rcv_waitq_list(&r->waitq) &&
+    while (r->advanced && rcv_waitq_oldest(&r->waitq) &&
            (call = rcv_thresholds_reached(&r->waitq, rcv_object_sequence(r)))) {
         const bool ready = rcv_node_ready(&call->node);
         if (put_off_advance(r, call, ready))
@@ -227,7 +238,7 @@ static struct rcv_call *choose_automatically(struct rcv_batch *b)
     struct rcv_signal *signal = &b->automatic;
     signal->before = rcv_chosen_oldest_next(r);
 
-    for (struct rcv_call *call; (call = rcv_call_of(rcv_waitq_find(&r->waitq, signal)));) {
+    for (struct rcv_call *call; (call = fetch(rcv_waitq_find(&r->waitq, signal)));) {
         if (!choose(r, signal, call))
             continue;
         if (call->runner == RCV_BY_CALLER)

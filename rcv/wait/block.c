@@ -7,7 +7,7 @@
 #include "rcv/wait/unlock.h"
 
 struct blocked {
-    struct rcv_call call;
+    alignas(RCV_CACHE_LINE) struct rcv_call call;
     struct rcv_waiter waiter;
     bool polls; /* its deadline had passed before it began to wait */
 };
@@ -141,12 +141,14 @@ struct rcv_outcome rcv_block(struct rcv_object *r, const struct rcv_closure *clo
 {
     if (!closure->action || !opts->deadline)
         rcv_detector_will_wait(&r->lock, true);
+    rcv_waitq_prefetch(&r->waitq);
     struct blocked me;
     prepare(&me, r, closure, opts);
     rcv_object_pin(r, &me.call);
     rcv_object_enlist(r, &me.call);
     if (rcv_opts_limited(opts))
         rcv_lock_mark_timed(&r->lock);
+    me.waiter.parker.alone = !opts->cancel && rcv_node_leads(&me.call.node);
     rcv_unlock_to_wait(r, changed);
 
     const int err = await(r, &me, opts);

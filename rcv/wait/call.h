@@ -78,7 +78,7 @@ struct rcv_posted_call {
 static inline void rcv_call_move(struct rcv_call *call, enum rcv_state to)
 {
     RCV_CHECK(rcv_state_rules[call->state].moves & 1U << to);
-    RCV_CHECK(rcv_state_rules[to].queued == rcv_node_queued(&call->node));
+    RCV_CHECK(rcv_state_rules[to].queued == call->node.queued);
     RCV_CHECK(rcv_state_rules[to].waiting == call->node.waiting);
     RCV_CHECK(call->place.standing == RCV_OUT);
     call->state = (uint8_t)to;

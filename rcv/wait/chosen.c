@@ -32,7 +32,7 @@ void rcv_chosen_add(struct rcv_object *r, struct rcv_call *call)
 {
     rcv_list_push_back(runs(r), &call->node.link);
     rcv_call_move(call, RCV_CHOSEN);
-    if (!r->choosing)
+    if (!r->choosing || r->unordered)
         make_next(r, call);
     r->choosing = true;
 }

@@ -3,7 +3,8 @@
  *
  * Those that one holder chooses form a run, and act in that order: the holder wakes the first, and
  * each wakes the next when it unlocks. Runs do not wait for each other, so a thread that is slow to
- * wake holds up only what was chosen together with it.
+ * wake holds up only what was chosen together with it. In an object that is `unordered`,
+ * each call is a run of its own.
  *
  * All runs are on one list, through the nodes' `link`. A run starts with a call that is NEXT or
  * WAKING, and goes on through those that are CHOSEN. All of these need the lock and the guard. */
@@ -15,7 +16,7 @@
 /* Needs only the guard. While it is true, some signal may still be on its way. */
 static inline bool rcv_chosen_any(const struct rcv_object *r)
 {
-    return rcv_waitq_list(&r->waitq) && rcv_queue_state(&r->waitq)->chosen;
+    return rcv_waitq_oldest(&r->waitq) && rcv_queue_state(&r->waitq)->chosen;
 }
 
 /* The end of the present holder's run, or NULL. */

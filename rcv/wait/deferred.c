@@ -7,7 +7,7 @@ static void add_up(size_t *total, size_t count)
 
 void rcv_deferred_add(struct rcv_waitq *q, struct rcv_signal signal)
 {
-    if (!signal.count || !rcv_waitq_list(q))
+    if (!signal.count || !rcv_waitq_oldest(q))
         return;
     if (signal.everyone) {
         add_up(&rcv_queue_state(q)->signals, signal.count);
@@ -32,7 +32,7 @@ static struct rcv_signal take_from(struct rcv_waitq *q, struct rcv_call *call)
 
 struct rcv_signal rcv_deferred_take(struct rcv_waitq *q)
 {
-    if (!rcv_waitq_list(q))
+    if (!rcv_waitq_oldest(q))
         return (struct rcv_signal){0};
     struct rcv_queue_state *state = rcv_queue_state(q);
     if (state->signalled)

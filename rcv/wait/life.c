@@ -17,7 +17,7 @@ int rcv_init(rcv_t *r, unsigned flags)
 static bool is_in_use(const struct rcv_object *r, const struct rcv_annex *annex)
 {
     return (rcv_lock_word(&r->lock) & RCV_LOCKED) || r->lock.line || r->lock.waking ||
-           rcv_waitq_list(&r->waitq) ||
+           rcv_waitq_oldest(&r->waitq) ||
            (annex && atomic_load_explicit(&annex->group, memory_order_relaxed));
 }
 

@@ -42,7 +42,7 @@ static void unpin(struct rcv_object *r, struct rcv_call *call)
 {
     const bool had_state = rcv_waitq_oldest(&r->waitq) == &call->node;
     rcv_waitq_remove(&r->waitq, &call->node);
-    if (had_state && rcv_waitq_list(&r->waitq))
+    if (had_state && rcv_waitq_oldest(&r->waitq))
         *rcv_queue_state(&r->waitq) = call->queue_state;
     else if (had_state && call->queue_state.destroyer)
         rcv_unpark(call->queue_state.destroyer);
@@ -73,7 +73,7 @@ void rcv_object_await_empty(struct rcv_object *r)
 {
     struct rcv_parker parker = {0};
     rcv_object_guard(r);
-    const bool empty = !rcv_waitq_list(&r->waitq);
+    const bool empty = !rcv_waitq_oldest(&r->waitq);
     if (!empty)
         rcv_queue_state(&r->waitq)->destroyer = &parker;
     rcv_object_unguard(r);

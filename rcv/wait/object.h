@@ -24,6 +24,7 @@ struct rcv_object {
             bool overtaken : 1; /* it has run an action ahead of a call that is NEXT */
             bool owes_look : 1; /* automatic signalling goes on at the next unlock */
             bool hurried : 1;   /* it has served a call that should not wait long for its unlock */
+            bool unordered : 1; /* from now on no chosen call waits for another, see chosen.h */
         };
     };
     struct rcv_waitq waitq;

@@ -163,6 +163,7 @@ static int compete_and_act(struct rcv_object *r, const struct rcv_closure *closu
                            const rcv_opts_t *opts)
 {
     const bool plain = !closure->pred && !opts->threshold && !rcv_opts_limited(opts);
+    rcv_backoff_meet(&r->lock.word);
     if (plain && may_delegate(r)) {
         const enum rcv_combined outcome = rcv_combine(r, closure->action, closure->action_arg);
         if (outcome != RCV_DISMISSED) {
@@ -204,7 +205,7 @@ RCV_INLINE int submit(struct rcv_object *r, struct rcv_closure closure, const rc
         return err;
     /* In a crowd, each failed attempt would take the lock's cache line from the group's leader. */
     const bool stays_off =
-        RCV_RARELY(rcv_this_thread.combines) && (rcv_lock_word(&r->lock) & RCV_LOCKED);
+        RCV_RARELY(rcv_this_thread.rivalry.combines) && (rcv_lock_word(&r->lock) & RCV_LOCKED);
     bool holds = false;
     if (stays_off || RCV_RARELY(!rcv_enter_at_once(r, opts, &holds))) {
         const struct rcv_closure kept = closure;

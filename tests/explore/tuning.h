@@ -14,8 +14,10 @@ extern struct explore_tuning explore_tuning;
 #define RCV_INDEX_START 2
 #define RCV_POST_CREDITS 2
 #define RCV_LONG_CHAIN 2
-#define RCV_DIRECT_WAKES 1
-#define RCV_PROCESS_WIDE __attribute__((section("explore_shared"), aligned(8)))
+#define RCV_WAKE_CALLS 2
+#define RCV_SEATS_PER_BELL 3
+#define RCV_NUMBERS 9
+#define RCV_PROCESS_WIDE __attribute__((section("explore_shared"), aligned(64)))
 #define RCV_QUEUE_START_BYTES 10 /* two ints */
 #define RCV_TRIM_PERIOD 1
 

@@ -4,6 +4,7 @@
 add_library(rcv_faults_common STATIC gate.c)
 target_include_directories(rcv_faults_common PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(rcv_faults_common PUBLIC rcv_harness rcv_parts)
+target_compile_definitions(rcv_faults_common PUBLIC $<$<BOOL:${RCV_USE_FUTEX}>:RCV_PARKS_ON_FUTEX>)
 
 function(rcv_add_faults target)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;WRAP")
@@ -16,8 +17,9 @@ endfunction()
 rcv_add_faults(rcv-faults
     SOURCES cancel.c crowd.c detached.c flood.c fork.c lifetime.c mutexes.c nested.c overflow.c
             probe.c progress.c races.c slow_in_line.c slow_waiter.c storm.c stress.c
-            stress_actors.c stress_locks.c stress_queues.c
-    WRAP rcv_park rcv_semaphore_post rcv_semaphore_wait rcv_sys_wait rcv_sys_wake)
+            stress_actors.c stress_locks.c stress_queues.c wakes.c
+    WRAP rcv_park rcv_semaphore_post rcv_semaphore_wait rcv_sys_wait rcv_sys_wake
+         rcv_sys_wake_seats)
 if(RCV_SANITIZE OR CMAKE_CROSSCOMPILING)
   set_source_files_properties(crowd.c fork.c PROPERTIES COMPILE_DEFINITIONS RCV_COSTLY_THREADS)
 endif()
@@ -26,11 +28,20 @@ rcv_add_faults(rcv-faults-clock
     SOURCES clock.c wall_clock.c
     WRAP clock_gettime syscall sem_clockwait pthread_cond_init pthread_cond_timedwait)
 
+rcv_add_faults(rcv-faults-faked-clock SOURCES faked_clock.c)
+find_program(RCV_FAKETIME_PROGRAM faketime)
+if(RCV_FAKETIME_PROGRAM AND RCV_USE_GTEST AND RCV_USE_FUTEX AND NOT RCV_SANITIZE)
+  foreach(shift +1d -1d)
+    add_test(NAME faked_clock.by${shift}
+             COMMAND ${RCV_FAKETIME_PROGRAM} -f ${shift} $<TARGET_FILE:rcv-faults-faked-clock>)
+    set_tests_properties(faked_clock.by${shift} PROPERTIES LABELS tools TIMEOUT 60)
+  endforeach()
+endif()
+
 rcv_add_faults(rcv-faults-scheduler
-    SOURCES held_back.c helpers.c nesting.c others_posts.c own_posts.c relay.c rescues.c seam.c
+    SOURCES held_back.c nesting.c others_posts.c own_posts.c relay.c rescues.c seam.c
             server.c spin_policy.c stage.c take_over.c
     WRAP rcv_semaphore_wait rcv_sys_is_time_shared rcv_sys_time rcv_sys_wait rcv_sys_yield)
-target_compile_definitions(rcv-faults-scheduler PRIVATE $<$<BOOL:${RCV_USE_FUTEX}>:RCV_PARKS_ON_FUTEX>)
 
 rcv_add_faults(rcv-faults-memory
     SOURCES allocator.c memory.c post_memory.c queue_memory.c

@@ -57,3 +57,24 @@ SCENARIO(wall_clock, jump_back_lengthens_only_its_own_waits, BOTH_MODES)
 {
     for_each_gate(flags, jump_back);
 }
+
+static void wait_beyond_2038(enum gate_kind kind, unsigned flags)
+{
+    struct gate *gate = gate_create(kind, flags);
+    const struct timespec distant = {.tv_sec = INT32_MAX};
+    struct visitor wall = {.gate = gate};
+    start_by_wall_clock(&wall, &distant);
+
+    const struct timespec soon = from_now(RCV_CLOCK_MONOTONIC, 5 * MILLISECOND);
+    CHECK_EQ(gate_pass(gate, &(rcv_opts_t){.deadline = &soon}), ETIMEDOUT);
+    gate_open(gate);
+    CHECK_EQ(visitor_finish(&wall), 0);
+    gate_destroy(gate);
+}
+
+SCENARIO(wall_clock, a_deadline_that_the_kernel_cannot_express_is_slept_on, BOTH_MODES)
+{
+    wall_clock_narrow(true);
+    for_each_gate(flags, wait_beyond_2038);
+    wall_clock_narrow(false);
+}

@@ -10,6 +10,7 @@ _Thread_local struct probe probe;
 __typeof__(rcv_park) __real_rcv_park, __wrap_rcv_park;
 __typeof__(rcv_sys_wait) __real_rcv_sys_wait, __wrap_rcv_sys_wait;
 __typeof__(rcv_sys_wake) __real_rcv_sys_wake, __wrap_rcv_sys_wake;
+__typeof__(rcv_sys_wake_seats) __real_rcv_sys_wake_seats, __wrap_rcv_sys_wake_seats;
 __typeof__(rcv_semaphore_wait) __real_rcv_semaphore_wait, __wrap_rcv_semaphore_wait;
 __typeof__(rcv_semaphore_post) __real_rcv_semaphore_post, __wrap_rcv_semaphore_post;
 
@@ -59,6 +60,14 @@ void __wrap_rcv_sys_wake(_Atomic uint32_t *word)
     __real_rcv_sys_wake(word);
     call(probe.after_wake);
 }
+
+#ifdef RCV_PARKS_ON_FUTEX
+void __wrap_rcv_sys_wake_seats(_Atomic uint32_t *word, uint32_t seats)
+{
+    __real_rcv_sys_wake_seats(word, seats);
+    call(probe.after_wake);
+}
+#endif
 
 void __wrap_rcv_semaphore_post(struct rcv_semaphore *semaphore)
 {

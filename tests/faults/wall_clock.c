@@ -11,7 +11,10 @@ enum { FUTEX_CLOCK_REALTIME = 256, SLICE = MILLISECOND / 2, SECOND = 1000 * MILL
 
 /* In 2001, so that a deadline that reaches the real clock has long passed. */
 static _Atomic long long wall = 1000000000LL * SECOND;
-static atomic_bool slept_on;
+static atomic_bool slept_on, is_narrow;
+
+enum { MOST_REFUSALS = 100 };
+static _Thread_local int refusals;
 
 /* The library sleeps on a condition variable directly after making it. */
 static _Thread_local clockid_t cond_clock;
@@ -24,6 +27,19 @@ __typeof__(pthread_cond_timedwait) __real_pthread_cond_timedwait, __wrap_pthread
 void wall_clock_jump(long long nanoseconds)
 {
     wall += nanoseconds;
+}
+
+void wall_clock_narrow(bool narrow)
+{
+    is_narrow = narrow;
+}
+
+static bool overflows(const struct timespec *deadline)
+{
+    const bool refused = is_narrow && deadline->tv_sec >= INT32_MAX;
+    CHECK(!refused || ++refusals < MOST_REFUSALS); /* or the thread spins */
+    slept_on = slept_on || refused;
+    return refused;
 }
 
 bool wall_clock_slept_on(void)
@@ -81,6 +97,10 @@ int __wrap_sem_clockwait(sem_t *sem, clockid_t clock, const struct timespec *dea
 {
     if (clock != CLOCK_REALTIME)
         return __real_sem_clockwait(sem, clock, deadline);
+    if (overflows(deadline)) {
+        errno = EOVERFLOW;
+        return -1;
+    }
     for (struct timespec end; next_slice(deadline, &end);) {
         const int result = __real_sem_clockwait(sem, clock, &end);
         if (result == 0 || errno != ETIMEDOUT)
@@ -104,6 +124,8 @@ int __wrap_pthread_cond_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
 {
     if (cond_clock != CLOCK_REALTIME)
         return __real_pthread_cond_timedwait(cond, mutex, deadline);
+    if (overflows(deadline))
+        return EOVERFLOW;
     struct timespec end;
     if (!next_slice(deadline, &end))
         return ETIMEDOUT;

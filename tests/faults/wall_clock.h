@@ -8,6 +8,10 @@
 
 void wall_clock_jump(long long nanoseconds);
 
+/* Makes libc refuse a deadline after 2038, as it does on an old 32-bit kernel. A thread that keeps
+ * asking fails the test. */
+void wall_clock_narrow(bool narrow);
+
 /* Whether a thread has gone to sleep by this clock since the last call. */
 bool wall_clock_slept_on(void);
 

@@ -28,7 +28,7 @@ endif()
 # What only static linking shows: its data structures, and its calls to the allocator.
 rcv_add_scenarios(rcv_internals
     internals/allocation.c internals/allocator.c internals/groups.c internals/heap.c
-    internals/waitq.c)
+    internals/rivalry.c internals/waitq.c)
 target_include_directories(rcv_internals PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(rcv_internals PRIVATE rcv_fixtures rcv_parts)
 target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--wrap=rcv_alloc)

@@ -23,3 +23,10 @@ void futex_wake(const _Atomic uint32_t *word, unsigned most, uint32_t tag)
     enter_futex(word, CALLER);
     kernel_wake(word, most, tag);
 }
+
+void futex_wake_each(const _Atomic uint32_t *word, uint32_t tags)
+{
+    enter_futex(word, CALLER);
+    for (; tags; tags &= tags - 1)
+        kernel_wake(word, 1, tags & -tags);
+}

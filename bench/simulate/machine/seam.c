@@ -28,12 +28,17 @@ static picoseconds virtual_time(const struct timespec *time)
 
 bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep)
 {
-    return futex_wait(word, expected, ANY_TAG, virtual_time(sleep->deadline));
+    return futex_wait(word, expected, sleep->seat, virtual_time(sleep->deadline));
 }
 
 void rcv_sys_wake(_Atomic uint32_t *word)
 {
     futex_wake(word, 1, ANY_TAG);
+}
+
+void rcv_sys_wake_seats(_Atomic uint32_t *word, uint32_t seats)
+{
+    futex_wake_each(word, seats);
 }
 
 void rcv_sys_yield(void)

@@ -1,5 +1,5 @@
-/* Waiters that wake each other: a crowd from one call, a token's watchers, and a broadcast's relay.
- * Here the caller wakes one sleeper itself, so three are a crowd. */
+/* Many waiters that one call releases: through a bell, by a token, and by a broadcast's relay. Here
+ * three threads share a bell, and a waker keeps two system calls back. */
 #include "explore/models/shop.h"
 
 static SHARED rcv_cancel_t token, child;
@@ -21,7 +21,7 @@ MODEL(crowd_served, RCV_AUTO, SMALL)
     close_shop();
 }
 
-MODEL(crowd_helper_cancelled, ONCE, SMALL)
+MODEL(crowd_member_cancelled, ONCE, SMALL)
 {
     open_shop(ON_COND);
     const struct order *first = waiting_customer((struct order){.unwinds = true});
@@ -33,14 +33,29 @@ MODEL(crowd_helper_cancelled, ONCE, SMALL)
     close_shop();
 }
 
-/* The second call may find the first one's list in use, or take it over from its late helpers. */
+/* The first call rings bells at which the second one's waiters sleep too. */
 MODEL(crowd_after_crowd, RCV_AUTO, LARGE)
 {
     open_shop(flags);
     for (unsigned i = 0; i < 6; i++)
-        waiting_customer((struct order){.shelf = i / 3});
+        waiting_customer((struct order){.shelf = i % 2});
     deliver((struct delivery){.extra = 2});
     deliver((struct delivery){.extra = 2, .shelf = 1});
+    close_shop();
+}
+
+/* A neighbour's ring may come at any point of a thread's way into its sleep. */
+MODEL(crowd_at_one_bell, RCV_AUTO, MEDIUM)
+{
+    open_shop(flags);
+    customer((struct order){.cancel = &token});
+    customer((struct order){.cancel = &token});
+    deliver((struct delivery){0});
+    if (pick(2))
+        rcv_cancel_fire(&token);
+    else
+        deliver((struct delivery){0});
+    join_all();
     close_shop();
 }
 

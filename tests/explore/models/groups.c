@@ -9,7 +9,8 @@ static GHOST bool demolished;
 
 static void submit_in_crowd(rcv_action_fn action, void *arg)
 {
-    rcv_self()->combines = 1;
+    rcv_self()->rivalry =
+        (struct rcv_rivalry){.lock = &rcv_object_of(&shop.r)->lock.word, .combines = 1};
     MUST(rcv_submit(&shop.r, NULL, NULL, action, arg));
 }
 

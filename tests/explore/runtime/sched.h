@@ -32,6 +32,7 @@ struct thread {
     const void *pc;     /* where it last blocked */
     struct clock clock;
     uint64_t now, deadline; /* its own time and the end of its sleep, in nanoseconds */
+    uint32_t seat;
     bool cancellable, cancelled, suspended;
     uintptr_t stack_pointer; /* while it is switched out */
     uintptr_t lowest_lent;   /* no other thread has touched its live stack below this */

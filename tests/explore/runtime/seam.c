@@ -2,6 +2,9 @@
 #include <setjmp.h>
 #include <unwind.h>
 
+#include "explore/tuning.h"
+
+#include "core/park/numbers.h"
 #include "core/park/spin.h"
 #include "explore/runtime/memory.h"
 #include "explore/runtime/search.h"
@@ -98,6 +101,7 @@ bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sl
     preemption_point();
     me->deadline = sleep->deadline ? nanoseconds(sleep->deadline) : NEVER;
     me->cancellable = sleep->cancellable;
+    me->seat = sleep->seat;
     unwind_if_cancelled(CALLER);
     if (atomics_peek(&(struct atomic_op){word, sizeof *word, .pc = CALLER}) != expected)
         return false;
@@ -123,6 +127,26 @@ void rcv_sys_wake(_Atomic uint32_t *word)
     TRACE(CALLER, "wakes one of %u on %s", count, memory_name(word));
     if (count)
         threads[sleepers[pick(count)]].state = RUNNABLE;
+}
+
+void rcv_sys_wake_seats(_Atomic uint32_t *word, uint32_t seats)
+{
+    preemption_point();
+    unsigned sleepers[MAX_THREADS];
+    TRACE(CALLER, "wakes the seats %#x on %s", seats, memory_name(word));
+    for (unsigned i = sched_find(ON_FUTEX, (const void *)word, sleepers); i-- > 0;)
+        if (threads[sleepers[i]].seat & seats)
+            threads[sleepers[i]].state = RUNNABLE;
+}
+
+uint32_t rcv_number_take(void)
+{
+    return me && me->id < RCV_NUMBERS ? me->id + 1 : 0;
+}
+
+void rcv_number_give_back(uint32_t number)
+{
+    (void)number;
 }
 
 void rcv_sys_discard_pages(void *block, size_t size)
@@ -196,7 +220,7 @@ bool rcv_backoff(struct rcv_backoff *backoff)
 /* A model says which threads have met a crowd. */
 bool rcv_backoff_met_crowd(void)
 {
-    return rcv_self()->combines;
+    return rcv_self()->rivalry.combines;
 }
 
 bool rcv_backoff_may_combine(void)

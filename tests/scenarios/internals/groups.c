@@ -1,6 +1,6 @@
 /* Groups form only where many cores run at once, so these threads are told that they met a crowd.
  */
-#include "core/park/thread.h"
+#include "rcv/wait/object.h"
 #include "scenarios/fixtures/basics.h"
 
 enum { THREADS = 8, ROUNDS = 300 };
@@ -29,9 +29,8 @@ static void *work(void *unused)
 {
     int runs = 0;
     for (int round = 1; round <= ROUNDS; round++) {
-        rcv_self()->combines = 1;
-        rcv_self()->streak = 0;
-        rcv_self()->crowded_at = 0;
+        rcv_self()->rivalry =
+            (struct rcv_rivalry){.lock = &rcv_object_of(&mill.r)->lock.word, .combines = 1};
         CHECK_EQ(rcv_submit(&mill.r, NULL, NULL, make, &runs), 0);
         CHECK_EQ(runs, round);
     }
