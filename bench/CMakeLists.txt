@@ -6,11 +6,11 @@ endif()
 add_executable(rcv-bench
     catalog.c csv.c latency.c line_probe.c local_work.c main.c options.c plan.c preload.c process.c
     series.c summary.c support.c table.c targets.c thread_group.c trial.c usage.c verdicts.c
-    impl/binary_heap.c impl/broadcast.c impl/dce_cond.c impl/gates.c impl/mockup.c impl/post.c
-    impl/pthread.c impl/rcv.c impl/wide_item.c
+    impl/binary_heap.c impl/broadcast.c impl/by_hand.c impl/dce_cond.c impl/gates.c impl/mockup.c
+    impl/post.c impl/pthread.c impl/rcv.c impl/wide_item.c
     impl/pthread_rwlock.c impl/rcv_rwlock.c workloads/reads.c
-    workloads/actions.c workloads/actors.c workloads/echo.c workloads/heap.c workloads/pools.c
-    workloads/queue.c workloads/release.c workloads/reply.c workloads/script.c
+    workloads/actions.c workloads/actors.c workloads/echo.c workloads/heap.c workloads/ordered.c
+    workloads/pools.c workloads/queue.c workloads/release.c workloads/reply.c workloads/script.c
     workloads/slots.c workloads/threshold.c)
 set_target_properties(rcv-bench PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF CXX_STANDARD 17)
 target_include_directories(rcv-bench PRIVATE .)

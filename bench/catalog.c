@@ -97,6 +97,21 @@ const struct workload workloads[WORKLOADS] = {
                "thread",
                LINES,
                true},
+    [ORDERED] = {{"ordered", "threads that work side by side, and commit in ticket order"},
+                 &ordered_script,
+                 "thread",
+                 UNSIZED,
+                 false},
+    [POOL] = {{"pool", "a pool whose producer waits while a job is queued for each worker"},
+              &pool_script,
+              "worker",
+              UNSIZED,
+              false},
+    [STREAM] = {{"stream", "items at a steady pace, for the receiver's CPU time and latency"},
+                &stream_script,
+                "receiver",
+                UNSIZED,
+                false},
 };
 
 const struct label conditions[CONDITIONS] = {
@@ -142,8 +157,8 @@ enum {
     EVERY_WORKLOAD = BIT(WORKLOADS) - 1,
     /* One workload shows that a plain mutex is the same whichever condvar goes unused. */
     MUTEX_ONCE = EVERY_WORKLOAD & ~(BIT(HEAP) | BIT(ACTORS) | BIT(READS)),
-    WITH_PREDICATES = BIT(SLOTS) | QUEUES | BIT(SLEEPERS) | CONTENDED,
-    WITH_CONDVARS = BIT(KEYED) | BIT(THRESHOLD) | QUEUES,
+    WITH_PREDICATES = BIT(SLOTS) | WITH_QUEUE | BIT(SLEEPERS) | CONTENDED | BIT(ORDERED),
+    WITH_CONDVARS = BIT(KEYED) | BIT(THRESHOLD) | WITH_QUEUE | BIT(ORDERED),
 };
 
 /* clang-format off */
@@ -171,13 +186,17 @@ const struct implementation implementations[IMPLS] = {
         WITH_CONDVARS, .package = "libabsl-dev"},
     [TBB] = {{"tbb", "oneTBB's concurrent_bounded_queue"},
         NULL, IF_TBB(&tbb_queue),
-        QUEUES, .hides_wakeups = true, .package = "libtbb-dev"},
+        WITH_QUEUE, .hides_wakeups = true, .package = "libtbb-dev"},
     [MOODYCAMEL] = {{"moodycamel", "BlockingConcurrentQueue, bounded by a semaphore"},
         NULL, IF_MOODYCAMEL(&moodycamel_queue),
-        QUEUES, .hides_wakeups = true, .package = "libconcurrentqueue-dev"},
+        WITH_QUEUE, .hides_wakeups = true, .package = "libconcurrentqueue-dev"},
     [CROSSBEAM] = {{"crossbeam", "crossbeam-channel's bounded channel, in Rust"},
         NULL, IF_CROSSBEAM(&crossbeam_queue),
-        QUEUES, .hides_wakeups = true, .package = "cargo and librust-crossbeam-channel-dev"},
+        WITH_QUEUE, .hides_wakeups = true, .package = "cargo and librust-crossbeam-channel-dev"},
+    [HAND] = {{"hand", "delegation written by hand, with a mutex and semaphores"},
+        &hand_monitor, .workloads = BIT(ORDERED)},
+    [HAND_YIELD] = {{"hand-yield", "the same, yielding the core a few times before it sleeps"},
+        &hand_yield_monitor, .workloads = BIT(ORDERED)},
     [DCE_COND] = {{"dce-cond", "one dce_cond_t on a pthread mutex"},
         &dce_cond_monitor, &dce_cond_queue, .workloads = MUTEX_ONCE, .trays = &dce_cond_trays},
     [DCE] = {{"dce", "rcv_t or rcv_queue_t in DCE mode"},
@@ -214,7 +233,7 @@ bool is_brief(struct bench_case c)
 {
     if (c.workload == QUEUE)
         return c.work_ns || c.wide;
-    return BIT(c.workload) & (SHAPES | QUEUES | BIT(READS));
+    return BIT(c.workload) & (SHAPES | WITH_QUEUE | BIT(READS));
 }
 
 unsigned item_bytes(struct bench_case c)
@@ -225,7 +244,7 @@ unsigned item_bytes(struct bench_case c)
 struct case_name name_case(struct bench_case c)
 {
     const struct workload *workload = &workloads[c.workload];
-    char threads[24], size[32] = "", work[24] = "", reads[24] = "";
+    char threads[24], size[32] = "", work[24] = "", reads[24] = "", stalls[32] = "";
     if (c.workload == QUEUE)
         snprintf(threads, sizeof threads, "%u+%u", c.threads, c.threads);
     else
@@ -239,10 +258,12 @@ struct case_name name_case(struct bench_case c)
         snprintf(reads, sizeof reads, ", %u%% reads", c.read_percent);
     if (c.work_ns)
         snprintf(work, sizeof work, ", %u ns", c.work_ns);
+    if (c.stall_every)
+        snprintf(stalls, sizeof stalls, ", 1 in %u stalls", c.stall_every);
 
     struct case_name name;
     const bool normal = c.condition == NORMAL;
-    snprintf(name.text, sizeof name.text, "%s, %s%s%s%s%s%s", workload->label.name, threads, size,
-             reads, work, normal ? "" : ", ", normal ? "" : conditions[c.condition].name);
+    snprintf(name.text, sizeof name.text, "%s, %s%s%s%s%s%s%s", workload->label.name, threads, size,
+             reads, work, stalls, normal ? "" : ", ", normal ? "" : conditions[c.condition].name);
     return name;
 }

@@ -23,6 +23,9 @@ enum workload_id {
     FAN_OUT,
     ECHO,
     READS,
+    ORDERED,
+    POOL,
+    STREAM,
     WORKLOADS
 };
 enum condition_id { NORMAL, PINNED, BUSY, CONDITIONS };
@@ -37,6 +40,8 @@ enum impl_id {
     TBB,
     MOODYCAMEL,
     CROSSBEAM,
+    HAND,
+    HAND_YIELD,
     DCE_COND, /* the first of rcv's own */
     DCE,
     RCV,
@@ -49,15 +54,19 @@ enum impl_id {
 };
 #define PEERS (BIT(DCE_COND) - 1)
 #define MAIN_IMPLS (BIT(BROADCAST) | BIT(PTHREAD) | BIT(DCE) | BIT(RCV))
+#define BY_HAND (BIT(HAND) | BIT(HAND_YIELD))
 #define POSTS (BIT(POST) | BIT(SERVED))
 #define EVERY_IMPL (BIT(IMPLS) - 1)
 /* The workloads in which nobody waits on a condition. Their local work can be chosen. */
 #define CONTENDED (BIT(ACTIONS) | BIT(HEAP) | BIT(ACTORS))
 #define RELEASES (BIT(RELEASE) | BIT(CLOSE) | BIT(TOKEN))
 /* The shapes of real programs, which are compared with the same shape on glibc. */
-#define SHAPES (BIT(FORK_JOIN) | BIT(TASK) | BIT(REPLY) | BIT(JOBS) | RELEASES)
+#define SHAPES (BIT(FORK_JOIN) | BIT(TASK) | BIT(REPLY) | BIT(JOBS) | BIT(POOL) | RELEASES)
 #define QUEUES (BIT(QUEUE) | BIT(FAN_OUT) | BIT(ECHO))
-#define WITH_LOCAL_WORK (CONTENDED | QUEUES | BIT(READS) | BIT(FORK_JOIN) | BIT(JOBS))
+#define WITH_QUEUE (QUEUES | BIT(STREAM)) /* a stream's has a fixed capacity and items */
+#define WITH_LOCAL_WORK                                                                            \
+    (CONTENDED | QUEUES | BIT(READS) | BIT(FORK_JOIN) | BIT(JOBS) | BIT(ORDERED) | BIT(POOL) |     \
+     BIT(STREAM))
 
 /* What a case's `size` stands for. */
 enum sizing { UNSIZED, CAPACITY, LINES, SIZINGS };
@@ -71,6 +80,7 @@ struct bench_case {
     unsigned work_rounds;  /* that work in rounds of the generator; the plan fills it in */
     bool wide;             /* a queue's items have WIDE_BYTES */
     unsigned read_percent; /* of the calls; 0 outside the reads workload */
+    unsigned stall_every;  /* in ordered, one item in this many stalls; 0 for none */
 };
 
 struct label {
@@ -111,7 +121,7 @@ bool is_brief(struct bench_case c);
 unsigned item_bytes(struct bench_case c);
 
 struct case_name {
-    char text[128];
+    char text[176];
 };
 struct case_name name_case(struct bench_case c);
 

@@ -40,6 +40,7 @@ const char *const figure_columns[FIGURES] = {
     [THROUGHPUT_NEAR] = "ops_per_s_near",
     [THROUGHPUT_FAR] = "ops_per_s_far",
     [SIGNALER_CPU_PER_OP] = "signaler_cpu_ns_per_op",
+    [RECEIVER_CPU_SHARE] = "receiver_cpu_share",
 };
 const char *const relation_signs[] = {[AT_LEAST] = ">=", [AT_MOST] = "<=", [ABOVE] = ">"};
 const char *const distance_names[DISTANCES] = {"", "near", "far"};
@@ -78,8 +79,8 @@ void csv_results_header(FILE *file)
     fputs(CASE_COLUMNS ",runs,window_ms", file);
     for (size_t i = 0; i < LATER_FIGURES; i++)
         fprintf(file, ",%s", figure_columns[i]);
-    fprintf(file, ",work_ns,work_rounds,%s,item_bytes,read_percent\n",
-            figure_columns[SIGNALER_CPU_PER_OP]);
+    fprintf(file, ",work_ns,work_rounds,%s,item_bytes,read_percent,stall_every,%s\n",
+            figure_columns[SIGNALER_CPU_PER_OP], figure_columns[RECEIVER_CPU_SHARE]);
 }
 
 void csv_results(FILE *file, const struct job *job, uint64_t window_ns)
@@ -97,6 +98,8 @@ void csv_results(FILE *file, const struct job *job, uint64_t window_ns)
         write_number(file, summary->figures[SIGNALER_CPU_PER_OP]);
         write_amount(file, item_bytes(job->what));
         write_amount(file, job->what.read_percent);
+        write_amount(file, job->what.stall_every);
+        write_number(file, summary->figures[RECEIVER_CPU_SHARE]);
         fputc('\n', file);
     }
 }
@@ -104,7 +107,7 @@ void csv_results(FILE *file, const struct job *job, uint64_t window_ns)
 void csv_verdicts(FILE *file, struct verdicts verdicts)
 {
     fputs("target," CASE_COLUMNS ",figure,baseline,value,relation,bound,outcome", file);
-    fputs(",line_move_ns,work_ns,group,distance,item_bytes,read_percent\n", file);
+    fputs(",line_move_ns,work_ns,group,distance,item_bytes,read_percent,stall_every\n", file);
     for (size_t i = 0; i < verdicts.count; i++) {
         const struct verdict *verdict = &verdicts.items[i];
         fprintf(file, "%s,", verdict->target);
@@ -121,6 +124,7 @@ void csv_verdicts(FILE *file, struct verdicts verdicts)
         fprintf(file, ",%s,%s", verdict->group, distance_names[verdict->distance]);
         write_amount(file, item_bytes(verdict->what));
         write_amount(file, verdict->what.read_percent);
+        write_amount(file, verdict->what.stall_every);
         fputc('\n', file);
     }
 }

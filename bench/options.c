@@ -13,6 +13,7 @@ enum {
     MOST_CAPACITY = 1 << 24,
     MOST_LINES = 1 << 16,
     MOST_WORK_NS = 1000 * 1000,
+    MOST_STALL_EVERY = 1000 * 1000,
     MOST_DURATION_MS = 3600 * 1000,
     DEFAULT_RUNS = 7,
     BRIEF_RUNS = 5,
@@ -39,8 +40,10 @@ static const char usage[] =
     "                      reader reads (1,512)\n"
     "  --local-work LIST   nanoseconds of local work after each call, for heap and\n"
     "                      actors (40,80,160,800) and for actions and reads (a loop);\n"
-    "                      also for the queues (none), and as the length of a task\n"
-    "                      in forkjoin and jobs\n"
+    "                      also for the queues (none) and ordered (2000,20000), as\n"
+    "                      the length of a task in forkjoin, jobs and pool, and as\n"
+    "                      the gap between a stream's items\n"
+    "  --stall-every LIST  in ordered, one item in N sleeps 100 us; 0 for none (0,16)\n"
     "  --condition LIST    where to run (normal)\n"
     "  --runs N            interleaved runs of each implementation (7 or 5)\n"
     "  --duration MS       the timed window of a run, in milliseconds (80)\n"
@@ -103,21 +106,23 @@ static unsigned parse_names(char *list, const struct names *names)
     return set;
 }
 
-static unsigned parse_number(const char *option, const char *text, unsigned most)
+static unsigned parse_number(const char *option, const char *text, unsigned least, unsigned most)
 {
     char *end = NULL;
     const unsigned long long value = strtoull(text, &end, 10);
-    if (!isdigit((unsigned char)*text) || *end || value < 1 || value > most)
-        fail(EXIT_USAGE, "--%s takes a whole number from 1 to %u, not '%s'", option, most, text);
+    if (!isdigit((unsigned char)*text) || *end || value < least || value > most)
+        fail(EXIT_USAGE, "--%s takes a whole number from %u to %u, not '%s'", option, least, most,
+             text);
     return (unsigned)value;
 }
 
-static void parse_numbers(struct numbers *numbers, const char *option, char *list, unsigned most)
+static void parse_numbers(struct numbers *numbers, const char *option, char *list, unsigned least,
+                          unsigned most)
 {
     for (const char *word; (word = strsep(&list, ","));) {
         if (numbers->count == LENGTH(numbers->values))
             fail(EXIT_USAGE, "--%s takes at most %zu numbers", option, numbers->count);
-        numbers->values[numbers->count++] = parse_number(option, word, most);
+        numbers->values[numbers->count++] = parse_number(option, word, least, most);
     }
 }
 
@@ -143,29 +148,32 @@ static void apply(struct options *options, const struct option *option, char *va
         options->conditions |= parse_names(value, &condition_names);
         break;
     case 't':
-        parse_numbers(&options->threads, option->name, value, MOST_THREADS);
+        parse_numbers(&options->threads, option->name, value, 1, MOST_THREADS);
         break;
     case 'q':
-        parse_numbers(&options->sizes[CAPACITY], option->name, value, MOST_CAPACITY);
+        parse_numbers(&options->sizes[CAPACITY], option->name, value, 1, MOST_CAPACITY);
         break;
     case 'b':
-        parse_numbers(&options->item_bytes, option->name, value, MOST_CAPACITY);
+        parse_numbers(&options->item_bytes, option->name, value, 1, MOST_CAPACITY);
         for (size_t i = 0; i < options->item_bytes.count; i++)
             if (options->item_bytes.values[i] != NARROW_BYTES &&
                 options->item_bytes.values[i] != WIDE_BYTES)
                 fail(EXIT_USAGE, "--item-bytes takes 8 or 256");
         break;
     case 'l':
-        parse_numbers(&options->sizes[LINES], option->name, value, MOST_LINES);
+        parse_numbers(&options->sizes[LINES], option->name, value, 1, MOST_LINES);
         break;
     case 'k':
-        parse_numbers(&options->work_ns, option->name, value, MOST_WORK_NS);
+        parse_numbers(&options->work_ns, option->name, value, 1, MOST_WORK_NS);
+        break;
+    case 's':
+        parse_numbers(&options->stall_every, option->name, value, 0, MOST_STALL_EVERY);
         break;
     case 'r':
-        options->runs = parse_number(option->name, value, MOST_RUNS);
+        options->runs = parse_number(option->name, value, 1, MOST_RUNS);
         break;
     case 'd':
-        options->duration_ms = parse_number(option->name, value, MOST_DURATION_MS);
+        options->duration_ms = parse_number(option->name, value, 1, MOST_DURATION_MS);
         break;
     case 'f':
         options->csv = strcmp(value, "csv") == 0;
@@ -195,7 +203,7 @@ static bool chooses(const struct options *options)
            options->threads.count;
 }
 
-/* A size implies its workload, and local work those that take it. */
+/* A size or a stall implies its workload, and local work those that take it. */
 static void settle_workloads(struct options *options)
 {
     unsigned implied = 0;
@@ -203,16 +211,20 @@ static void settle_workloads(struct options *options)
         implied |= BIT(QUEUE);
     if (options->sizes[LINES].count)
         implied |= BIT(ACTIONS);
+    if (options->stall_every.count)
+        implied |= BIT(ORDERED);
     if (!options->workloads)
         options->workloads = !implied && options->work_ns.count ? CONTENDED : implied;
     if (options->work_ns.count && !(options->workloads & WITH_LOCAL_WORK))
         fail(EXIT_USAGE, "--local-work is for the actions, heap and actors workloads, and for "
-                         "reads, the queues, forkjoin and jobs");
+                         "reads, the queues, forkjoin, jobs, ordered, pool and stream");
     if (implied & BIT(QUEUE) && !(options->workloads & QUEUES))
         fail(EXIT_USAGE, "--%s is for the queue workload, fanout and echo",
              options->item_bytes.count ? "item-bytes" : "capacity");
     if (implied & BIT(ACTIONS) && !(options->workloads & (BIT(ACTIONS) | BIT(READS))))
         fail(EXIT_USAGE, "--lines is for the actions workload and reads");
+    if (implied & BIT(ORDERED) & ~options->workloads)
+        fail(EXIT_USAGE, "--stall-every is for the ordered workload");
 }
 
 struct options parse_options(int argc, char **argv)
@@ -228,6 +240,7 @@ struct options parse_options(int argc, char **argv)
         {"item-bytes", required_argument, NULL, 'b'},
         {"lines", required_argument, NULL, 'l'},
         {"local-work", required_argument, NULL, 'k'},
+        {"stall-every", required_argument, NULL, 's'},
         {"condition", required_argument, NULL, 'c'},
         {"runs", required_argument, NULL, 'r'},
         {"duration", required_argument, NULL, 'd'},

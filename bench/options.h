@@ -13,7 +13,7 @@ struct numbers {
 struct options {
     enum { SUITE, TARGETS, DEMO } task;
     unsigned workloads, impls, conditions, groups;
-    struct numbers threads, work_ns, item_bytes, sizes[SIZINGS];
+    struct numbers threads, work_ns, item_bytes, stall_every, sizes[SIZINGS];
     unsigned runs, brief_runs, duration_ms; /* see is_brief() */
     bool csv;
     const char *out; /* a folder, or NULL */

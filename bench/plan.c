@@ -7,10 +7,10 @@ enum { FIXED_WORK_ROUNDS = 8 };
 
 static int compare(struct bench_case a, struct bench_case b)
 {
-    const unsigned left[] = {a.condition, a.workload, a.threads,     a.size,
-                             a.work_ns,   a.wide,     a.read_percent};
-    const unsigned right[] = {b.condition, b.workload, b.threads,     b.size,
-                              b.work_ns,   b.wide,     b.read_percent};
+    const unsigned left[] = {a.condition, a.workload, a.threads,      a.size,
+                             a.work_ns,   a.wide,     a.read_percent, a.stall_every};
+    const unsigned right[] = {b.condition, b.workload, b.threads,      b.size,
+                              b.work_ns,   b.wide,     b.read_percent, b.stall_every};
     for (size_t i = 0; i < LENGTH(left); i++)
         if (left[i] != right[i])
             return left[i] < right[i] ? -1 : 1;
@@ -44,7 +44,7 @@ void plan_add(struct plan *plan, struct bench_case what, unsigned impls)
         if (!jobs)
             fail(EXIT_FAILURE, "no memory for the plan");
         memmove(&jobs[at + 1], &jobs[at], (plan->count++ - at) * sizeof *jobs);
-        if (what.work_ns)
+        if (what.work_ns && what.workload != STREAM) /* whose gap the clock keeps */
             what.work_rounds = rounds_lasting(what.work_ns);
         else if (BIT(what.workload) & (CONTENDED | BIT(READS)))
             what.work_rounds = FIXED_WORK_ROUNDS;
@@ -92,9 +92,14 @@ static struct numbers default_threads(enum workload_id workload)
         return NUMBERS(8);
     case REPLY:
     case ECHO:
+    case STREAM:
         return NUMBERS(1);
     case JOBS:
         return NUMBERS(32);
+    case ORDERED:
+        return NUMBERS(2, 8, 32, 64, cores);
+    case POOL:
+        return NUMBERS(4, 16, 64);
     case RELEASE:
     case CLOSE:
     case TOKEN:
@@ -124,6 +129,12 @@ static struct numbers work_amounts(const struct options *options, enum workload_
         return NUMBERS(2000, 100000);
     if (workload == JOBS)
         return NUMBERS(20000);
+    if (workload == ORDERED)
+        return NUMBERS(2000, 20000);
+    if (workload == POOL)
+        return NUMBERS(1000, 5000, 20000);
+    if (workload == STREAM)
+        return NUMBERS(2000, 5000, 20000, 100000);
     return workload == HEAP || workload == ACTORS ? NUMBERS(40, 80, 160, 800) : NUMBERS(0);
 }
 
@@ -164,12 +175,22 @@ static void plan_item_sizes(struct plan *plan, const struct options *options,
     }
 }
 
+static void plan_stalls(struct plan *plan, const struct options *options, struct bench_case what)
+{
+    const struct numbers usual = options->stall_every.count ? options->stall_every : NUMBERS(0, 16);
+    const struct numbers stalls = what.workload == ORDERED ? usual : NUMBERS(0);
+    for (size_t i = 0; i < stalls.count; i++) {
+        what.stall_every = stalls.values[i];
+        plan_item_sizes(plan, options, what);
+    }
+}
+
 static void plan_mixes(struct plan *plan, const struct options *options, struct bench_case what)
 {
     const struct numbers percents = what.workload == READS ? NUMBERS(90, 99) : NUMBERS(0);
     for (size_t i = 0; i < percents.count; i++) {
         what.read_percent = percents.values[i];
-        plan_item_sizes(plan, options, what);
+        plan_stalls(plan, options, what);
     }
 }
 
@@ -209,8 +230,8 @@ void plan_demo(struct plan *plan)
     static const struct bench_case cases[] = {
         {SLOTS, 79, 0, .condition = NORMAL},  {KEYED, 79, 0, .condition = NORMAL},
         {QUEUE, 4, 1, .condition = NORMAL},   {QUEUE, 4, 16, .condition = NORMAL},
-        {ACTIONS, 8, 1, .condition = NORMAL},
+        {ACTIONS, 8, 1, .condition = NORMAL}, {ORDERED, 32, 0, .work_ns = 2000},
     };
     for (size_t i = 0; i < LENGTH(cases); i++)
-        plan_add(plan, cases[i], MAIN_IMPLS);
+        plan_add(plan, cases[i], MAIN_IMPLS | BY_HAND);
 }

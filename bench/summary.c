@@ -16,13 +16,14 @@ static double ratio(double part, double whole)
 static void take_medians(double *figures, const struct trial *trials, size_t runs)
 {
     struct series speed = {0}, cpu = {0}, switches = {0}, jain = {0}, heap = {0}, resident = {0};
-    struct series signaler = {0};
+    struct series signaler = {0}, receiver = {0};
     for (const struct trial *trial = trials; trial < trials + runs; trial++) {
         const double *counts = trial->counts;
         series_insert(&speed, trial->throughput);
         series_insert(&cpu, ratio(counts[CPU_NS], counts[OPERATIONS]));
         series_insert(&switches, ratio(counts[CONTEXT_SWITCHES], counts[OPERATIONS]));
         series_insert(&signaler, ratio(counts[SIGNALER_CPU_NS], counts[OPERATIONS]));
+        series_insert(&receiver, trial->receiver_cpu_share);
         series_insert(&jain, trial->fairness.jain);
         series_insert(&heap, trial->heap_per_waiter);
         series_insert(&resident, trial->resident_per_waiter);
@@ -31,6 +32,7 @@ static void take_medians(double *figures, const struct trial *trials, size_t run
     figures[CPU_PER_OP] = series_median(&cpu);
     figures[SWITCHES_PER_OP] = series_median(&switches);
     figures[SIGNALER_CPU_PER_OP] = series_median(&signaler);
+    figures[RECEIVER_CPU_SHARE] = series_median(&receiver);
     figures[JAIN_INDEX] = series_median(&jain);
     figures[HEAP_PER_WAITER] = series_median(&heap);
     figures[RESIDENT_PER_WAITER] = series_median(&resident);

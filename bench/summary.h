@@ -33,6 +33,7 @@ enum figure {
     THROUGHPUT_NEAR,
     THROUGHPUT_FAR,
     SIGNALER_CPU_PER_OP,
+    RECEIVER_CPU_SHARE,
     FIGURES
 };
 

@@ -44,6 +44,7 @@ static const struct column {
     {"least", LEAST_SHARE, PLAIN},        {"most", MOST_SHARE, PLAIN},
     {"heap", HEAP_PER_WAITER, PLAIN},     {"rss", RESIDENT_PER_WAITER, PLAIN},
     {"move", LINE_MOVE, NANOSECONDS},     {"signal", SIGNALER_CPU_PER_OP, NANOSECONDS},
+    {"core", RECEIVER_CPU_SHARE, PLAIN},
 };
 
 static bool is_measured(const struct job *job, enum figure figure)
@@ -105,7 +106,7 @@ void print_verdicts(struct verdicts verdicts)
         char ratio[80];
         snprintf(ratio, sizeof ratio, "%s%s%s", implementations[verdict->impl].label.name,
                  *verdict->baseline ? " / " : "", verdict->baseline);
-        printf("  %-44s %-4s %-21s %7s %2s %-4.3g  %s\n",
+        printf("  %-46s %-4s %-21s %7s %2s %-4.3g  %s\n",
                verdict->is_mean ? "geometric mean" : name_case(verdict->what).text,
                distance_names[verdict->distance], ratio, format(verdict->value, PLAIN).chars,
                relation_signs[verdict->relation], verdict->bound, outcome_names[verdict->outcome]);
@@ -125,13 +126,25 @@ static void print_demo_row(const char *name, const struct job *job, enum figure 
     putchar('\n');
 }
 
+/* The best alternative for `ordered` has no column. */
+static void print_by_hand(const struct job *job)
+{
+    if (!(job->impls & BY_HAND))
+        return;
+    const double best = fmax(job->summaries[HAND][ANY_DISTANCE].figures[THROUGHPUT],
+                             job->summaries[HAND_YIELD][ANY_DISTANCE].figures[THROUGHPUT]);
+    printf("%-40s %11s\n", "  with delegation written by hand", format(best, PLAIN).chars);
+}
+
 void print_demo(const struct plan *plan, unsigned runs)
 {
     static const char heading[] = "%-28s %11s %11s %11s %11s\n";
     printf(heading, "", "pthread", "pthread", "DCE", "RCV");
     printf(heading, "Operations per second", "broadcast", "hand-tuned", "mode", "mode");
-    for (size_t i = 0; i < plan->count; i++)
+    for (size_t i = 0; i < plan->count; i++) {
         print_demo_row(name_case(plan->jobs[i].what).text, &plan->jobs[i], THROUGHPUT);
+        print_by_hand(&plan->jobs[i]);
+    }
     puts("\nFutile wake-ups per operation");
     for (size_t i = 0; i < plan->count; i++)
         if (plan->jobs[i].what.workload != ACTIONS)

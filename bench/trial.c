@@ -30,7 +30,7 @@ static void read_library(double counts[COUNTS], enum impl_id impl, enum workload
     if (implementations[impl].hides_wakeups)
         counts[FUTILE_WAKEUPS] = NAN;
     /* rcv_queue_t has predicates of its own, and the peers' queues have none. */
-    if (BIT(workload) & QUEUES && implementations[impl].queue == &rcv_queue)
+    if (BIT(workload) & WITH_QUEUE && implementations[impl].queue == &rcv_queue)
         counts[EVALUATIONS] = (double)stats.evaluations;
     if (!implementations[impl].monitor)
         counts[EVALUATIONS] = NAN;
@@ -166,5 +166,8 @@ void trial_run(struct trial *trial, struct bench_case what, enum impl_id impl, u
     count_costs(after, group, impl);
     for (size_t i = 0; i < COUNTS; i++)
         trial->counts[i] = after[i] - before[i];
+    const double cpu_per_second =
+        trial->counts[CPU_NS] / trial->counts[OPERATIONS] * trial->throughput;
+    trial->receiver_cpu_share = what.workload == STREAM ? cpu_per_second / (double)SECOND : NAN;
     group_finish(group, &trial->latencies, sample_gap);
 }

@@ -31,6 +31,7 @@ struct trial {
     double counts[COUNTS]; /* NaN for what the implementation does not reveal */
     struct fairness fairness;
     double heap_per_waiter, resident_per_waiter;
+    double receiver_cpu_share; /* of one core; NaN outside a stream */
     struct latencies latencies;
     double line_move_before_ns, line_move_after_ns; /* the caller's to fill in, see line_probe.h */
 };

@@ -15,6 +15,15 @@ static inline void touch_lines(void *arg)
         bump(&lines.first[i].updates, 1);
 }
 
+static inline void append_entry(void *arg)
+{
+    const struct entry *entry = (const struct entry *)arg;
+    if (peek(&entry->log->length) != entry->ticket)
+        fail(EXIT_FAILURE, "an entry was committed out of order");
+    entry->log->checksum += entry->item;
+    bump(&entry->log->length, 1);
+}
+
 struct requeue {
     struct binary_heap *heap;
     uint64_t increment;

@@ -29,6 +29,16 @@ struct ticket {
     uint64_t seen; /* the sequence number when the wait ended */
 };
 
+struct log {
+    shared_u64 length; /* and so the ticket whose turn it is */
+    uint64_t checksum;
+};
+
+struct entry {
+    struct log *log;
+    uint64_t ticket, item;
+};
+
 struct line {
     alignas(CACHE_LINE) shared_u64 updates;
 };
@@ -65,6 +75,9 @@ struct monitor_ops {
     void (*close_slots)(void *self, struct slot *slots, size_t count);
     void (*advance)(void *self, uint64_t *sequence, size_t index, uint64_t to);
     void (*await)(void *self, struct ticket *ticket, size_t index);
+    /* In its ticket's turn. Each thread has one ticket at most, so no two of those that are out
+     * leave the same remainder by `threads`. */
+    void (*commit)(void *self, struct entry *entry, size_t threads);
     void (*update)(void *self, struct lines *lines);
     void (*requeue)(void *self, struct binary_heap *heap, uint64_t increment);
     struct actor *(*create_actor)(unsigned flags);
@@ -112,6 +125,7 @@ struct queue_forms {
 struct tray {
     uint64_t offered, claimed;
     size_t condition; /* its own among the monitor's */
+    size_t capacity;  /* for the bounded operations */
 };
 
 /* Threads wait at a gate until another opens it, which happens once. */
@@ -128,6 +142,9 @@ struct tray_ops {
     /* With a broadcast. After a count of CLOSED, every claim returns CLOSED. */
     void (*offer_to_all)(void *self, struct tray *tray, uint64_t count);
     uint64_t (*claim)(void *self, struct tray *tray);
+    /* For a monitor's only tray. One thread offers, and waits while the tray is full. */
+    void (*offer_bounded)(void *self, struct tray *tray);
+    uint64_t (*claim_bounded)(void *self, struct tray *tray);
     const struct gate_ops *by_close, *by_token; /* NULL where one would write a broadcast */
 };
 
@@ -140,7 +157,7 @@ extern __thread struct tally tally __attribute__((tls_model("local-exec")));
 
 extern const struct monitor_ops broadcast_monitor, pthread_monitor, mockup_monitor,
     dce_cond_monitor, rcv_monitor, nsync_monitor, nsync_cv_monitor, abseil_monitor,
-    abseil_cv_monitor, post_monitor, served_monitor;
+    abseil_cv_monitor, post_monitor, served_monitor, hand_monitor, hand_yield_monitor;
 extern const struct rwlock_ops pthread_rwlock, nsync_rwlock, abseil_rwlock, rcv_rwlock;
 extern const struct tray_ops pthread_trays, dce_cond_trays, rcv_trays;
 extern const struct gate_ops rcv_close_gate, rcv_token_gate, dce_token_gate;

@@ -61,6 +61,12 @@ static inline void note_sequence(void *arg)
     ticket->seen = *ticket->sequence;
 }
 
+static inline PRED_RESULT has_turn(PRED_ARG arg)
+{
+    const struct entry *entry = (const struct entry *)arg;
+    return evaluated(peek(&entry->log->length) == entry->ticket);
+}
+
 static inline void *op_create(size_t waiters, unsigned flags)
 {
     struct monitor *m = (struct monitor *)allocate(1, sizeof *m);
@@ -135,6 +141,15 @@ static inline void op_await(void *self, struct ticket *ticket, size_t index)
     perform((struct monitor *)self, step_when(step, is_reached, ticket, index));
 }
 
+static inline void op_commit(void *self, struct entry *entry, size_t threads)
+{
+    const size_t seat = (size_t)(entry->ticket % threads);
+    const struct step step =
+        step_when(step_running(append_entry, entry, BY_TICKET), has_turn, entry, seat);
+    perform((struct monitor *)self,
+            step_telling(step, ONE_WAITER, seat + 1 == threads ? 0 : seat + 1));
+}
+
 static inline void op_update(void *self, struct lines *lines)
 {
     perform((struct monitor *)self, step_running(touch_lines, lines, BY_PREDICATE));
@@ -178,6 +193,6 @@ static inline void op_send(const struct pipeline *pipeline, uint64_t item)
 #define MONITOR_OPS                                                                                \
     {                                                                                              \
         op_create, op_destroy, op_fill, op_take, op_fill_keyed, op_take_keyed, op_close_slots,     \
-            op_advance, op_await, op_update, op_requeue, op_create_actor, op_destroy_actor,        \
-            op_send, NULL, NULL                                                                    \
+            op_advance, op_await, op_commit, op_update, op_requeue, op_create_actor,               \
+            op_destroy_actor, op_send, NULL, NULL                                                  \
     }

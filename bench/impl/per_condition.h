@@ -33,7 +33,7 @@ static inline void monitor_destroy(struct monitor *m)
 
 INLINE void tell(struct monitor *m, struct step step)
 {
-    if (step.audience == ONE_WAITER)
+    if (step.audience == ONE_WAITER && (!step.only_if || *step.only_if))
         COND_SIGNAL(&m->conditions[step.enables].cond);
     if (step.audience == ALL_ON_CONDITION)
         COND_BROADCAST(&m->conditions[step.enables].cond);

@@ -36,11 +36,33 @@ INLINE void run_and_signal(rcv_t *r, struct step step)
     must(rcv_unlock(r), "rcv_unlock");
 }
 
+struct turn {
+    alignas(CACHE_LINE) struct entry entry;
+    rcv_t *object;
+};
+
+static void append_and_advance(void *arg)
+{
+    struct turn *turn = arg;
+    append_entry(&turn->entry);
+    rcv_advance(turn->object, turn->entry.ticket + 1);
+}
+
+/* The object's sequence number is the ticket whose turn it is. */
+static void commit_in_turn(rcv_t *r, const struct entry *entry)
+{
+    struct turn turn = {*entry, r};
+    const rcv_opts_t opts = {.threshold = entry->ticket};
+    must(rcv_submit_opts(r, NULL, NULL, append_and_advance, &turn, &opts), "rcv_submit_opts");
+}
+
 INLINE void perform(struct monitor *m, struct step step)
 {
     rcv_t *r = &m->object;
-    if (step.audience == ALL_ON_CONDITION || step.audience == EVERY_WAITER ||
-        (step.audience == ONE_WAITER && (step.lookup != BY_PREDICATE || m->manual))) {
+    if (step.lookup == BY_TICKET) {
+        commit_in_turn(r, step.action_arg);
+    } else if (step.audience == ALL_ON_CONDITION || step.audience == EVERY_WAITER ||
+               (step.audience == ONE_WAITER && (step.lookup != BY_PREDICATE || m->manual))) {
         run_and_signal(r, step);
     } else if (step.lookup == BY_PREDICATE) {
         must(rcv_submit(r, step.pred, step.pred_arg, step.action, step.action_arg), "rcv_submit");

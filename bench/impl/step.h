@@ -22,7 +22,7 @@
 #endif
 
 /* How a library that has a choice should find the waiter. */
-enum lookup { BY_PREDICATE, BY_KEY, BY_THRESHOLD };
+enum lookup { BY_PREDICATE, BY_KEY, BY_THRESHOLD, BY_TICKET };
 enum audience { NOBODY, ONE_WAITER, ALL_ON_CONDITION, EVERY_WAITER };
 
 struct step {
@@ -33,13 +33,14 @@ struct step {
     void *action_arg;
     enum audience audience; /* whom the action can make ready */
     size_t enables;         /* the number of their condition, unless it is every waiter */
+    const bool *only_if; /* unless NULL, the action says there whether that condition was false */
     enum lookup lookup;
     uint64_t sequence; /* BY_THRESHOLD: the number awaited, or advanced to */
 };
 
 INLINE struct step step_running(void (*action)(void *), void *arg, enum lookup lookup)
 {
-    const struct step step = {NULL, NULL, 0, action, arg, NOBODY, 0, lookup, 0};
+    const struct step step = {NULL, NULL, 0, action, arg, NOBODY, 0, NULL, lookup, 0};
     return step;
 }
 

@@ -1,4 +1,4 @@
-/* Three ways in which one thread feeds a pool of workers that all wait for "there is a task". */
+/* Four ways in which one thread feeds a pool of workers that all wait for "there is a task". */
 #include <errno.h>
 
 #include "workloads/script.h"
@@ -19,6 +19,7 @@ static void set_up(struct run *run)
     run->waiters = run->what.threads;
     run->drivers = 1;
     run->object = run->impl->monitor->create(2, run->impl->flags);
+    pool->tasks.capacity = run->waiters;
     pool->results.condition = 1;
     must(sem_init(&pool->result, 0, 0) ? errno : 0, "sem_init");
 }
@@ -27,7 +28,9 @@ static void set_up(struct run *run)
 static bool run_task(struct worker *self, struct pool *pool)
 {
     const struct run *run = self->run;
-    const uint64_t number = run->impl->trays->claim(run->object, &pool->tasks);
+    const struct tray_ops *ops = run->impl->trays;
+    const uint64_t number =
+        (run->what.workload == POOL ? ops->claim_bounded : ops->claim)(run->object, &pool->tasks);
     if (number == CLOSED)
         return false;
     local_work(self, run->what.work_rounds);
@@ -108,6 +111,24 @@ static void broadcast_jobs(struct worker *self)
         run->impl->trays->claim(run->object, &pool->results);
 }
 
+static void work_until_closed(struct worker *self)
+{
+    while (run_task(self, self->run->state))
+        continue;
+}
+
+static void keep_tray_full(struct worker *self)
+{
+    const struct run *run = self->run;
+    struct pool *pool = run->state;
+    while (running(self)) {
+        const uint64_t began = begin_operation(self);
+        run->impl->trays->offer_bounded(run->object, &pool->tasks);
+        end_operation(self, began);
+        count_next_number(self);
+    }
+}
+
 static void close_pool(const struct run *run)
 {
     run->impl->trays->offer_to_all(run->object, &((struct pool *)run->state)->tasks, CLOSED);
@@ -123,5 +144,7 @@ const struct script fork_join_script = {
     set_up, work_until_join, fork_and_join, close_pool, tear_down, NULL, 1};
 const struct script task_script = {
     set_up, work_for_caller, call_one_at_a_time, close_pool, tear_down, NULL, 1};
+const struct script pool_script = {
+    set_up, work_until_closed, keep_tray_full, close_pool, tear_down, NULL, 1};
 const struct script jobs_script = {
     set_up, work_on_jobs, broadcast_jobs, close_pool, tear_down, NULL, 1};

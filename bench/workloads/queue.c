@@ -1,11 +1,15 @@
-/* Producers push and consumers pop, with their local work after each call. */
+/* Producers push and consumers pop, with their local work after each call. In a stream, one
+ * producer sends at a steady pace to consumers that have nothing else to do. */
 #include "workloads/script.h"
+
+enum { STREAM_CAPACITY = 1024 }; /* so that the producer does not wait */
 
 static void set_up(struct run *run)
 {
     run->waiters = run->what.threads;
-    run->drivers = run->what.workload == FAN_OUT ? 1 : run->waiters;
-    run->object = queue_ops_of(run)->create(run->what.size, run->what.threads, run->impl->flags);
+    run->drivers = run->what.workload == QUEUE ? run->waiters : 1;
+    const size_t capacity = run->what.workload == STREAM ? STREAM_CAPACITY : run->what.size;
+    run->object = queue_ops_of(run)->create(capacity, run->what.threads, run->impl->flags);
 }
 
 static void consume(struct worker *self)
@@ -39,6 +43,35 @@ static void produce(struct worker *self)
     }
 }
 
+/* An item of a stream is the time at which it was sent, above a bit that marks a sample. */
+static void receive_stream(struct worker *self)
+{
+    const struct queue_ops ops = *queue_ops_of(self->run);
+    for (uint64_t item; (item = ops.pop(self->run->object, self->index)) != CLOSED;) {
+        end_operation(self, item & 1 ? item >> 1 : 0);
+        count_item(self, item);
+    }
+}
+
+/* The gap runs from one push's start to the next, so the pace does not depend on a push's cost. No
+ * timer is that exact, so the producer spins, and its CPU time says nothing. */
+static void send_stream(struct worker *self)
+{
+    const struct run *run = self->run;
+    const uint64_t cpu_before = clock_ns(CLOCK_THREAD_CPUTIME_ID);
+    for (uint64_t due = 0; running(self);) {
+        const bool sampled = begin_operation(self);
+        uint64_t now;
+        while ((now = clock_ns(CLOCK_MONOTONIC)) < due)
+            continue;
+        due = now + run->what.work_ns;
+        const uint64_t item = now << 1 | sampled;
+        queue_ops_of(run)->push(run->object, self->index, item);
+        count_item(self, item);
+    }
+    bump(&self->idle_cpu_ns, clock_ns(CLOCK_THREAD_CPUTIME_ID) - cpu_before);
+}
+
 /* The producers have ended, so their indices are free. */
 static void close_queue(const struct run *run)
 {
@@ -53,3 +86,5 @@ static void tear_down(const struct run *run, struct totals sent)
 }
 
 const struct script queue_script = {set_up, consume, produce, close_queue, tear_down, NULL, 8};
+const struct script stream_script = {
+    set_up, receive_stream, send_stream, close_queue, tear_down, NULL, 1};

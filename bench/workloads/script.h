@@ -53,7 +53,8 @@ struct script {
 
 extern const struct script slots_script, sleepers_script, threshold_script, queue_script,
     actions_script, heap_script, actors_script, fork_join_script, task_script, reply_script,
-    jobs_script, release_script, echo_script, reads_script;
+    jobs_script, release_script, echo_script, reads_script, ordered_script, pool_script,
+    stream_script;
 
 /* For the scripts that run on a monitor. The state starts out zeroed. */
 void set_up_monitor(struct run *run, size_t waiters, size_t drivers, size_t state_size);
