@@ -19,11 +19,12 @@ rcv_compile_as_library(rcv_simulated)
 target_compile_definitions(rcv_simulated PRIVATE RCV_EXPLORED RCV_SIMULATED)
 
 add_library(rcv_simulated_bench OBJECT
-    ../impl/binary_heap.c ../impl/broadcast.c ../impl/mockup.c ../impl/post.c ../impl/pthread.c
-    ../impl/rcv.c ../impl/wide_item.c ../latency.c
-    ../workloads/actions.c ../workloads/heap.c ../workloads/queue.c ../workloads/script.c
-    ../workloads/slots.c)
-add_library(rcv_simulated_baselines OBJECT baselines/combining.c baselines/futex.c baselines/mcs.c)
+    ../impl/binary_heap.c ../impl/broadcast.c ../impl/by_hand.c ../impl/mockup.c ../impl/post.c
+    ../impl/pthread.c ../impl/rcv.c ../impl/wide_item.c ../latency.c
+    ../workloads/actions.c ../workloads/heap.c ../workloads/ordered.c ../workloads/queue.c
+    ../workloads/script.c ../workloads/slots.c)
+add_library(rcv_simulated_baselines OBJECT
+    baselines/combining.c baselines/futex.c baselines/mcs.c baselines/semaphore.c)
 foreach(target rcv_simulated rcv_simulated_bench rcv_simulated_baselines)
   target_compile_options(${target} PRIVATE ${instrumented_options})
 endforeach()
@@ -59,7 +60,7 @@ target_link_libraries(rcv-simulate PRIVATE
 target_link_options(rcv-simulate PRIVATE -no-pie LINKER:--gc-sections)
 foreach(name calloc free posix_memalign memcpy memmove memset sched_yield pthread_create
         pthread_join pthread_mutex_lock pthread_mutex_unlock pthread_cond_wait pthread_cond_signal
-        pthread_cond_broadcast)
+        pthread_cond_broadcast sem_wait sem_trywait sem_post)
   target_link_options(rcv-simulate PRIVATE LINKER:--wrap=${name})
 endforeach()
 

@@ -37,7 +37,9 @@ def read_pairs(path: str) -> list[tuple[Case, float]]:
                     and int(row["threads"]) <= MOST_THREADS):
                 size = int(float(row["capacity"] or row["lines"] or 1))
                 work = int(float(row.get("work_ns") or USUAL_WORK_NS[workload][0]))
-                rows[Case(workload, row["impl"], 2, int(row["threads"]), size, work)] = row
+                stall_every = int(float(row.get("stall_every") or 0))
+                rows[Case(workload, row["impl"], 2, int(row["threads"]), size, work,
+                          stall_every=stall_every)] = row
     pairs = []
     for case, row in rows.items():
         base = rows.get(case._replace(impl=BASELINE))
@@ -67,10 +69,10 @@ def calibrate(machine: Machine, path: str) -> None:
         errors.append(abs(simulated / real - 1))
         rows.append([case.workload, case.impl, str(case.threads), str(case.size), str(case.work),
                      f"{case.line_move:.0f}" if case.line_move else "-", f"{simulated:.2f}",
-                     f"{real:.2f}", f"{simulated / real - 1:+.0%}"])
+                     f"{real:.2f}", f"{simulated / real - 1:+.0%}", str(case.stall_every)])
     print_table(f"Throughput over that of {BASELINE} at two cores, simulated and real",
                 ["workload", "impl", "threads", "size", "work_ns", "move_ns", "simulated", "real",
-                 "error"], rows)
+                 "error", "stall_every"], rows)
     print(f"{sum(error <= AIM for error in errors)} of {len(errors)} simulated ratios are within "
           f"{AIM:.0%}. The median error is {statistics.median(errors):.0%}, and the worst is "
           f"{max(errors):.0%}.")

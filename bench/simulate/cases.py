@@ -8,13 +8,15 @@ from typing import NamedTuple, Optional
 
 LOCKS = ["pthread", "mcs", "combining", "dce", "rcv", "post", "served"]
 IMPLS = {
-    "slots": ["broadcast", "pthread", "mockup", "dce", "rcv"],
+    "slots": ["broadcast", "pthread", "mockup", "dce-manual", "dce", "rcv"],
     "actions": LOCKS,
     "heap": LOCKS,
     "queue": ["broadcast", "pthread", "dce", "rcv"],
+    "ordered": ["broadcast", "pthread", "hand", "hand-yield", "dce", "rcv"],
 }
 # With little local work one thread at a time is fastest. With much, only delegation can scale.
-USUAL_WORK_NS = {"slots": [0], "actions": [16], "heap": [160, 4000], "queue": [0]}
+USUAL_WORK_NS = {"slots": [0], "actions": [16], "heap": [160, 4000], "queue": [0],
+                 "ordered": [2000, 20000]}
 
 
 class Failure(Exception):
@@ -29,6 +31,7 @@ class Case(NamedTuple):
     size: int  # the queue's capacity, or the lines of an action
     work: int  # nanoseconds
     line_move: Optional[float] = None  # in place of the machine's
+    stall_every: int = 0  # items of ordered
 
 
 class Move(NamedTuple):

@@ -16,13 +16,12 @@ static const struct {
     enum workload_id id;
     const struct script *script;
 } scripts[] = {
-    {"slots", SLOTS, &slots_script},
-    {"actions", ACTIONS, &actions_script},
-    {"heap", HEAP, &heap_script},
-    {"queue", QUEUE, &queue_script},
+    {"slots", SLOTS, &slots_script},       {"actions", ACTIONS, &actions_script},
+    {"heap", HEAP, &heap_script},          {"queue", QUEUE, &queue_script},
+    {"ordered", ORDERED, &ordered_script},
 };
 
-enum { LOCKING = BIT(ACTIONS) | BIT(HEAP), WAITING = BIT(SLOTS) | BIT(QUEUE) };
+enum { LOCKING = BIT(ACTIONS) | BIT(HEAP), WAITING = BIT(SLOTS) | BIT(QUEUE) | BIT(ORDERED) };
 
 static const struct implementation impls[] = {
     {{"broadcast", NULL}, &broadcast_monitor, &broadcast_queue, .workloads = LOCKING | WAITING},
@@ -30,6 +29,13 @@ static const struct implementation impls[] = {
     {{"mockup", NULL}, &mockup_monitor, &mockup_queue, .workloads = WAITING},
     {{"mcs", NULL}, &mcs_monitor, .workloads = LOCKING},
     {{"combining", NULL}, &combining_monitor, .workloads = LOCKING},
+    {{"hand", NULL}, &hand_monitor, .workloads = BIT(ORDERED)},
+    {{"hand-yield", NULL}, &hand_yield_monitor, .workloads = BIT(ORDERED)},
+    {{"dce-manual", NULL},
+     &rcv_monitor,
+     NULL,
+     BIT(SLOTS),
+     .flags = RCV_MODE_DCE | RCV_MANUAL_SIGNAL},
     {{"dce", NULL}, &rcv_monitor, &rcv_queue, LOCKING | WAITING, .flags = RCV_MODE_DCE},
     {{"rcv", NULL}, &rcv_monitor, &rcv_queue, LOCKING | WAITING, .flags = RCV_MODE_RCV},
     {{"post", NULL}, &post_monitor, .workloads = LOCKING, .flags = RCV_MODE_RCV},
@@ -80,6 +86,8 @@ static void set(struct simulated_trial *trial, const char *name, const char *val
         trial->what.size = (unsigned)number(name, value, 1, 65536);
     } else if (strcmp(name, "work") == 0) {
         trial->what.work_ns = (unsigned)number(name, value, 0, 1e6);
+    } else if (strcmp(name, "stall-every") == 0) {
+        trial->what.stall_every = (unsigned)number(name, value, 0, 1e6);
     } else if (strcmp(name, "seed") == 0) {
         trial->seed = (unsigned)number(name, value, 0, UINT32_MAX);
     } else if (strcmp(name, "window") == 0) {

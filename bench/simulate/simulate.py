@@ -29,7 +29,10 @@ def parse(words: list[str]) -> argparse.Namespace:
     add("--threads", type=int, metavar="N", help="as rcv-bench counts them; one to a core")
     add("--capacity", type=int, default=16, metavar="N", help="of the queue; 16")
     add("--lines", type=int, default=1, metavar="N", help="that an action updates; 1")
-    add("--local-work", type=int, metavar="NS", help="16 in actions, 160 and 4000 in heap, 0 in queue")
+    add("--local-work", type=int, metavar="NS",
+        help="16 in actions, 160 and 4000 in heap, 0 in queue, 2000 and 20000 in ordered")
+    add("--stall-every", type=int, default=0, metavar="N",
+        help="in ordered, one item in N sleeps 100 us; 0 for none")
     add("--window", type=int, default=20000, metavar="US", help="of virtual time; 20000")
     add("--steps", type=int, default=4000000, metavar="N",
         help="changes of coroutine after which a window ends early; 4000000")
@@ -56,12 +59,14 @@ def plan(options: argparse.Namespace) -> list[Case]:
     for workload in options.workload:
         usual = options.local_work is None or workload == "slots"
         works = USUAL_WORK_NS[workload] if usual else [options.local_work]
+        stall_every = options.stall_every if workload == "ordered" else 0
         for work, cores in itertools.product(works, options.cores):
             for impl in (impl for impl in IMPLS[workload] if impl in options.impl):
                 threads = options.threads
                 if threads is None:
                     threads = threads_to_fill(workload, impl, cores)
-                cases.append(Case(workload, impl, cores, threads, sizes.get(workload, 1), work))
+                cases.append(Case(workload, impl, cores, threads, sizes.get(workload, 1), work,
+                                  stall_every=stall_every))
     if not cases:
         raise Failure("none of those implementations runs those workloads")
     return cases

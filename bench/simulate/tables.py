@@ -6,7 +6,7 @@ from typing import TextIO
 from cases import Case, Result
 
 COLUMNS = ["workload", "impl", "cores", "threads", "size", "work_ns", "window_us", "ops_per_s",
-           "delegated_per_op", "mean_batch", "sleeps_per_op", "moves_per_op"]
+           "delegated_per_op", "mean_batch", "sleeps_per_op", "moves_per_op", "stall_every"]
 
 
 def print_table(title: str, header: list[str], rows: list[list[str]]) -> None:
@@ -26,7 +26,7 @@ def row_of(case: Case, result: Result) -> list[str]:
             str(case.work), str(counts["ns"] // 1000), f"{result.throughput:.0f}",
             f"{result.per_operation(counts['delegated']):.2f}", f"{result.mean_batch:.1f}",
             f"{result.per_operation(counts['sleeps']):.2f}",
-            f"{result.per_operation(counts['moves']):.1f}"]
+            f"{result.per_operation(counts['moves']):.1f}", str(case.stall_every)]
 
 
 def print_results(results: dict[Case, Result]) -> None:

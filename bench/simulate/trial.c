@@ -28,6 +28,14 @@ void count_combined(unsigned actions)
     combined_batches += actions != 0;
 }
 
+/* In place of support.c's, for a workload's stalls. */
+void sleep_ns(uint64_t nanoseconds)
+{
+    current->now += costs.system_call;
+    kernel_catch_up();
+    kernel_nap(nanoseconds * NANOSECOND + costs.timer_slack);
+}
+
 static struct totals add_up(size_t first, size_t count)
 {
     struct totals totals = {0, 0};
