@@ -1,127 +1,168 @@
-/* A group-commit log. Writers append records to a buffer, one thread writes and syncs whatever has
- * gathered, and each writer waits for its own record. The object's sequence number counts the
- * records on disk, so a sync wakes exactly the writers that it covered. */
-#include <errno.h>
+/* A group-commit log without a thread of its own. Writers that arrive during one sync form the next
+ * group. The first of them is its leader, which writes and syncs for all, outside the lock. The
+ * object's sequence number counts the groups that are finished. */
 #include <pthread.h>
+#include <sched.h>
 #include <unistd.h>
 
 #include <rcv/rcv.h>
 
 #include "must.h"
 
-enum { WRITERS = 8, RECORDS_EACH = 20, RECORDS = WRITERS * RECORDS_EACH };
-
-struct record {
-    uint64_t number; /* its place in the log, from 1 */
-    char text[56];
+/* On its writer's stack. A group is a list of these that starts with the leader's. */
+struct request {
+    const void *data;
+    size_t size;
+    struct request *next;
+    int status;
 };
 
 struct log {
     rcv_t lock;
-    int fd;
-    struct record buffer[WRITERS]; /* a writer has one record under way at most */
-    size_t buffered;
-    uint64_t appended, syncs;
-    bool closing;
+    struct request *last; /* of the group that is open to newcomers, or NULL */
+    uint64_t closed;      /* how many groups came before that one */
+
+    /* Leaders use the rest, one after the other. */
+    FILE *file;
+    int (*sync)(int fd); /* fsync, or a stand-in that fails */
+    int error;
 };
 
-static bool flusher_has_work(void *arg)
+/* The first error is final: a later sync could succeed although earlier records were lost. */
+static int write_and_sync(struct log *log, const struct request *group)
 {
-    const struct log *log = arg;
-    return log->buffered > 0 || log->closing;
+    for (const struct request *each = group; each && !log->error; each = each->next)
+        if (fwrite(each->data, 1, each->size, log->file) != each->size)
+            log->error = errno;
+    if (!log->error && (fflush(log->file) || log->sync(fileno(log->file))))
+        log->error = errno;
+    return log->error;
 }
 
-static int write_and_sync(int fd, const void *data, size_t size)
-{
-    for (size_t done = 0; done < size;) {
-        const ssize_t wrote = write(fd, (const char *)data + done, size - done);
-        if (wrote < 0)
-            return errno;
-        done += (size_t)wrote;
-    }
-    return fsync(fd) ? errno : 0;
-}
-
-static void *flush(void *arg)
+static void close_group(void *arg)
 {
     struct log *log = arg;
-    struct record group[WRITERS];
+    log->last = NULL;
+    log->closed++;
+}
 
+static void do_nothing(void *arg)
+{
+    (void)arg;
+}
+
+/* Returns 0 once the record is on disk, or the error of its group. */
+static int commit(struct log *log, const void *data, size_t size)
+{
+    struct request mine = {.data = data, .size = size};
     MUST(rcv_lock(&log->lock));
-    for (;;) {
-        MUST(rcv_wait(&log->lock, flusher_has_work, log));
-        const size_t count = log->buffered;
-        if (count == 0)
-            break;
-        memcpy(group, log->buffer, count * sizeof *group);
-        log->buffered = 0;
+    const uint64_t group = log->closed + 1;
+    struct request *ahead = log->last;
+    log->last = &mine;
 
-        /* The next group gathers while this one goes to disk. */
-        MUST(rcv_unlock(&log->lock));
-        MUST(write_and_sync(log->fd, group, count * sizeof *group));
-        MUST(rcv_lock(&log->lock));
-        log->syncs++;
-        rcv_advance(&log->lock, group[count - 1].number);
+    if (ahead) {
+        ahead->next = &mine;
+        const rcv_opts_t after_my_group = {.threshold = group};
+        MUST(rcv_wait_action_opts(&log->lock, NULL, NULL, do_nothing, NULL, &after_my_group));
+    } else {
+        const rcv_opts_t after_the_previous = {.threshold = group - 1};
+        MUST(rcv_wait_action_opts(&log->lock, NULL, NULL, close_group, log, &after_the_previous));
+        const int status = write_and_sync(log, &mine);
+        for (struct request *each = &mine; each; each = each->next)
+            each->status = status;
+        rcv_advance(&log->lock, group);
     }
-    MUST(rcv_unlock(&log->lock));
-    return NULL;
+    return mine.status;
 }
 
-/* Returns once the record is on disk. */
-static void commit(struct log *log, struct record *record)
+/* The rest tries the log, on a real disk and on one that fails. */
+
+enum { WRITERS = 8, RECORDS_EACH = 20, RECORDS = WRITERS * RECORDS_EACH };
+
+static struct disk {
+    int syncs, failing_sync; /* counted from 1 */
+    off_t safe_bytes;        /* the file's length at the last sync that succeeded */
+} disk;
+
+static int watched_sync(int fd)
 {
-    MUST(rcv_lock(&log->lock));
-    record->number = ++log->appended;
-    log->buffer[log->buffered++] = *record;
-    MUST(rcv_wait_opts(&log->lock, NULL, NULL, &(rcv_opts_t){.threshold = record->number}));
-    MUST(rcv_unlock(&log->lock));
+    if (++disk.syncs == disk.failing_sync) {
+        errno = EIO;
+        return -1;
+    }
+    disk.safe_bytes = lseek(fd, 0, SEEK_END);
+    /* A quick disk lets a later sync fail before the writers of this one run again. */
+    return disk.failing_sync ? sched_yield() : fsync(fd);
 }
 
-static int read_back(int fd, const struct record *record)
-{
-    struct record stored;
-    const off_t offset = (off_t)((record->number - 1) * sizeof stored);
-    const bool whole = pread(fd, &stored, sizeof stored, offset) == (ssize_t)sizeof stored;
-    return whole && memcmp(&stored, record, sizeof stored) == 0 ? 0 : EIO;
-}
+static pthread_barrier_t start;
+static int statuses[RECORDS]; /* a record is its own index here */
+
+struct writer {
+    pthread_t thread;
+    struct log *log;
+    int first_record;
+};
 
 static void *write_records(void *arg)
 {
-    struct log *log = arg;
-    for (int i = 0; i < RECORDS_EACH; i++) {
-        struct record record = {0};
-        snprintf(record.text, sizeof record.text, "entry %d of one writer", i);
-        commit(log, &record);
-        MUST(read_back(log->fd, &record));
-    }
+    const struct writer *writer = arg;
+    pthread_barrier_wait(&start);
+    for (int record = writer->first_record; record < RECORDS; record += WRITERS)
+        statuses[record] = commit(writer->log, &record, sizeof record);
     return NULL;
+}
+
+/* A writer must have got 0 if a sync made its record safe, and otherwise the disk's error. */
+static bool statuses_are_true(FILE *file)
+{
+    int copies[RECORDS] = {0};
+    rewind(file);
+    for (int record; ftello(file) < disk.safe_bytes; copies[record]++)
+        if (fread(&record, sizeof record, 1, file) != 1 || record < 0 || record >= RECORDS)
+            return false;
+    for (int record = 0; record < RECORDS; record++)
+        if (copies[record] > 1 || statuses[record] != (copies[record] ? 0 : EIO))
+            return false;
+    return true;
+}
+
+static bool try_log(unsigned mode, int failing_sync)
+{
+    /* In the current directory, since the temporary one is often in memory. */
+    char path[] = "group-commit-XXXXXX";
+    const int fd = mkstemp(path);
+    struct log log = {.file = fd < 0 ? NULL : fdopen(fd, "w+"), .sync = watched_sync};
+    must_succeed(!log.file || unlink(path) ? errno : 0, "cannot create a log in this directory");
+    MUST(rcv_init(&log.lock, mode));
+    MUST(pthread_barrier_init(&start, NULL, WRITERS));
+    disk = (struct disk){.failing_sync = failing_sync};
+
+    struct writer writers[WRITERS];
+    for (int i = 0; i < WRITERS; i++) {
+        writers[i] = (struct writer){.log = &log, .first_record = i};
+        MUST(pthread_create(&writers[i].thread, NULL, write_records, &writers[i]));
+    }
+    for (int i = 0; i < WRITERS; i++)
+        MUST(pthread_join(writers[i].thread, NULL));
+    MUST(pthread_barrier_destroy(&start));
+    MUST(rcv_destroy(&log.lock));
+
+    const bool right = log.error == (failing_sync ? EIO : 0) && statuses_are_true(log.file);
+    fclose(log.file);
+    return right;
 }
 
 static bool run(unsigned mode, const char *name)
 {
-    /* In the current directory, since the temporary one is often in memory. */
-    char path[] = "group-commit-XXXXXX";
-    struct log log = {.fd = mkstemp(path)};
-    must_succeed(log.fd < 0 || unlink(path) ? errno : 0, "cannot create a log in this directory");
-    MUST(rcv_init(&log.lock, mode));
-
-    pthread_t flusher, writers[WRITERS];
-    MUST(pthread_create(&flusher, NULL, flush, &log));
-    for (int i = 0; i < WRITERS; i++)
-        MUST(pthread_create(&writers[i], NULL, write_records, &log));
-    for (int i = 0; i < WRITERS; i++)
-        MUST(pthread_join(writers[i], NULL));
-    MUST(rcv_lock(&log.lock));
-    log.closing = true;
-    MUST(rcv_unlock(&log.lock));
-    MUST(pthread_join(flusher, NULL));
-    MUST(rcv_destroy(&log.lock));
-
-    const long stored = (long)lseek(log.fd, 0, SEEK_END) / (long)sizeof(struct record);
-    close(log.fd);
-    printf("%s mode: %ld of %d records committed with %ld syncs.\n", name, stored, RECORDS,
-           (long)log.syncs);
-    return stored == RECORDS;
+    bool right = try_log(mode, 0);
+    printf("%s mode: %d records took %d syncs.\n", name, RECORDS, disk.syncs);
+    /* Each of a writer's records needs a sync of its own, so all of these syncs take place. */
+    for (int failing_sync = 1; failing_sync <= RECORDS_EACH; failing_sync++)
+        right &= try_log(mode, failing_sync);
+    printf("%s mode: with and without a failing sync, %s.\n", name,
+           right ? "every writer got its group's status" : "A WRITER GOT THE WRONG STATUS");
+    return right;
 }
 
 int main(void)
