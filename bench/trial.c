@@ -45,6 +45,7 @@ static void count_costs(double counts[COUNTS], const struct thread_group *group,
         const struct member *member = &group->members[i];
         counts[CPU_NS] -= (double)peek(&member->worker.idle_cpu_ns);
         counts[SIGNALER_CPU_NS] += (double)peek(&member->worker.signaler_cpu_ns);
+        counts[RELEASING_NS] += (double)peek(&member->worker.releasing_ns);
         counts[EVALUATIONS] += (double)peek(&member->tally->evaluations);
         counts[FUTILE_WAKEUPS] += (double)peek(&member->tally->futile_wakeups);
     }
@@ -148,6 +149,18 @@ static struct thread_group *spawn(struct trial *trial, struct bench_case what, e
     return group;
 }
 
+static void derive_rates(struct trial *trial, enum workload_id workload)
+{
+    const double *counts = trial->counts;
+    /* The pause between two releases would hide most of the difference for a small crowd. */
+    if (counts[RELEASING_NS] > 0)
+        trial->throughput = counts[OPERATIONS] * (double)SECOND / counts[RELEASING_NS];
+    trial->receiver_cpu_share = NAN;
+    if (workload == STREAM && counts[OPERATIONS] > 0)
+        trial->receiver_cpu_share =
+            counts[CPU_NS] / counts[OPERATIONS] * trial->throughput / (double)SECOND;
+}
+
 void trial_run(struct trial *trial, struct bench_case what, enum impl_id impl, uint64_t window_ns,
                unsigned seed)
 {
@@ -166,8 +179,6 @@ void trial_run(struct trial *trial, struct bench_case what, enum impl_id impl, u
     count_costs(after, group, impl);
     for (size_t i = 0; i < COUNTS; i++)
         trial->counts[i] = after[i] - before[i];
-    const double cpu_per_second =
-        trial->counts[CPU_NS] / trial->counts[OPERATIONS] * trial->throughput;
-    trial->receiver_cpu_share = what.workload == STREAM ? cpu_per_second / (double)SECOND : NAN;
+    derive_rates(trial, what.workload);
     group_finish(group, &trial->latencies, sample_gap);
 }

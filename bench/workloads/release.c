@@ -15,7 +15,8 @@ struct rounds {
     const struct gate_ops *ops; /* NULL for a broadcast */
     struct gate gates[2];
     uint64_t opened;
-    struct parcel news; /* written only while every waiter is at the gate */
+    struct parcel news; /* these two are written only while every waiter is at the gate */
+    uint64_t opened_ns;
     alignas(CACHE_LINE) shared_u64 arrivals;
     sem_t all_arrived;
 };
@@ -52,8 +53,10 @@ static void pass_gates(struct worker *self)
     struct rounds *rounds = run->state;
     for (uint64_t round = 0;; round++) {
         struct gate *gate = &rounds->gates[round % 2];
-        if ((atomic_fetch_add(&rounds->arrivals, 1) + 1) % run->waiters == 0)
+        if ((atomic_fetch_add(&rounds->arrivals, 1) + 1) % run->waiters == 0) {
+            bump(&self->releasing_ns, round ? clock_ns(CLOCK_MONOTONIC) - rounds->opened_ns : 0);
             sem_post(&rounds->all_arrived);
+        }
         if (rounds->ops)
             rounds->ops->wait(gate->object);
         else
@@ -79,6 +82,7 @@ static void open_gate(const struct run *run, struct rounds *rounds, struct parce
 {
     struct gate *gate = &rounds->gates[rounds->opened++ % 2];
     rounds->news = news;
+    rounds->opened_ns = clock_ns(CLOCK_MONOTONIC);
     if (rounds->ops)
         rounds->ops->open(gate->object);
     else

@@ -27,6 +27,7 @@ struct worker {
     alignas(CACHE_LINE) shared_u64 operations;
     shared_u64 idle_cpu_ns; /* spent on pacing the workload, and not the implementation's cost */
     shared_u64 signaler_cpu_ns; /* spent in the calls that release every waiter */
+    shared_u64 releasing_ns;    /* from such a call until the last waiter was back */
     uint64_t checksum;
     uint64_t random;
     uint64_t until_sample;
