@@ -39,6 +39,26 @@ class Simulation(unittest.TestCase):
         shared = machine.run(Case("actions", "mcs", 8, 8, 1, 16, line_move=1000))
         self.assertLess(shared.throughput, 1e6)
 
+    def test_a_verdict_is_the_ratio_to_its_baseline(self) -> None:
+        output = simulate("--workload=slots", "--cores=40", "--impl=mockup,rcv,dce-manual")
+        rows = [line.split() for line in output.splitlines() if line.startswith("  slots")]
+        speeds = {row[1]: float(row[7]) for row in rows if row[1] in IMPLS["slots"]}
+        (verdict,) = (row for row in rows if row[-1] in ("met", "missed"))
+        ratio = speeds["rcv"] / speeds["mockup"]
+        self.assertEqual(verdict[3:5], ["rcv", "mockup"])
+        self.assertAlmostEqual(float(verdict[5]), ratio, delta=0.006)
+        self.assertEqual(verdict[-1], "met" if ratio >= 1 else "missed")
+
+    def test_the_floor_needs_the_costs_that_it_was_measured_with(self) -> None:
+        words = ["--workload=actions", "--cores=80", "--impl=rcv", "--steps=20000"]
+        self.assertIn("release 1.1.0", simulate(*words))
+        self.assertNotIn("release 1.1.0", simulate(*words, "--cost=pause=10"))
+
+    def test_stalls_take_virtual_time(self) -> None:
+        machine = Machine(PROGRAM, ["window=5000", "steps=200000"])
+        stalled = machine.run(Case("ordered", "hand", 2, 1, 1, 40, stall_every=1))
+        self.assertTrue(0 < stalled.throughput < 1e4, stalled.throughput)
+
     def test_calibration_reads_the_real_ratio(self) -> None:
         with tempfile.NamedTemporaryFile("w") as file:
             file.write("workload,threads,capacity,lines,condition,impl,ops_per_s\n"

@@ -79,7 +79,7 @@ def report(machine: Machine, options: argparse.Namespace) -> None:
     everything = machine.run_all(cases + paper)
     results = {case: everything[case] for case in cases}
     print_results(results)
-    targets.print_verdicts(results)
+    targets.print_verdicts(results, usual_costs=not options.cost)
     if paper:
         targets.print_paper(everything)
     if options.moves > 0:

@@ -1,41 +1,45 @@
-"""The targets at 80 cores, and the comparison with the paper's curve."""
+"""The simulated targets and floors, and the comparison with the paper's curve."""
 
 from cases import Case, Result
 from tables import print_table
 
-CORES = 80
-OF_PEAK = 0.8
-OF_BASELINE = {"pthread": 2.0, "combining": 0.8}
-REAL_BATCH = 2.0
-REAL_SHARE = 0.5
 # The paper's machine had 40 hardware threads. Its count of threads includes the producer.
 PAPER_CORES = 40
 PAPER_RATIOS = {40: 3.0, 80: 4.0}
 
+# On slots on that machine, each mode is at least as fast as its baseline.
+BASELINES = {"rcv": "mockup", "dce": "broadcast"}
 
-def print_verdicts(results: dict[Case, Result]) -> None:
+# Submits at 80 cores keep most of what release 1.1.0 reached in its own simulation, which had the
+# same costs. These are its operations per second.
+OF_RELEASE = 0.8
+RELEASE_SPEEDS = {
+    Case("actions", "dce", 80, 80, 1, 16): 22.3e6,
+    Case("actions", "rcv", 80, 80, 1, 16): 22.4e6,
+    Case("heap", "dce", 80, 80, 1, 160): 3.22e6,
+    Case("heap", "rcv", 80, 80, 1, 160): 2.09e6,
+    Case("heap", "dce", 80, 80, 1, 4000): 0.37e6,
+    Case("heap", "rcv", 80, 80, 1, 4000): 1.92e6,
+}
+
+
+def print_verdicts(results: dict[Case, Result], usual_costs: bool) -> None:
+    """Judges each target whose case and baseline are among the results."""
+    checks = [(paper_case(impl, PAPER_CORES), baseline, results[base].throughput, 1.0)
+              for impl, baseline in BASELINES.items()
+              if (base := paper_case(baseline, PAPER_CORES)) in results]
+    if usual_costs:
+        checks += [(case, "release 1.1.0", speed, OF_RELEASE)
+                   for case, speed in RELEASE_SPEEDS.items()]
     rows = []
-    for case, result in results.items():
-        if case.cores != CORES or case.impl not in ("rcv", "post", "served"):
-            continue
-        alike = {c: r.throughput for c, r in results.items()
-                 if (c.workload, c.work) == (case.workload, case.work)}
-        own = [speed for c, speed in alike.items() if c.impl == case.impl]
-        checks = [("of its own peak", result.throughput, max(own), OF_PEAK)] if len(own) > 1 else []
-        checks += [(f"of {c.impl}", result.throughput, speed, OF_BASELINE[c.impl])
-                   for c, speed in alike.items() if c.cores == CORES and c.impl in OF_BASELINE]
-        if case.workload in ("actions", "heap"):
-            checks.append(("mean batch", result.mean_batch, 1, REAL_BATCH))
-            checks.append(("delegated", result.per_operation(result.counts["delegated"]), 1,
-                           REAL_SHARE))
-        for name, figure, base, bound in checks:
-            value = figure / max(base, 1)
-            rows.append([case.workload, str(case.work), case.impl, name, f"{value:.2f}",
-                         f"{bound:g}", "met" if value >= bound else "missed"])
+    for case, baseline, speed, bound in checks:
+        if case in results:
+            value = results[case].throughput / max(speed, 1)
+            rows.append([case.workload, str(case.cores), str(case.work), case.impl, baseline,
+                         f"{value:.2f}", f"{bound:g}", "met" if value >= bound else "missed"])
     if rows:
-        print_table(f"Targets at {CORES} simulated cores",
-                    ["workload", "work_ns", "impl", "target", "simulated", "at least", "outcome"],
-                    rows)
+        print_table("Simulated targets", ["workload", "cores", "work_ns", "impl", "against",
+                                          "simulated", "at least", "outcome"], rows)
 
 
 def paper_case(impl: str, threads: int) -> Case:
