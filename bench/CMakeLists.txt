@@ -4,8 +4,9 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
 endif()
 
 add_executable(rcv-bench
-    catalog.c csv.c latency.c line_probe.c local_work.c main.c options.c plan.c preload.c process.c
-    series.c summary.c support.c table.c targets.c thread_group.c trial.c usage.c verdicts.c
+    cases.c catalog.c csv.c extras.c latency.c line_probe.c local_work.c main.c options.c plan.c
+    preload.c process.c series.c summary.c support.c table.c targets.c thread_group.c trial.c
+    usage.c verdicts.c
     impl/binary_heap.c impl/broadcast.c impl/by_hand.c impl/dce_cond.c impl/gates.c impl/mockup.c
     impl/post.c impl/pthread.c impl/rcv.c impl/wide_item.c
     impl/pthread_rwlock.c impl/rcv_rwlock.c workloads/reads.c

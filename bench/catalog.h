@@ -54,6 +54,10 @@ enum impl_id {
 };
 #define PEERS (BIT(DCE_COND) - 1)
 #define MAIN_IMPLS (BIT(BROADCAST) | BIT(PTHREAD) | BIT(DCE) | BIT(RCV))
+#define MODES (BIT(DCE) | BIT(RCV))
+#define FORMS (BIT(DCE_COND) | MODES | BIT(PRELOAD))
+/* The distinct peers where nobody waits on a condition. */
+#define LOCKS (BIT(PTHREAD) | BIT(NSYNC) | BIT(ABSEIL))
 #define BY_HAND (BIT(HAND) | BIT(HAND_YIELD))
 #define POSTS (BIT(POST) | BIT(SERVED))
 #define EVERY_IMPL (BIT(IMPLS) - 1)

@@ -42,7 +42,7 @@ const char *const figure_columns[FIGURES] = {
     [SIGNALER_CPU_PER_OP] = "signaler_cpu_ns_per_op",
     [RECEIVER_CPU_SHARE] = "receiver_cpu_share",
 };
-const char *const relation_signs[] = {[AT_LEAST] = ">=", [AT_MOST] = "<=", [ABOVE] = ">"};
+const char *const relation_signs[] = {[AT_LEAST] = ">=", [AT_MOST] = "<="};
 const char *const distance_names[DISTANCES] = {"", "near", "far"};
 const char *const outcome_names[OUTCOMES] = {"met", "missed", "unmeasured"};
 

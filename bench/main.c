@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "csv.h"
+#include "extras.h"
 #include "line_probe.h"
 #include "process.h"
 #include "table.h"
@@ -34,6 +35,10 @@ static void make_plan(struct session *session)
         plan_suite(&session->plan, options);
     if (judges_targets(options))
         plan_targets(&session->plan, options);
+    if (options->task == SUITE && judges_targets(options))
+        plan_extras(&session->plan, options);
+    if (options->groups & BIT(HOSTILE_GROUP))
+        plan_hostile(&session->plan, options);
 
     for (size_t i = 0; i < IMPLS; i++)
         if (session->plan.absent & BIT(i))

@@ -58,6 +58,7 @@ struct names {
     const char *kind;
     unsigned count;
     const struct label *(*at)(unsigned index);
+    const char *(*current_name)(const char *word); /* NULL if each has only one name */
 };
 
 static const struct label *workload_at(unsigned index)
@@ -80,10 +81,16 @@ static const struct label *group_at(unsigned index)
     return &target_groups[index].label;
 }
 
-static const struct names group_names = {"group", TARGET_GROUPS, group_at};
-static const struct names workload_names = {"workload", WORKLOADS, workload_at};
-static const struct names impl_names = {"implementation", IMPLS, impl_at};
-static const struct names condition_names = {"condition", CONDITIONS, condition_at};
+/* Release 1.1 had two more groups, whose names scripts may still give. */
+static const char *current_group_name(const char *word)
+{
+    return strcmp(word, "locks") == 0 ? "submit" : strcmp(word, "queue") == 0 ? "channels" : word;
+}
+
+static const struct names group_names = {"group", TARGET_GROUPS, group_at, current_group_name};
+static const struct names workload_names = {"workload", WORKLOADS, workload_at, NULL};
+static const struct names impl_names = {"implementation", IMPLS, impl_at, NULL};
+static const struct names condition_names = {"condition", CONDITIONS, condition_at, NULL};
 
 static void print_names(const struct names *names)
 {
@@ -96,8 +103,9 @@ static unsigned parse_names(char *list, const struct names *names)
 {
     unsigned set = 0;
     for (const char *word; (word = strsep(&list, ","));) {
+        const char *name = names->current_name ? names->current_name(word) : word;
         unsigned i = 0;
-        while (i < names->count && strcmp(word, names->at(i)->name) != 0)
+        while (i < names->count && strcmp(name, names->at(i)->name) != 0)
             i++;
         if (i == names->count)
             fail(EXIT_USAGE, "unknown %s '%s'", names->kind, word);
@@ -213,8 +221,9 @@ static void settle_workloads(struct options *options)
         implied |= BIT(ACTIONS);
     if (options->stall_every.count)
         implied |= BIT(ORDERED);
+    const unsigned working = options->groups ? WITH_LOCAL_WORK : CONTENDED;
     if (!options->workloads)
-        options->workloads = !implied && options->work_ns.count ? CONTENDED : implied;
+        options->workloads = !implied && options->work_ns.count ? working : implied;
     if (options->work_ns.count && !(options->workloads & WITH_LOCAL_WORK))
         fail(EXIT_USAGE, "--local-work is for the actions, heap and actors workloads, and for "
                          "reads, the queues, forkjoin, jobs, ordered, pool and stream");

@@ -22,6 +22,12 @@ struct options {
 /* Ends the process after --help, --version or a mistake. */
 struct options parse_options(int argc, char **argv);
 
+/* Whether a set that the user may have chosen has that member. */
+static inline bool allows(unsigned set, unsigned index)
+{
+    return !set || set & BIT(index);
+}
+
 bool has_number(const struct numbers *list, unsigned value);
 
 /* With --targets, and in the full suite. */

@@ -71,7 +71,7 @@ static struct numbers default_threads(enum workload_id workload)
     const unsigned cores = usable_cores(), half = (cores + 1) / 2;
     switch (workload) {
     case SLOTS:
-        return NUMBERS(1, 3, 9, 19, 39, 79, 1000, half - 1, cores - 1, 2 * cores - 1);
+        return NUMBERS(1, 3, 9, 19, 39, 79, 200, 1000, half - 1, cores - 1, 2 * cores - 1);
     case KEYED:
         return NUMBERS(10, 79, 100, 1000, 10000, cores - 1);
     case THRESHOLD:
@@ -101,6 +101,7 @@ static struct numbers default_threads(enum workload_id workload)
     case POOL:
         return NUMBERS(4, 16, 64);
     case RELEASE:
+        return NUMBERS(32, 1000);
     case CLOSE:
     case TOKEN:
         return NUMBERS(1000);
@@ -142,10 +143,20 @@ static struct numbers work_amounts(const struct options *options, enum workload_
 static unsigned contenders_in_full_suite(struct bench_case what)
 {
     const unsigned same_mutex = BIT(BROADCAST) | BIT(DCE_COND);
-    if (what.workload == ACTIONS) /* the targets bring posts, with more amounts of local work */
+    if (what.workload == ACTIONS) /* extras.c brings posts, with more amounts of local work */
         return EVERY_IMPL & ~POSTS & ~(what.threads == 8 ? 0 : same_mutex);
     const bool every_amount = what.workload == HEAP && what.threads > 1;
     return every_amount || what.work_ns == 40 || what.work_ns == 160 ? EVERY_IMPL & ~BIT(DCE) : 0;
+}
+
+/* These workloads have many cases, so each gets only the implementations that tell its story. */
+static unsigned cut_down_in_full_suite(struct bench_case what)
+{
+    if (what.workload == ORDERED)
+        return MAIN_IMPLS | BY_HAND;
+    if (what.workload == STREAM)
+        return BIT(PTHREAD) | BIT(MOODYCAMEL) | BIT(CROSSBEAM) | FORMS;
+    return BIT(what.workload) & SHAPES ? EVERY_IMPL : 0; /* the targets bring the others */
 }
 
 /* The cases that take longest are cut down, unless the user asks for them. */
@@ -155,10 +166,12 @@ static unsigned impls_to_run(const struct options *options, struct bench_case wh
         return options->impls;
     if (options->threads.count)
         return EVERY_IMPL;
-    if (is_brief(what)) /* the targets bring them into the full suite */
-        return judges_targets(options) ? 0 : EVERY_IMPL;
-    if (BIT(what.workload) & CONTENDED && judges_targets(options))
+    if (judges_targets(options) && (is_brief(what) || what.workload == ORDERED))
+        return cut_down_in_full_suite(what);
+    if (judges_targets(options) && BIT(what.workload) & CONTENDED)
         return contenders_in_full_suite(what);
+    if (is_brief(what))
+        return EVERY_IMPL;
     if (what.workload == QUEUE && what.threads == 32 && what.size != 16)
         return options->sizes[CAPACITY].count ? EVERY_IMPL : 0;
     return what.threads >= 10000 ? MAIN_IMPLS : EVERY_IMPL & ~BIT(PRELOAD);
@@ -220,8 +233,7 @@ void plan_suite(struct plan *plan, const struct options *options)
     const unsigned chosen = options->conditions ? options->conditions : BIT(NORMAL);
     for (enum condition_id condition = NORMAL; condition < CONDITIONS; condition++)
         for (enum workload_id workload = SLOTS; workload < WORKLOADS; workload++)
-            if (chosen & BIT(condition) &&
-                (!options->workloads || options->workloads & BIT(workload)))
+            if (chosen & BIT(condition) && allows(options->workloads, workload))
                 plan_workload(plan, options, workload, condition);
 }
 

@@ -11,11 +11,10 @@ struct verdict {
     const char *target, *group;
     enum distance distance; /* of the runs that it rests on */
     struct bench_case what;
-    bool averaged; /* part of a mean */
-    bool is_mean;  /* of the verdicts on many cases, so `what` is empty */
+    bool is_mean; /* of the verdicts on many cases, so `what` is empty */
     enum impl_id impl;
     enum figure figure;
-    char baseline[48]; /* what the figure was divided by, if anything */
+    char baseline[48]; /* what the figure was divided by */
     double value;
     enum relation relation;
     double bound;

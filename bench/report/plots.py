@@ -6,7 +6,8 @@ import subprocess
 from pathlib import Path
 from typing import NamedTuple
 
-from results import BATCH_COLUMNS, POSTS, RCV_FORMS, SHAPES, Row, case_name, distinct, select
+from results import BATCH_COLUMNS, BY_HAND, POSTS, RCV_FORMS, SHAPES
+from results import Row, amount_of_work, case_name, distinct, select
 
 # Colour, dash and point. rcv's own are strong and solid; a library's second form is dashed.
 STYLES = {
@@ -20,6 +21,7 @@ STYLES = {
     "tbb": ("#e6ab02", 1, 3),
     "moodycamel": ("#7b5ec7", 1, 14),
     "crossbeam": ("#00868b", 1, 12),
+    "hand": ("#009e73", 2, 8),
     "dce-cond": ("#56b4e9", 1, 13),
     "dce": ("#0060b0", 1, 5),
     "rcv": ("#d5401a", 1, 7),
@@ -36,9 +38,18 @@ LABELS = {
     "evaluations_per_op": "predicates evaluated per operation",
     "heap_per_waiter": "heap bytes per waiter",
     "cpu_ns_per_op": "CPU ns per operation",
+    "p50_ns": "median latency, ns",
     "p999_ns": "p99.9 latency, ns",
+    "receiver_cpu_share": "share of a core",
 }
-LINEAR = {"futile_per_op", "heap_per_waiter"}
+LINEAR = {"futile_per_op", "heap_per_waiter", "receiver_cpu_share"}
+ORDERED_SIDES = {
+    "rcv": "RCV mode",
+    "hand": "delegation by hand",
+    "dce": "DCE mode",
+    "pthread": "a condvar for each ticket",
+    "broadcast": "one broadcast condvar",
+}
 PANEL_WIDTH, PANEL_HEIGHT = 500, 370
 
 
@@ -137,11 +148,11 @@ def ratios(rows: list[Row], baseline: str, title: str) -> str:
 {plot(series)}"""
 
 
-def beside_glibc(rows: list[Row], column: str, title: str, bound: float) -> str:
+def beside_glibc(rows: list[Row], column: str, title: str) -> str:
     """A line for each case, with a point for each implementation's figure over glibc's."""
     cases = [row for row in select(rows, impl="pthread") if float(row[column] or 0)]
     base = {case_name(row): (i, float(row[column])) for i, row in enumerate(cases)}
-    series, values = [], [bound, 1.0]
+    series, values = [], [1.0]
     for offset, impl in enumerate(RCV_FORMS):
         points = []
         for row in select(rows, impl=impl):
@@ -155,7 +166,6 @@ def beside_glibc(rows: list[Row], column: str, title: str, bound: float) -> str:
         return ""
     return f"""set title '{title}'; {case_axis(cases)}; set grid ytics; set bmargin 6
 {ratio_axis(values, 1.2)}
-set arrow from {bound}, graph 0 to {bound}, graph 1 nohead dt 2
 set key below horizontal maxcolumns 2 samplen 1 Left reverse
 {plot(series)}"""
 
@@ -197,6 +207,46 @@ def against_local_work(rows: list[Row]) -> list[str]:
     ]
 
 
+def commits(rows: list[Row]) -> str:
+    """One shape of `ordered` against its threads. The faster form of delegation by hand counts."""
+    series = []
+    for side, name in ORDERED_SIDES.items():
+        speeds: dict[str, float] = {}
+        for row in rows:
+            if row["impl"] in (BY_HAND if side == "hand" else (side,)):
+                speeds[row["threads"]] = max(speeds.get(row["threads"], 0), float(row["ops_per_s"]))
+        if speeds:
+            points = [f"{threads} {speed / 1000}" for threads, speed in speeds.items()]
+            series.append((f"with linespoints {style(side)} title '{name}'", points))
+    if not series:
+        return ""
+    counts = sorted({int(row["threads"]) for row in rows})
+    every = rows[0]["stall_every"]
+    stalls = f"1 item in {every} stalls" if every else "no stalls"
+    top = max(float(row["ops_per_s"]) for row in rows) or 1
+    return f"""set title '{amount_of_work(rows[0])} of work for each item, {stalls}'
+set xlabel 'threads'; set logscale x; set xrange [{counts[0] / 1.25}:{counts[-1] * 1.25}]
+set xtics ({', '.join(map(str, counts))})
+set ylabel 'thousands of commits per second'; set yrange [0:{1.1 * top / 1000}]
+set key below horizontal maxcolumns 2 samplen 2 Left reverse; set bmargin 7.5
+{plot(series)}"""
+
+
+def ordered_panels(rows: list[Row]) -> list[str]:
+    shapes = sorted({(row["work_ns"], row["stall_every"]) for row in rows},
+                    key=lambda shape: [int(value or 0) for value in shape])
+    return [commits(select(rows, work_ns=work, stall_every=every)) for work, every in shapes]
+
+
+def stream_panels(rows: list[Row]) -> list[str]:
+    return [
+        curves(select(rows, threads=threads), column, f"{title}, receivers: {threads}",
+               "gap between items, ns", x="work_ns")
+        for threads in distinct(row["threads"] for row in rows)
+        for column, title in [("receiver_cpu_share", "CPU time"), ("p50_ns", "Latency")]
+    ]
+
+
 def best_peers(rows: list[Row], column: str) -> list[Row]:
     """For `ratios`: RCV mode and, under the name "peer", the fastest peer by `column`."""
     chosen = []
@@ -219,7 +269,8 @@ def figures(rows: list[Row]) -> list[Figure]:
     hostile = [select(rows, condition=condition) for condition in ("pinned", "busy")]
     queues = [row for row in normal if row["capacity"]]
     paired = {case_name(row) for row in select(normal, impl="dce")}
-    modes = [row for row in normal if row["workload"] != "sleepers" and case_name(row) in paired]
+    paced = ("sleepers", "stream")
+    modes = [row for row in normal if row["workload"] not in paced and case_name(row) in paired]
 
     def beside_peers(column: str) -> list[str]:
         panels = [curves(slots, column, "slots", "consumers")]
@@ -248,6 +299,12 @@ def figures(rows: list[Row]) -> list[Figure]:
             ],
         ),
         Figure(
+            "ordered",
+            "Commits in ticket order",
+            "Threads work side by side, and each commit makes the next one ready. Higher is better.",
+            ordered_panels(select(normal, workload="ordered")),
+        ),
+        Figure(
             "modes",
             "DCE against RCV",
             "A batch is the actions that one lock holder runs for other threads in one go.",
@@ -269,6 +326,12 @@ def figures(rows: list[Row]) -> list[Figure]:
                 for suffix, runs in [("", "all runs"), ("_near", "near"), ("_far", "far")]
             ],
             height=height(queues),
+        ),
+        Figure(
+            "stream",
+            "A slow stream",
+            "A receiver that stays awake between items trades CPU time for latency. Lower is better.",
+            stream_panels(select(normal, workload="stream")),
         ),
         Figure("tails", "Tail latency", "Lower is better.", beside_peers("p999_ns")),
         Figure(
@@ -304,12 +367,12 @@ def figures(rows: list[Row]) -> list[Figure]:
         Figure(
             "shapes",
             "The shapes of real programs beside glibc",
-            "Each figure is divided by that of the same shape on glibc. Dashes mark the target.",
+            "Each figure is divided by that of the same shape on glibc.",
             [
-                beside_glibc(shapes, "ops_per_s", "Throughput (higher is better)", 0.9),
-                beside_glibc(shapes, "cpu_ns_per_op", "CPU per operation", 1.25),
-                beside_glibc(shapes, "p99_ns", "p99 latency", 2),
-                beside_glibc(shapes, "signaler_cpu_ns_per_op", "CPU of the signaler", 1.25),
+                beside_glibc(shapes, "ops_per_s", "Throughput (higher is better)"),
+                beside_glibc(shapes, "cpu_ns_per_op", "CPU per operation"),
+                beside_glibc(shapes, "p99_ns", "p99 latency"),
+                beside_glibc(shapes, "signaler_cpu_ns_per_op", "CPU of the signaler"),
             ],
             height=height(shapes, "pthread"),
         ),

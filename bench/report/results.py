@@ -10,7 +10,7 @@ Row = Dict[str, str]
 
 CASE_COLUMNS = ["workload", "threads", "capacity", "lines", "condition", "impl"]
 BATCH_COLUMNS = [f"batches_{2**i}" for i in range(8)]
-# Files from release 1.0 lack these.
+# Files from earlier releases lack these.
 OPTIONAL_COLUMNS = [
     "line_move_ns",
     "ops_per_s_near",
@@ -21,9 +21,12 @@ OPTIONAL_COLUMNS = [
     "distance",
     "item_bytes",
     "read_percent",
+    "stall_every",
+    "receiver_cpu_share",
 ]
-SHAPES = ("forkjoin", "task", "reply", "jobs", "release", "close", "token")
+SHAPES = ("forkjoin", "task", "reply", "jobs", "pool", "release", "close", "token")
 RCV_FORMS = ("dce-cond", "dce", "rcv", "preload")
+BY_HAND = ("hand", "hand-yield")
 POSTS = ("post", "served")
 
 
@@ -46,6 +49,11 @@ def distinct(values: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(values))
 
 
+def amount_of_work(row: Row) -> str:
+    work = int(row["work_ns"])
+    return f"{work} ns" if work < 1000 else f"{work / 1000:g} µs"
+
+
 def case_name(row: Row) -> str:
     if not row["workload"]:
         return "geometric mean"
@@ -61,8 +69,9 @@ def case_name(row: Row) -> str:
     if row["read_percent"]:
         parts.append(f"{row['read_percent']}% reads")
     if row["work_ns"]:
-        work = int(row["work_ns"])
-        parts.append(f"{work} ns" if work < 1000 else f"{work / 1000:g} µs")
+        parts.append(amount_of_work(row))
+    if row["stall_every"]:
+        parts.append(f"1 in {row['stall_every']} stalls")
     if row["condition"] != "normal":
         parts.append(row["condition"])
     return ", ".join(parts)
@@ -78,6 +87,10 @@ def shown(text: str, suffixes: tuple[str, ...] = ("", "k", "M", "G")) -> str:
             break
         value /= 1000
     return f"{value:.3g}{suffix}"
+
+
+def shown_share(fraction: str) -> str:
+    return f"{float(fraction):.0%}" if fraction else "-"
 
 
 def shown_time(nanoseconds: str) -> str:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from results import POSTS, RCV_FORMS, SHAPES, Row, case_name, distinct, select, shown
-from tables import Table
+from tables import Table, stream_overviews
 
 OURS = (*RCV_FORMS, *POSTS)
 PARTS = {
     "Waiting for a condition": ("slots", "keyed", "threshold"),
+    "Commits in ticket order": ("ordered",),
     "Queues": ("queue", "fanout", "echo"),
     "Critical sections and posts": ("actions", "heap", "actors"),
     "Readers": ("reads",),
@@ -28,12 +29,14 @@ def beside(row: Row, baseline: float) -> str:
 
 def comparison(rows: list[Row], title: str) -> Table:
     impls = [impl for impl in OURS if select(rows, impl=impl)]
+    if all(row["workload"] == "ordered" for row in rows):  # what a program has without delegation
+        impls[:0] = [impl for impl in ("broadcast", "pthread") if select(rows, impl=impl)]
     lines = []
     for case in distinct(map(case_name, rows)):
         own = {row["impl"]: row for row in rows if case_name(row) == case}
         peers = [row for impl, row in own.items() if impl.removesuffix("-manual") not in OURS]
         best = max(peers, key=lambda row: float(row["ops_per_s"]), default=None)
-        if not best or not float(best["ops_per_s"]) or not own.keys() & set(impls):
+        if not best or not float(best["ops_per_s"]) or not own.keys() & set(OURS):
             continue
         speed = f"{shown(best['ops_per_s'])} ({shown(best['ops_per_s_min'])}–"
         speed += f"{shown(best['ops_per_s_max'])})"
@@ -48,6 +51,7 @@ def comparisons(rows: list[Row]) -> list[Table]:
         comparison([row for row in normal if row["workload"] in workloads], title)
         for title, workloads in PARTS.items()
     ]
+    tables += stream_overviews(select(normal, workload="stream"))
     tables.append(comparison(select(rows, condition="pinned"), "On one core"))
     tables.append(comparison(select(rows, condition="busy"), "Beside busy processes"))
     return [table for table in tables if table.rows]

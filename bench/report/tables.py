@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from typing import Callable, NamedTuple
 
-from results import POSTS, SHAPES, Row, case_name, distinct, select, shown, shown_time
+from results import POSTS, SHAPES, Row, case_name, distinct, select, shown, shown_share, shown_time
 
 DETAILS: list[tuple[str, str, Callable[[str], str]]] = [
     ("ops/s", "ops_per_s", shown),
@@ -29,6 +29,7 @@ DETAILS: list[tuple[str, str, Callable[[str], str]]] = [
     ("ops/s near", "ops_per_s_near", shown),
     ("ops/s far", "ops_per_s_far", shown),
     ("signaler CPU/op", "signaler_cpu_ns_per_op", shown_time),
+    ("receivers' CPU", "receiver_cpu_share", shown_share),
 ]
 
 
@@ -102,6 +103,14 @@ def shape_overviews(rows: list[Row]) -> list[Table]:
     ]
 
 
+def stream_overviews(rows: list[Row]) -> list[Table]:
+    return [
+        overview(rows, "stream: the receivers' share of a core", "receiver_cpu_share", min),
+        overview(rows, "stream: median latency", "p50_ns", min),
+        overview(rows, "stream: p99 latency", "p99_ns", min),
+    ]
+
+
 def overviews(rows: list[Row]) -> list[Table]:
     tables = shape_overviews([row for row in rows if row["workload"] in SHAPES])
     rows = [row for row in rows if row["workload"] not in SHAPES]
@@ -110,6 +119,8 @@ def overviews(rows: list[Row]) -> list[Table]:
         own = select(normal, workload=workload)
         if workload == "sleepers":
             tables.append(overview(own, "sleepers: CPU time per operation", "cpu_ns_per_op", min))
+        elif workload == "stream":
+            tables += stream_overviews(own)
         else:
             tables.append(overview(own, f"{workload}: operations per second", "ops_per_s", max))
     hostile = [row for row in rows if row["condition"] != "normal"]

@@ -3,8 +3,8 @@ if(CMAKE_CROSSCOMPILING)
   return() # the script runs the program without an emulator
 endif()
 
-set(checks workloads local_work conditions targets post_targets served_targets options columns
-           probe shapes shape_targets distances queues queue_targets readers)
+set(checks workloads local_work conditions targets groups options columns probe shapes
+           distances queues queue_targets readers ordered stream)
 set(faulty)
 # Under a sanitizer the demo's hundreds of threads are slow to start, and nothing can be preloaded.
 if(NOT RCV_SANITIZE)

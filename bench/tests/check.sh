@@ -72,29 +72,50 @@ check_local_work() {
     expect 0 '^heap, 2 threads, 80 ns$' briefly --workload heap --threads 2 --impl post
 }
 
-check_post_targets() {
-    expect 0 '^target,' briefly --targets --impl post --threads 2 --local-work 80 --format csv
-    verdict='normal,post,ops_per_s,(pthread|nsync|abseil).*,>=,0.95,.*,80,posts,'
-    printed "^posts keep up,actions,2,,1,$verdict"
-    printed "^posts keep up,heap,2,,,$verdict"
-    [ "$(grep -c '^posts' "$out")" -eq 2 ] || fail "the options did not narrow the targets"
-    expect 0 '^posts are cheap,heap,1,,,normal,post,ops_per_s,rcv,[^,]*,>=,0.85,.*,40,posts,' \
-        briefly --targets --impl post --threads 1 --format csv
+# A run of a millisecond may have no figure, so these look only at which verdicts there are.
+judged() {
+    expect 0 '^target,' briefly --format csv "$@"
 }
 
-check_served_targets() {
-    expect 0 '^serving batches,heap,1,,,normal,served,mean_batch,,[^,]*,>=,16,' \
-        briefly --targets --impl served --threads 1 --local-work 160 --format csv --out "$work"
-    expect 0 '^heap,2,,,normal,pthread,' cat "$work/results.csv"
-    # The baseline must be the best lock at either thread count.
-    awk -F, '$1 == "heap" && $6 == "served" { own = $9 }
-        $1 == "heap" && $6 != "served" && $9 > best { best = $9 }
-        $1 == "serving pays" { value = $10 }
-        END {
-            if (!best || !own) exit
-            error = value / (own / best) - 1
-            exit error > 0.002 || error < -0.002
-        }' "$work/results.csv" "$work/targets.csv" || fail "the verdict is not the ratio"
+check_groups() {
+    judged --group waiters,shapes,release --threads 16,32,200
+    printed '^beats a condvar each,slots,200,,,normal,rcv,ops_per_s,pthread,[^,]*,>=,1.2,'
+    printed '^near a pthread pool,pool,16,,,normal,dce,ops_per_s,pthread,[^,]*,>=,0.9,.*,5000,'
+    printed "^glibc's CPU,release,32,,,normal,rcv,cpu_ns_per_op,[^,]*,[^,]*,<=,1,"
+    [ "$(grep -c ,normal, "$out")" -eq 4 ] || fail "the options did not narrow the targets"
+    judged --group ordered --threads 8 --local-work 2000 --stall-every 16
+    printed '^matches delegation by hand,ordered,8,,,normal,rcv,ops_per_s,hand.*,ordered,,,,16$'
+    [ "$(grep -c ,normal, "$out")" -eq 1 ] || fail "the stalls did not narrow the targets"
+    judged --group locks,queue --workload heap,echo --threads 1,2
+    printed '^submits lead,heap,2,.*,submit,'
+    printed '^near the best peer,echo,1,.*,channels,'
+    expect 0 '^task, 8 workers, busy$' briefly --group hostile --workload task --impl dce
+    printed '^  pthread '
+    expect 2 'no target matches' "$bench" --group release --workload jobs
+}
+
+check_ordered() {
+    expect 0 '^workload,' briefly --workload ordered --threads 1,3 --local-work 40 --format csv
+    for threads in 1 3; do
+        ran "ordered,$threads,,,normal" broadcast pthread mockup nsync nsync-cv abseil abseil-cv \
+            hand hand-yield dce-cond dce rcv preload
+    done
+    printed '^ordered,3,,,normal,rcv,.*,40,[0-9]+,,,,16,$'
+    # Each item sleeps for 100 us, so 10,000 a second is the limit on any machine.
+    expect 0 '^ordered,1,.*,1,$' briefly --stall-every 1 --threads 1 --impl rcv --duration 20 \
+        --local-work 40 --format csv
+    awk -F, '$1 == "ordered" && $9 > 20000 { exit 1 }' "$out" || fail "the items did not stall"
+}
+
+check_stream() {
+    expect 0 '^workload,' briefly --workload stream --threads 2 --local-work 5000 --format csv
+    ran stream,2,,,normal broadcast pthread mockup nsync nsync-cv abseil abseil-cv tbb moodycamel \
+        crossbeam dce-cond dce rcv preload
+    # The sender spins all the time, so its CPU time would show as a whole core.
+    expect 0 '^stream,1,' briefly --workload stream --local-work 1000000 --impl pthread \
+        --duration 60 --format csv
+    awk -F, '$1 == "stream" { exit !($9 < 2000 && $48 > 0 && $14 < 500000 && $16 != "") }' "$out" ||
+        fail "the pace, the receiver's CPU time or the latency is wrong"
 }
 
 check_readers() {
@@ -102,14 +123,14 @@ check_readers() {
     ran reads,3,,2,normal pthread nsync abseil dce rcv
     expect 0 '^target,' briefly --group readers --workload reads --threads 2 --lines 1 --format csv
     for percent in 90 99; do
-        printed "^reads keep up,reads,2,,1,normal,rcv,ops_per_s,.*,>=,1,.*,readers,,,$percent$"
+        printed "^reads keep up,reads,2,,1,normal,rcv,ops_per_s,.*,>=,0.9,.*,readers,,,$percent,$"
     done
 }
 
 check_shapes() {
     expect 0 '^workload,' briefly --threads 3 --local-work 2000 --condition normal,pinned \
-        --workload forkjoin,task,reply,jobs,release,close,token --format csv
-    for shape in forkjoin task reply jobs release close token; do
+        --workload forkjoin,task,reply,jobs,pool,release,close,token --format csv
+    for shape in forkjoin task reply jobs pool release close token; do
         ran "$shape,3,,,normal" pthread dce-cond dce rcv preload
         ran "$shape,3,,,pinned" pthread dce-cond dce rcv preload
     done
@@ -128,27 +149,11 @@ check_preload() {
     expect 1 'was not preloaded' env LD_LIBRARY_PATH="$work" "$@" preload
 }
 
-check_shape_targets() {
-    expect 0 '^target,' briefly --group shapes --workload jobs --impl dce-cond \
-        --condition normal --duration 10 --format csv --out "$work"
-    printed '^broadcast to workers,jobs,32,,,normal,dce-cond,ops_per_s,pthread,[^,]*,>=,1,'
-    printed "^glibc's latency,jobs,32,,,normal,dce-cond,p99_ns,.*,<=,2,.*,20000,shapes,"
-    awk -F, '$6 == "pthread" { base = $9 } $6 == "dce-cond" { own = $9 }
-        $1 ~ /CPU$/ { bound = $12 }
-        END {
-            if (!base || !own) exit
-            error = bound / (own / base > 1.25 ? own / base : 1.25) - 1
-            exit error > 0.003 || error < -0.003
-        }' "$work/results.csv" "$work/targets.csv" || fail "speed does not excuse CPU time"
-    expect 2 'no target matches' "$bench" --group release --workload jobs
-}
-
 # Whatever the probes find, the verdicts must be for the distances at which both had two runs.
 check_distances() {
-    briefly --runs 4 --group shapes --workload reply --impl rcv --condition normal \
-        --out "$work" >"$out"
-    awk -F, '$1 == "reply" { near += $38 >= 2; far += $39 >= 2 }
-        $1 ~ /throughput$/ { got = got "[" $17 "]" }
+    briefly --runs 4 --group shapes --out "$work" >"$out"
+    awk -F, '$1 == "pool" { near += $38 >= 2; far += $39 >= 2 }
+        $1 == "near a pthread pool" { got = got "[" $17 "]" }
         END {
             wanted = (near == 2 ? "[near]" : "") (far == 2 ? "[far]" : "")
             exit got != (wanted == "" ? "[]" : wanted)
@@ -162,16 +167,16 @@ check_queues() {
         ran "$workload,2,3,,normal" broadcast pthread mockup nsync nsync-cv abseil abseil-cv tbb \
             moodycamel crossbeam dce-cond dce rcv
     done
-    printed '^fanout,2,3,,normal,rcv,.*,40,[1-9][0-9]*,,256,$'
-    expect 0 '^echo,1,1,,normal,rcv,.*,,,,8,$' briefly --workload echo --impl rcv --format csv
+    printed '^fanout,2,3,,normal,rcv,.*,40,[1-9][0-9]*,,256,,,$'
+    expect 0 '^echo,1,1,,normal,rcv,.*,,,,8,,,$' briefly --workload echo --impl rcv --format csv
 }
 
 check_queue_targets() {
-    expect 0 "^every thread's share,fanout,8,1024,,normal,rcv,least_share,,[^,]*,>=,0.1," \
+    expect 0 '^near the best peer,fanout,8,1024,,normal,rcv,ops_per_s,[^,]*,[^,]*,>=,0.85,' \
         briefly --group channels --workload fanout --duration 10 --format csv
-    printed '^leads on average,,,,,,rcv,ops_per_s,best peer in 2 cases,[^,]*,>=,1.2,'
+    printed '^leads on average,,,,,,rcv,ops_per_s,best peer in 2 cases,[^,]*,>=,1.3,'
     awk -F, 'BEGIN { product = 1 }
-        $1 == "matches the best peer" { product *= $10 }
+        $1 == "near the best peer" { product *= $10 }
         $1 == "leads on average" { mean = $10 }
         END {
             if (!product || product > 1e9) exit
@@ -188,19 +193,21 @@ check_conditions() {
 }
 
 check_targets() {
-    expect 0 '^1 met, 0 missed, 0 unmeasured|^0 met, 0 missed, 1 unmeasured' \
-        briefly --targets --workload slots --threads 1 --impl rcv
-    expect 0 '^target,' briefly --targets --lines 1 --threads 1 --format csv --out "$work"
-    printed '^cheap when alone,actions,1,,1,normal,rcv,ops_per_s,pthread,[^,]*,>=,0.95,'
-    # The verdict must follow from the two throughputs, whatever they are.
-    awk -F, '$6 == "pthread" { base = $9 } $6 == "rcv" { own = $9 }
-        $1 == "cheap when alone" { value = $10; outcome = $13 }
-        END {
-            if (!base || !own) exit
-            error = value / (own / base) - 1
-            exit error > 0.002 || error < -0.002 ||
-                (value != 0.95 && outcome != (value > 0.95 ? "met" : "missed"))
-        }' "$work/results.csv" "$work/targets.csv" || fail "the verdict is not the ratio"
+    expect 0 '^[01] met, [01] missed, [01] unmeasured' briefly --targets --threads 3
+    judged --group leads --impl rcv --runs 2 --duration 5 --out "$work"
+    # Each verdict must follow from the throughputs, whatever they are. Two runs that are judged at
+    # one distance are all the runs.
+    awk -F, '$6 == "pthread" { base = $9 }
+        $6 == "rcv" { own["ops_per_s"] = $9; own["ops_per_s_min"] = $10 }
+        $9 == "pthread" {
+            verdicts++
+            if (!base || !own[$8]) next
+            error = $10 / (own[$8] / base) - 1
+            if (error > 0.002 || error < -0.002 ||
+                ($10 != $12 && $13 != ($10 > $12 ? "met" : "missed"))) wrong = 1
+        }
+        END { exit wrong || verdicts != 2 }' "$work/results.csv" "$work/targets.csv" ||
+        fail "the verdicts are not the ratios"
 }
 
 # A busy machine may leave the probe without a result, but never with one that contradicts itself.
@@ -218,6 +225,8 @@ check_probe() {
 check_demo() {
     expect 0 'broadcast +hand-tuned' briefly --demo
     printed '^slots, 79 consumers( +[0-9.]+[kM]?){4}$'
+    printed '^ordered, 32 threads, 2000 ns( +[0-9.]+[kM]?){4}$'
+    printed '^  with delegation written by hand +[0-9.]+[kM]?$'
 }
 
 check_options() {
@@ -243,6 +252,8 @@ slots|unexpected argument 'slots'
 --workload slots --capacity 4|--capacity is for the queue workload
 --workload queue --lines 4|--lines is for the actions workload
 --workload slots --local-work 40|--local-work is for the actions, heap and actors
+--workload slots --stall-every 4|--stall-every is for the ordered workload
+--stall-every -1|--stall-every takes a whole number from 0 to
 --local-work 0|--local-work takes a whole number
 --workload actors --impl mockup|no chosen implementation runs
 --demo --local-work 40|--demo chooses its own
@@ -266,11 +277,12 @@ evaluations_per_op,cpu_ns_per_op,switches_per_op,p50_ns,p99_ns,p999_ns,latency_s
 jain_index,least_share,most_share,heap_per_waiter,resident_per_waiter,delegated_per_op,\
 mean_batch,batches_1,batches_2,batches_4,batches_8,batches_16,batches_32,batches_64,batches_128,\
 line_move_ns,line_move_ns_min,line_move_ns_max,near_runs,far_runs,ops_per_s_near,ops_per_s_far,\
-work_ns,work_rounds,signaler_cpu_ns_per_op,item_bytes,read_percent$" \
+work_ns,work_rounds,signaler_cpu_ns_per_op,item_bytes,read_percent,stall_every,\
+receiver_cpu_share$" \
         cat "$work/results.csv"
-    awk -F, 'NF != 46 { exit 1 }' "$out" || fail "a line has too few or too many fields"
+    awk -F, 'NF != 48 { exit 1 }' "$out" || fail "a line has too few or too many fields"
     expect 0 "^target,$case,figure,baseline,value,relation,bound,outcome,line_move_ns,work_ns,\
-group,distance,item_bytes,read_percent$" \
+group,distance,item_bytes,read_percent,stall_every$" \
         cat "$work/targets.csv"
 }
 
@@ -297,6 +309,14 @@ check_report() {
         --runs 1 --duration 10 --group channels --workload echo --item-bytes 256
     expect 0 '^\| leads on average \| geometric mean \|' cat "$work/tables.md"
     printed '^\| echo, 1\+1, capacity 1, 256 B \|'
+    expect 0 'report.html' "$report" "$(dirname "$bench")/.." "$work" --runs 1 --duration 10 \
+        --workload ordered,pool,stream --threads 2 --local-work 5000 --impl pthread,hand,rcv
+    expect 0 '5 µs of work for each item, 1 item in 16 stalls' cat "$work/ordered.svg"
+    printed 'delegation by hand'
+    expect 0 'share of a core' cat "$work/stream.svg"
+    expect 0 'pool, 2, 5 µs' cat "$work/shapes.svg"
+    expect 0 '^\| ordered, 2, 5 µs, 1 in 16 stalls \|' cat "$work/summary.md"
+    printed '^\| stream, 2, 5 µs \|.*%'
 }
 
 check_totals() {
@@ -308,6 +328,7 @@ check_totals() {
     expect 1 'a reply is not its request' "$@" --workload echo
     expect 1 'an item arrived torn' "$@" --item-bytes 256
     expect 1 'were sent and 0 received' "$@" --workload heap
+    expect 1 'committed out of order' "$@" --workload ordered --stall-every 2
     set -- env LD_PRELOAD="$faulty" "$bench" --runs 1 --duration 20 --threads 1 --impl post
     expect 1 'actions left [0-9]+ updates' "$@" --lines 1
     expect 1 'were sent and [0-9]+ received' "$@" --workload heap

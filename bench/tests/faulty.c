@@ -13,6 +13,18 @@ int rcv_submit(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
     return 0;
 }
 
+/* Runs the action without waiting for its threshold. */
+int rcv_submit_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action_fn action,
+                    void *action_arg, const rcv_opts_t *opts)
+{
+    (void)pred, (void)pred_arg, (void)opts;
+    const int error = rcv_lock(r);
+    if (error)
+        return error;
+    action(action_arg);
+    return rcv_unlock(r);
+}
+
 /* Carries the first word of each item alone. */
 int rcv_queue_create(rcv_queue_t **q, size_t capacity, size_t item_size, unsigned flags)
 {
