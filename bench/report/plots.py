@@ -301,7 +301,7 @@ def figures(rows: list[Row]) -> list[Figure]:
         Figure(
             "ordered",
             "Commits in ticket order",
-            "Threads work side by side, and each commit makes the next one ready. Higher is better.",
+            "Threads work side by side, and each commit makes the next ready. Higher is better.",
             ordered_panels(select(normal, workload="ordered")),
         ),
         Figure(
@@ -330,7 +330,7 @@ def figures(rows: list[Row]) -> list[Figure]:
         Figure(
             "stream",
             "A slow stream",
-            "A receiver that stays awake between items trades CPU time for latency. Lower is better.",
+            "A receiver that stays awake trades CPU time for latency. Lower is better.",
             stream_panels(select(normal, workload="stream")),
         ),
         Figure("tails", "Tail latency", "Lower is better.", beside_peers("p999_ns")),
