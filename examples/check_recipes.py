@@ -1,4 +1,4 @@
-"""Checks that each block of code in docs/recipes.md stands as it is in the example linked before it.
+"""Checks that each block in docs/recipes.md is found unchanged in the example linked before it.
 
 The blocks are excerpts, which do not compile alone. So they are marked `C`, since
 tests/package/docs.py compiles those marked `c`.
