@@ -208,6 +208,25 @@ int rcv_queue_try_pop(rcv_queue_t *q, void *item)
     return try_transfer(&(struct rcv_transfer){.q = q, .to = item, .count = 1}, RCV_POP);
 }
 
+int rcv_queue_force_push(rcv_queue_t *q, const void *item, void *oldest, bool *dropped)
+{
+    struct rcv_transfer t = {.q = q, .from = item, .count = 1};
+    bool full = false;
+    if (!q || !item || rcv_queue_is_rendezvous(q)) {
+        t.err = EINVAL;
+    } else if (rcv_attempt(&t, RCV_PUSH, 1, true, NULL) != RCV_MOVED) {
+        rcv_queue_lock(q);
+        full = !rcv_transfer_now(&t);
+        /* The length stays, so there is nothing to tell a waiter or the descriptor. */
+        if (full)
+            rcv_ring_replace_oldest(&q->ring, item, oldest);
+        rcv_queue_unlock(q);
+    }
+    if (dropped)
+        *dropped = full;
+    return full ? 0 : t.err;
+}
+
 int rcv_queue_push_many(rcv_queue_t *q, const void *items, size_t count, size_t *moved,
                         const rcv_opts_t *opts)
 {

@@ -156,3 +156,25 @@ void rcv_ring_trim(struct rcv_ring *ring)
     if (rcv_ring_is_oversized(ring, 0))
         move_to_new_block(ring, larger(2 * rcv_ring_length(ring), ring->least_size));
 }
+
+static void swap_bytes(unsigned char *a, unsigned char *b, size_t size)
+{
+    unsigned char held[256];
+    for (size_t done = 0; done < size; done += sizeof held) {
+        const size_t part = smaller(size - done, sizeof held);
+        rcv_copy_small(held, a + done, part);
+        rcv_copy_small(a + done, b + done, part);
+        rcv_copy_small(b + done, held, part);
+    }
+}
+
+/* Both ends of a full ring are at the same slot, and it stays full. */
+void rcv_ring_replace_oldest(struct rcv_ring *ring, const void *item, void *oldest)
+{
+    unsigned char *slot = rcv_ring_item(ring, ring->ends[RCV_POP].at);
+    memmove(oldest ? oldest : slot, item, ring->item_size);
+    if (oldest)
+        swap_bytes(slot, oldest, ring->item_size);
+    rcv_ring_advance(ring, &ring->ends[RCV_PUSH], 1);
+    rcv_ring_advance(ring, &ring->ends[RCV_POP], 1);
+}

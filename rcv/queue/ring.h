@@ -76,7 +76,11 @@ static inline bool rcv_ring_is_diverted(const struct rcv_ring_end *end)
     return atomic_load_explicit(&end->guard, memory_order_relaxed) & RCV_RING_DIVERTED;
 }
 
-/* The next two need it diverted. */
+/* The next three need it diverted. */
+
+/* In a full ring: takes the oldest item out, into `oldest` unless that is NULL, and puts `item` in.
+ * The two may overlap. */
+void rcv_ring_replace_oldest(struct rcv_ring *ring, const void *item, void *oldest);
 
 /* Grows until it has room for `count` more items or is at its capacity. False if there is no
  * memory. */

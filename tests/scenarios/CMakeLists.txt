@@ -9,7 +9,7 @@ rcv_add_scenarios(rcv_scenarios
     actors.c backlogs.c batches.c bounds.c callbacks.c chains.c combining.c cond.c counters.c
     deadline_in.c deadlines.c deferred.c delegated_posts.c descriptor.c dumps.c errno.c futures.c
     hand_on.c keys.c lifetime.c lock.c lock_limits.c memory.c misuse.c mixes.c modes.c options.c
-    posts.c queue.c queue_kinds.c queue_model.c queue_ring.c queue_waits.c readers.c
+    posts.c queue.c queue_force.c queue_kinds.c queue_model.c queue_ring.c queue_waits.c readers.c
     same_condition.c select.c select_order.c serve.c signalling.c spinning.c syscalls.c
     thresholds.c tokens.c waiting.c withdrawals.c)
 target_link_libraries(rcv_scenarios PRIVATE rcv_fixtures rcv::rcv ${CMAKE_DL_LIBS})

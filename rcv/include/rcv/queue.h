@@ -74,6 +74,20 @@ RCV_API int rcv_queue_try_pop(rcv_queue_t *q, void *item);
 RCV_API int rcv_queue_push_opts(rcv_queue_t *q, const void *item, const rcv_opts_t *opts);
 RCV_API int rcv_queue_pop_opts(rcv_queue_t *q, void *item, const rcv_opts_t *opts);
 
+/** rcv_queue_force_push - push, and drop the oldest item if there is no room
+ *
+ * It never waits. On a full queue it takes the oldest item out into `oldest` in the same step, and
+ * so overtakes the waiting pushes. An unbounded queue is never full. `*dropped` says whether an
+ * item came out, after an error too, and `oldest` is written only if one did. Either may be NULL,
+ * and `oldest` may be `item`.
+ *
+ * Errors:
+ *   EPIPE   The queue is closed.
+ *   ENOMEM  An unbounded queue could not grow. It has lost nothing.
+ *   EINVAL  `q` or `item` is NULL, or the queue is a rendezvous.
+ */
+RCV_API int rcv_queue_force_push(rcv_queue_t *q, const void *item, void *oldest, bool *dropped);
+
 /** rcv_queue_push_many, rcv_queue_pop_many - move several items
  *
  * rcv_queue_push_many() pushes all `count` items in order, as room appears. Other threads' items
