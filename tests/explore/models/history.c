@@ -1,7 +1,7 @@
 #include "explore/models/history.h"
 
 enum { MAX_EVENTS = 64, MAX_LENGTH = 24 };
-enum kind { PUSH, POP, CLOSE, MEASURE, KINDS };
+enum kind { PUSH, POP, FORCE, CLOSE, MEASURE, KINDS };
 enum { NO_MORE = -1 }; /* the result for the item that a pop of several did not find */
 
 /* One item's move, or the failure to make it. */
@@ -12,6 +12,7 @@ struct event {
     int result;
     unsigned began, ended;   /* `ended` is 0 while the call is under way */
     const struct event *pop; /* of a push: the one that got its item, if any */
+    long oldest;             /* of a forced push: the item that it took out, or 0 */
     bool follows;            /* the event before it is an earlier item of the same call */
     bool alternative;        /* the event before it is the other case of the same select */
     bool dropped;            /* it turned out to be no event */
@@ -95,6 +96,17 @@ int pop(unsigned queue, enum form form)
     return end(event, item, err);
 }
 
+int force_push(unsigned queue)
+{
+    struct event *event = begin(queue, FORCE);
+    bool dropped;
+    const int err = rcv_queue_force_push(queues[queue], &event->value, &event->oldest, &dropped);
+    REQUIRE("wrong result", dropped == (event->oldest != 0) && !(err && dropped));
+    REQUIRE("wrong result", (err == EINVAL) == !history.capacity[queue]);
+    event->dropped = err == EINVAL;
+    return end(event, event->value, err);
+}
+
 void close_queue(unsigned queue)
 {
     struct event *event = begin(queue, CLOSE);
@@ -164,10 +176,19 @@ struct fifo {
     bool closed;
 };
 
+static long take_oldest(struct fifo *fifo)
+{
+    const long oldest = fifo->items[0];
+    for (size_t i = 1; i < fifo->length; i++)
+        fifo->items[i - 1] = fifo->items[i];
+    fifo->length--;
+    return oldest;
+}
+
 /* Whether a plain FIFO gives this event's result. If so, it has made the move. */
 static bool apply(struct fifo *fifo, const struct event *event)
 {
-    const bool pushes = event->kind == PUSH;
+    const bool pushes = event->kind == PUSH || event->kind == FORCE;
     const bool rendezvous = !history.capacity[event->queue];
     /* A rendezvous is a push with its pop directly after it. */
     if (rendezvous && fifo->length && (event->kind != POP || event->result))
@@ -180,6 +201,9 @@ static bool apply(struct fifo *fifo, const struct event *event)
         return fifo->closed = true;
     if (fifo->closed && (pushes || !fifo->length))
         return event->result == EPIPE;
+    if (event->kind == FORCE &&
+        event->oldest != (fifo->length == history.capacity[event->queue] ? take_oldest(fifo) : 0))
+        return false;
     if (fifo->length == (pushes ? history.capacity[event->queue] : 0) &&
         !(rendezvous && pushes && !event->result))
         return event->result == EAGAIN || event->result == ETIMEDOUT;
@@ -189,11 +213,7 @@ static bool apply(struct fifo *fifo, const struct event *event)
         fifo->items[fifo->length++] = event->value;
         return true;
     }
-    const long oldest = fifo->items[0];
-    for (size_t i = 1; i < fifo->length; i++)
-        fifo->items[i - 1] = fifo->items[i];
-    fifo->length--;
-    return oldest == event->value;
+    return take_oldest(fifo) == event->value;
 }
 
 /* A pop takes all of its items at one instant, so its second event may have to come next. */

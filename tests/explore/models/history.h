@@ -16,6 +16,7 @@ void open_queue(unsigned queue, size_t capacity, unsigned flags);
 /* Each returns the library's result. Every push brings a new value. */
 int push(unsigned queue, enum form form);
 int pop(unsigned queue, enum form form);
+int force_push(unsigned queue);
 void close_queue(unsigned queue);
 void measure_queue(unsigned queue);
 

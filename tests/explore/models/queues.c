@@ -216,6 +216,33 @@ MODEL(queue_unbounded_grows_and_shrinks, RCV_AUTO, SMALL)
     finish_queues();
 }
 
+static void force_twice(void *unused)
+{
+    (void)unused;
+    force_push(0);
+    force_push(0);
+}
+
+MODEL(queue_force_races_pops, RCV_AUTO, SMALL)
+{
+    open_grown(2, flags);
+    push(0, TRY);
+    spawn(force_twice, NULL);
+    pop(0, pick(2) ? TRY : MANY);
+    pop(0, TRY);
+    finish_queues();
+}
+
+MODEL(queue_force_meets_a_waiter, BOTH_MODES, SMALL)
+{
+    open_queue(0, 1, flags);
+    spawn_with(pick(2) ? push_twice : pop_once, BLOCKING);
+    settle();
+    spawn(force_twice, NULL);
+    pop(0, TRY);
+    finish_queues();
+}
+
 MODEL(queue_rendezvous_races_deadline, RCV_AUTO, SMALL)
 {
     const bool timed_push = pick(2);
@@ -366,7 +393,7 @@ static void do_anything(void *queue_count)
 {
     const unsigned count = *(const unsigned *)queue_count;
     for (unsigned i = 0; i < 2; i++) {
-        const unsigned queue = pick(count), what = pick(count == 1 ? 23 : 42);
+        const unsigned queue = pick(count), what = pick(count == 1 ? 26 : 45);
         if (what < 10)
             push(queue, pick(FORMS));
         else if (what < 20)
@@ -375,6 +402,8 @@ static void do_anything(void *queue_count)
             close_queue(queue);
         else if (what < 23)
             measure_queue(queue);
+        else if (what < 26)
+            force_push(queue);
         else
             select_either((struct select_case){queue, pick(2)},
                           (struct select_case){pick(count), pick(2)}, !pick(3));
