@@ -30,13 +30,7 @@ void rcv_queue_lock(rcv_queue_t *q)
 
 static bool stays_diverted(const rcv_queue_t *q)
 {
-    return q->closed || q->descriptor.open || rcv_queue_is_rendezvous(q);
-}
-
-static void set_awaited(rcv_queue_t *q, bool push, bool pop)
-{
-    atomic_store_explicit(&q->ring.ends[RCV_PUSH].awaited, push, memory_order_relaxed);
-    atomic_store_explicit(&q->ring.ends[RCV_POP].awaited, pop, memory_order_relaxed);
+    return rcv_queue_is_closed(q) || q->descriptor.open || rcv_queue_is_rendezvous(q);
 }
 
 /* With the guard. */
@@ -64,17 +58,8 @@ static void resume_if_idle(rcv_queue_t *q)
     rcv_object_guard(r);
     const bool idle = !needs_lock(r);
     rcv_object_unguard(r);
-    if (idle) {
+    if (idle)
         rcv_ring_resume(&q->ring);
-        set_awaited(q, false, false);
-    }
-}
-
-void rcv_transfer_will_wait(const struct rcv_transfer *t)
-{
-    /* In DCE mode the waiters stay until they have woken, whether or not there are items. */
-    if (!stays_diverted(t->q) && !(rcv_object_of(&t->q->lock)->flags & RCV_MODE_DCE))
-        set_awaited(t->q, t->from != NULL, t->from == NULL);
 }
 
 void rcv_queue_unlock(rcv_queue_t *q)
@@ -89,14 +74,14 @@ static bool can_push(void *queue)
 {
     rcv_queue_t *q = queue;
     rcv_ring_divert(&q->ring);
-    return q->closed || q->offer || rcv_ring_length(&q->ring) < q->ring.capacity;
+    return rcv_queue_is_closed(q) || q->offer || rcv_ring_length(&q->ring) < q->ring.capacity;
 }
 
 static bool can_pop(void *queue)
 {
     rcv_queue_t *q = queue;
     rcv_ring_divert(&q->ring);
-    return q->closed || q->offer || rcv_ring_length(&q->ring) > 0;
+    return rcv_queue_is_closed(q) || q->offer || rcv_ring_length(&q->ring) > 0;
 }
 
 rcv_pred_fn rcv_transfer_pred(const struct rcv_transfer *t)
@@ -140,12 +125,7 @@ static void signal_side(rcv_queue_t *q, enum rcv_side side, size_t count, bool c
 
 void rcv_queue_mark_closed(rcv_queue_t *q)
 {
-    struct rcv_object *r = rcv_object_of(&q->lock);
-    rcv_object_guard(r);
-    r->unordered = true; /* EPIPE needs no order */
-    rcv_object_unguard(r);
-    q->closed = true;
-    set_awaited(q, false, false);
+    atomic_store_explicit(&q->closed, true, memory_order_relaxed);
     rcv_queue_show(q);
     /* Not a broadcast, which would put a select off until the older waiters have been. */
     signal_side(q, RCV_PUSH, RCV_ALL / 2, false);
@@ -182,7 +162,7 @@ static void use_ring(struct rcv_transfer *t)
         count = smaller(count, length);
         rcv_ring_take(ring, t->to, count);
         rcv_ring_trim(ring);
-    } else if (q->closed) {
+    } else if (rcv_queue_is_closed(q)) {
         count = 0;
     } else if (rcv_ring_reserve(ring, count)) {
         count = smaller(count, ring->size - length);

@@ -18,10 +18,13 @@
 
 struct rcv_queue_s {
     rcv_t lock;
-    bool closed;
     struct rcv_transfer *offer; /* of a rendezvous: the holder's, while it looks for a partner */
     struct rcv_descriptor descriptor;
-    alignas(RCV_CACHE_LINE) struct rcv_ring ring; /* of a rendezvous: only its `item_size` */
+
+    /* Read without the lock too. */
+    alignas(RCV_CACHE_LINE) _Atomic bool closed;
+    bool serves_waiters;  /* it holds items, and is in RCV mode */
+    struct rcv_ring ring; /* of a rendezvous: only its `item_size` */
     unsigned char block[];
 };
 
@@ -50,6 +53,11 @@ static inline bool rcv_queue_is_rendezvous(const rcv_queue_t *q)
     return q->ring.capacity == 0;
 }
 
+static inline bool rcv_queue_is_closed(const rcv_queue_t *q)
+{
+    return atomic_load_explicit(&q->closed, memory_order_relaxed);
+}
+
 /* Takes the lock and diverts the ring. The second does the reverse, as far as it may. */
 void rcv_queue_lock(rcv_queue_t *q);
 void rcv_queue_unlock(rcv_queue_t *q);
@@ -61,9 +69,6 @@ void rcv_queue_lock_only(rcv_queue_t *q);
 
 /* Performs the transfer if it need not wait. */
 bool rcv_transfer_now(struct rcv_transfer *t);
-
-/* Tells later calls on its side that they would wait too. */
-void rcv_transfer_will_wait(const struct rcv_transfer *t);
 
 /* What it waits with if it must. The predicate takes the queue, and the action the transfer. */
 rcv_pred_fn rcv_transfer_pred(const struct rcv_transfer *t);

@@ -35,7 +35,8 @@ int rcv_queue_create(rcv_queue_t **q, size_t capacity, size_t item_size, unsigne
         bytes || (flags & KINDS) ? rcv_alloc(sizeof *made + bytes, RCV_CACHE_LINE) : NULL;
     if (!made)
         return ENOMEM;
-    *made = (rcv_queue_t){0};
+    *made = (rcv_queue_t){.serves_waiters = !(flags & (RCV_MODE_DCE | RCV_QUEUE_RENDEZVOUS))};
+    rcv_detector_atomic(&made->closed);
     if (!rcv_ring_init(&made->ring, capacity, item_size,
                        flags & RCV_QUEUE_UNBOUNDED ? NULL : made->block)) {
         rcv_free(made, sizeof *made, RCV_CACHE_LINE);
@@ -115,7 +116,6 @@ static RCV_NOINLINE int transfer_locked(struct rcv_transfer *t,
     }
     if (rcv_queue_is_rendezvous(q))
         return await_partner(t, opts);
-    rcv_transfer_will_wait(t);
     rcv_opts_t keyed = *opts;
     keyed.key = rcv_side_key(rcv_transfer_side(t));
     rcv_holds.locks++; /* as rcv_lock would have */

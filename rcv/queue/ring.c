@@ -53,8 +53,6 @@ bool rcv_ring_init(struct rcv_ring *ring, size_t capacity, size_t item_size, voi
         return false;
     rcv_detector_atomic(&ring->ends[RCV_PUSH].moved);
     rcv_detector_atomic(&ring->ends[RCV_POP].moved);
-    rcv_detector_atomic(&ring->ends[RCV_PUSH].awaited);
-    rcv_detector_atomic(&ring->ends[RCV_POP].awaited);
     mark_room(ring, 0);
     return true;
 }

@@ -38,8 +38,7 @@ struct rcv_ring_end {
     uint32_t slip;              /* see unlocked.h */
     size_t stalled_at;          /* `moved` when it last found nothing to do */
     size_t at;                  /* the slot that it uses next */
-    _Atomic size_t moved;       /* items so far, modulo the width; atomic for the dump */
-    _Atomic bool awaited;       /* a hint that calls at this end are waiting, see unlocked.h */
+    _Atomic size_t moved;       /* items so far, modulo the width; read without the guard too */
     char apart[RCV_CACHE_LINE]; /* processors fetch lines in pairs */
 };
 

@@ -71,6 +71,18 @@ static inline uint32_t rcv_attempt_slip(const struct rcv_ring *ring, struct rcv_
     return end->slip;
 }
 
+/* Whether a call that finds the ring diverted may spin, as it would if it were not. To join the
+ * waiters at once would keep it diverted for good, with a wake-up for each item. In DCE mode the
+ * call would only take the item that a waiter is being woken for.
+ *
+ * A select passes such a case over. So the answer comes from the counts themselves, and nothing is
+ * kept that could outlive its reason. */
+static inline bool rcv_attempt_can_stay_out(const rcv_queue_t *q, enum rcv_side side)
+{
+    return q->serves_waiters && !rcv_queue_is_closed(q) &&
+           rcv_ring_length(&q->ring) == (side == RCV_PUSH ? q->ring.capacity : 0);
+}
+
 /* `count` is what the transfer has yet to move. If it would wait, `slip` gets the time to let pass
  * before the next attempt, unless it is NULL. The queue may be gone after RCV_MOVED. */
 RCV_INLINE enum rcv_attempt rcv_attempt(struct rcv_transfer *t, enum rcv_side side, size_t count,
@@ -89,9 +101,7 @@ RCV_INLINE enum rcv_attempt rcv_attempt(struct rcv_transfer *t, enum rcv_side si
                                   : rcv_attempt_pop(t, count, certain);
         if (result == RCV_WOULD_WAIT && slip)
             *slip = rcv_attempt_slip(&t->q->ring, end);
-    } else if (!certain && atomic_load_explicit(&end->awaited, memory_order_relaxed)) {
-        /* To join the waiters at once would keep the ring diverted for good, with a wake-up for
-         * each item. They go first in any case. */
+    } else if (!certain && rcv_attempt_can_stay_out(t->q, side)) {
         result = RCV_WOULD_WAIT;
     }
     rcv_guard_unlock(&end->guard);

@@ -41,6 +41,44 @@ SCENARIO(select_order, every_ready_case_is_as_likely, ONCE)
     }
 }
 
+enum aftermath { DESCRIPTOR, CLOSING, NOTHING, AFTERMATHS };
+
+static void check_turn_after_a_timeout(bool pushes, enum aftermath aftermath, unsigned flags)
+{
+    rcv_queue_t *control = int_queue(1, pushes, flags);
+    rcv_queue_t *data = int_queue(ROUNDS, pushes ? 0 : ROUNDS, flags);
+    const struct timespec soon = from_now(RCV_CLOCK_MONOTONIC, 5L * MILLISECOND);
+    struct mover call = {pushes ? PUSH : POP, control, .opts = &(rcv_opts_t){.deadline = &soon}};
+    CHECK_EQ(mover_call(&call), ETIMEDOUT);
+    if (aftermath == DESCRIPTOR)
+        CHECK_EQ(rcv_queue_fd(control, &(int){0}), 0);
+    if (aftermath == CLOSING)
+        rcv_queue_close(control);
+    else if (pushes)
+        pop_int(control);
+    else
+        push_int(control, 1);
+
+    int *const push = pushes ? call.items : NULL, *const pop = pushes ? NULL : call.items;
+    const rcv_select_case_t cases[] = {{control, push, pop}, {data, push, pop}};
+    size_t chosen = 1;
+    for (int round = 0; round < 64 && chosen; round++) {
+        const int err = rcv_queue_select(cases, 2, &chosen, NULL);
+        CHECK_EQ(err, !chosen && aftermath == CLOSING ? EPIPE : 0);
+    }
+    CHECK_EQ(chosen, 0);
+    rcv_queue_destroy(control);
+    rcv_queue_destroy(data);
+}
+
+SCENARIO(select_order, a_call_that_once_waited_does_not_hide_a_ready_case, BOTH_MODES)
+{
+    for (enum aftermath aftermath = DESCRIPTOR; aftermath < AFTERMATHS; aftermath++) {
+        check_turn_after_a_timeout(false, aftermath, flags);
+        check_turn_after_a_timeout(true, aftermath, flags);
+    }
+}
+
 SCENARIO(select_order, in_order_the_earliest_ready_case_always_wins, BOTH_MODES)
 {
     int times[CASES] = {0};

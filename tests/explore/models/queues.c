@@ -389,6 +389,47 @@ MODEL(select_meets_select_on_two_queues, RCV_AUTO, SMALL)
     finish_queues();
 }
 
+/* Of 32 fair selects, one takes queue 0's case. Queue 1 is kept ready, and queue 0 is left alone,
+ * since any other call there might put right what is wrong. */
+static bool first_case_gets_a_turn(bool pushes)
+{
+    long item = 0;
+    const rcv_select_case_t cases[] = {{queues[0], pushes ? &item : NULL, pushes ? NULL : &item},
+                                       {queues[1], pushes ? &item : NULL, pushes ? NULL : &item}};
+    size_t chosen = 1;
+    for (unsigned i = 0; i < 32 && chosen; i++) {
+        (void)(pushes ? rcv_queue_try_pop(queues[1], &item) : rcv_queue_try_push(queues[1], &item));
+        rcv_queue_select(cases, 2, &chosen, NULL);
+    }
+    return chosen == 0;
+}
+
+/* Queue 0 becomes ready while the calls that waited there are still leaving. */
+MODEL(select_can_choose_a_ready_case, BOTH_MODES, MEDIUM)
+{
+    const bool pushes = pick(2);
+    int (*const make_ready)(unsigned, enum form) = pushes ? pop : push;
+    open_both(flags);
+    for (unsigned queue = 0; queue < QUEUES && pushes; queue++)
+        push(queue, TRY);
+    spawn_with(pushes ? push_once : pop_once, BLOCKING);
+    settle();
+    spawn_with(pushes ? push_to_either : pop_either, BLOCKING);
+    settle();
+    if (pick(2))
+        MUST(rcv_queue_fd(queues[0], &(int){0}));
+    MUST(make_ready(0, TRY));
+    MUST(make_ready(1, TRY));
+    if (pick(2))
+        MUST(make_ready(0, BLOCKING));
+    else
+        close_queue(0);
+    join_all();
+    REQUIRE("starvation", first_case_gets_a_turn(pushes));
+    rcv_queue_destroy(queues[0]);
+    rcv_queue_destroy(queues[1]);
+}
+
 static void do_anything(void *queue_count)
 {
     const unsigned count = *(const unsigned *)queue_count;
