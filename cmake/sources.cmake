@@ -26,7 +26,8 @@ set(RCV_RCV_SOURCES
     rcv/post/join.c rcv/post/mailbox.c rcv/post/meet.c rcv/post/needs.c rcv/post/notes.c
     rcv/post/post.c rcv/post/record.c rcv/post/run.c rcv/post/serve.c rcv/post/sleep.c
     rcv/post/turn.c
-    rcv/queue/descriptor.c rcv/queue/locked.c rcv/queue/queue.c rcv/queue/ring.c rcv/queue/select.c)
+    rcv/queue/chain.c rcv/queue/descriptor.c rcv/queue/locked.c rcv/queue/queue.c rcv/queue/ring.c
+    rcv/queue/select.c rcv/queue/store.c)
 set(RCV_INCLUDE_DIRS core/include dce/include rcv/include)
 foreach(paths RCV_SEAM_SOURCES RCV_CORE_SOURCES RCV_DCE_SOURCES RCV_RCV_SOURCES RCV_INCLUDE_DIRS)
   list(TRANSFORM ${paths} PREPEND ${PROJECT_SOURCE_DIR}/)

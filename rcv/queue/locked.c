@@ -1,14 +1,11 @@
 #include "rcv/queue/locked.h"
 
 #include "rcv/lock/acquire.h"
+#include "rcv/queue/chain.h"
+#include "rcv/queue/ring.h"
 #include "rcv/wait/chosen.h"
 #include "rcv/wait/deferred.h"
 #include "rcv/wait/unlock.h"
-
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
 
 /* Never by turns, as rcv_lock may: a try call must not sit out another thread's. */
 void rcv_queue_lock_only(rcv_queue_t *q)
@@ -25,7 +22,7 @@ void rcv_queue_lock_only(rcv_queue_t *q)
 void rcv_queue_lock(rcv_queue_t *q)
 {
     rcv_queue_lock_only(q);
-    rcv_ring_divert(&q->ring);
+    rcv_store_divert(&q->store);
 }
 
 static bool stays_diverted(const rcv_queue_t *q)
@@ -59,7 +56,7 @@ static void resume_if_idle(rcv_queue_t *q)
     const bool idle = !needs_lock(r);
     rcv_object_unguard(r);
     if (idle)
-        rcv_ring_resume(&q->ring);
+        rcv_store_resume(&q->store);
 }
 
 void rcv_queue_unlock(rcv_queue_t *q)
@@ -68,20 +65,20 @@ void rcv_queue_unlock(rcv_queue_t *q)
     rcv_object_unlock(rcv_object_of(&q->lock));
 }
 
-/* The ring may have resumed since a waiter was chosen, so each of these diverts it again. */
+/* The store may have resumed since a waiter was chosen, so each of these diverts it again. */
 
 static bool can_push(void *queue)
 {
     rcv_queue_t *q = queue;
-    rcv_ring_divert(&q->ring);
-    return rcv_queue_is_closed(q) || q->offer || rcv_ring_length(&q->ring) < q->ring.capacity;
+    rcv_store_divert(&q->store);
+    return rcv_queue_is_closed(q) || q->offer || rcv_store_length(&q->store) < q->store.capacity;
 }
 
 static bool can_pop(void *queue)
 {
     rcv_queue_t *q = queue;
-    rcv_ring_divert(&q->ring);
-    return rcv_queue_is_closed(q) || q->offer || rcv_ring_length(&q->ring) > 0;
+    rcv_store_divert(&q->store);
+    return rcv_queue_is_closed(q) || q->offer || rcv_store_length(&q->store) > 0;
 }
 
 rcv_pred_fn rcv_transfer_pred(const struct rcv_transfer *t)
@@ -145,31 +142,46 @@ static void meet_offer(struct rcv_transfer *waiting)
     rcv_queue_t *q = waiting->q;
     struct rcv_transfer *push = waiting->from ? waiting : q->offer;
     struct rcv_transfer *pop = waiting->from ? q->offer : waiting;
-    const size_t size = q->ring.item_size, count = smaller(push->count - push->moved, pop->count);
+    const size_t size = q->store.item_size,
+                 count = rcv_smaller(push->count - push->moved, pop->count);
     memcpy(pop->to, push->from + push->moved * size, count * size);
     finish(push, count);
     finish(pop, count);
     q->offer = NULL;
 }
 
-static void use_ring(struct rcv_transfer *t)
+static size_t put(struct rcv_store *store, const unsigned char *from, size_t count)
+{
+    if (rcv_store_is_chain(store))
+        return rcv_chain_put(store, from, count);
+    count = rcv_ring_reserve(store, count);
+    rcv_ring_put(store, from, count);
+    return count;
+}
+
+static size_t take(struct rcv_store *store, unsigned char *to, size_t count)
+{
+    if (rcv_store_is_chain(store))
+        return rcv_chain_take(store, to, count, false);
+    count = rcv_smaller(count, rcv_store_length(store));
+    rcv_ring_take(store, to, count);
+    return count;
+}
+
+static void use_store(struct rcv_transfer *t)
 {
     rcv_queue_t *q = t->q;
-    struct rcv_ring *ring = &q->ring;
-    const size_t length = rcv_ring_length(ring);
     size_t count = t->count - t->moved;
     if (!t->from) {
-        count = smaller(count, length);
-        rcv_ring_take(ring, t->to, count);
-        rcv_ring_trim(ring);
+        count = take(&q->store, t->to, count);
     } else if (rcv_queue_is_closed(q)) {
         count = 0;
-    } else if (rcv_ring_reserve(ring, count)) {
-        count = smaller(count, ring->size - length);
-        rcv_ring_put(ring, t->from + t->moved * ring->item_size, count);
     } else {
-        t->err = ENOMEM;
-        return;
+        count = put(&q->store, t->from + t->moved * q->store.item_size, count);
+        if (!count) {
+            t->err = ENOMEM;
+            return;
+        }
     }
     if (count)
         signal_side(q, t->from ? RCV_POP : RCV_PUSH, count, t->moved != 0);
@@ -181,7 +193,7 @@ static void perform(struct rcv_transfer *t)
     if (t->q->offer)
         meet_offer(t);
     else
-        use_ring(t);
+        use_store(t);
     rcv_queue_show(t->q);
 }
 

@@ -1,9 +1,9 @@
 /* A queue, and what its calls do under its lock.
  *
- * While nobody waits, pushes and pops go to the two ends of the ring and never come here. A call
- * that has to wait takes the lock and diverts the ring, so that every later call takes the lock too
- * and finds the waiter. The first that ends with no waiter left to choose lets the ring resume. A
- * queue that is closed, has a descriptor or is a rendezvous stays diverted.
+ * While nobody waits, pushes and pops go to the two ends of the store and never come here. A call
+ * that has to wait takes the lock and diverts the store, so that every later call takes the lock
+ * too and finds the waiter. The first that ends with no waiter left to choose lets the store
+ * resume. A queue that is closed, has a descriptor or is a rendezvous stays diverted.
  *
  * The lock's signalling is manual. Waiting pushes have one key and pops another, and each item
  * moved is one signal for the other side. */
@@ -13,7 +13,7 @@
 #include <rcv/queue.h>
 
 #include "rcv/queue/descriptor.h"
-#include "rcv/queue/ring.h"
+#include "rcv/queue/store.h"
 #include "rcv/wait/object.h"
 
 struct rcv_queue_s {
@@ -23,9 +23,9 @@ struct rcv_queue_s {
 
     /* Read without the lock too. */
     alignas(RCV_CACHE_LINE) _Atomic bool closed;
-    bool serves_waiters;  /* it holds items, and is in RCV mode */
-    struct rcv_ring ring; /* of a rendezvous: only its `item_size` */
-    unsigned char block[];
+    bool serves_waiters;    /* it holds items, and is in RCV mode */
+    struct rcv_store store; /* of a rendezvous: only its `item_size` */
+    unsigned char block[];  /* of a ring */
 };
 
 /* One push or pop. */
@@ -50,7 +50,7 @@ static inline uint64_t rcv_side_key(enum rcv_side side)
 
 static inline bool rcv_queue_is_rendezvous(const rcv_queue_t *q)
 {
-    return q->ring.capacity == 0;
+    return q->store.capacity == 0;
 }
 
 static inline bool rcv_queue_is_closed(const rcv_queue_t *q)
@@ -58,14 +58,14 @@ static inline bool rcv_queue_is_closed(const rcv_queue_t *q)
     return atomic_load_explicit(&q->closed, memory_order_relaxed);
 }
 
-/* Takes the lock and diverts the ring. The second does the reverse, as far as it may. */
+/* Takes the lock and diverts the store. The second does the reverse, as far as it may. */
 void rcv_queue_lock(rcv_queue_t *q);
 void rcv_queue_unlock(rcv_queue_t *q);
 
-/* Takes the lock, and leaves the ring as it is. */
+/* Takes the lock, and leaves the store as it is. */
 void rcv_queue_lock_only(rcv_queue_t *q);
 
-/* The rest need the lock, and the ring diverted. */
+/* The rest need the lock, and the store diverted. */
 
 /* Performs the transfer if it need not wait. */
 bool rcv_transfer_now(struct rcv_transfer *t);

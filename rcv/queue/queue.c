@@ -1,4 +1,4 @@
-/* The public calls on one queue. Each tries its end of the ring, and then takes the lock. */
+/* The public calls on one queue. Each tries its end of the store, and then takes the lock. */
 #include "core/park/spin.h"
 #include "core/waitq/dump.h"
 #include "rcv/queue/unlocked.h"
@@ -20,10 +20,10 @@ static bool is_valid(size_t capacity, size_t item_size, unsigned flags)
     return fits(capacity, item_size);
 }
 
-static size_t block_size(const struct rcv_ring *ring)
+static size_t block_size(const struct rcv_store *store)
 {
-    const bool bounded = ring->capacity != RCV_RING_UNBOUNDED;
-    return sizeof(rcv_queue_t) + (bounded ? rcv_ring_bytes(ring->capacity, ring->item_size) : 0);
+    return sizeof(rcv_queue_t) +
+           (rcv_store_is_chain(store) ? 0 : rcv_ring_bytes(store->capacity, store->item_size));
 }
 
 int rcv_queue_create(rcv_queue_t **q, size_t capacity, size_t item_size, unsigned flags)
@@ -37,8 +37,11 @@ int rcv_queue_create(rcv_queue_t **q, size_t capacity, size_t item_size, unsigne
         return ENOMEM;
     *made = (rcv_queue_t){.serves_waiters = !(flags & (RCV_MODE_DCE | RCV_QUEUE_RENDEZVOUS))};
     rcv_detector_atomic(&made->closed);
-    if (!rcv_ring_init(&made->ring, capacity, item_size,
-                       flags & RCV_QUEUE_UNBOUNDED ? NULL : made->block)) {
+    const bool unbounded = flags & RCV_QUEUE_UNBOUNDED;
+    rcv_store_init(&made->store, unbounded ? RCV_UNBOUNDED : capacity, item_size);
+    if (!unbounded) {
+        rcv_ring_init(&made->store, made->block);
+    } else if (!rcv_chain_init(&made->store, capacity)) {
         rcv_free(made, sizeof *made, RCV_CACHE_LINE);
         return ENOMEM;
     }
@@ -46,7 +49,7 @@ int rcv_queue_create(rcv_queue_t **q, size_t capacity, size_t item_size, unsigne
     const bool rendezvous = flags & RCV_QUEUE_RENDEZVOUS;
     rcv_init(&made->lock, (rendezvous ? RCV_MODE_RCV : flags & RCV_MODE_DCE) | RCV_MANUAL_SIGNAL);
     if (rendezvous)
-        rcv_ring_divert(&made->ring);
+        rcv_store_divert(&made->store);
     *q = made;
     return 0;
 }
@@ -75,8 +78,9 @@ void rcv_queue_destroy(rcv_queue_t *q)
 
     rcv_waitq_trim(&r->waitq);
     rcv_descriptor_close(&q->descriptor);
-    rcv_ring_destroy(&q->ring);
-    rcv_free(q, block_size(&q->ring), RCV_CACHE_LINE);
+    if (rcv_store_is_chain(&q->store))
+        rcv_chain_destroy(&q->store);
+    rcv_free(q, block_size(&q->store), RCV_CACHE_LINE);
 }
 
 /* Enters with the lock. Not rcv_wait_action, since the descriptor shows a push while it waits. */
@@ -103,13 +107,13 @@ static RCV_NOINLINE int transfer_locked(struct rcv_transfer *t,
 {
     rcv_queue_t *q = t->q;
     rcv_queue_lock_only(q);
-    /* To divert a ring that has resumed meanwhile would send the next callers here in turn. */
-    if (!rcv_ring_is_diverted(&q->ring.ends[RCV_PUSH]) &&
+    /* To divert a store that has resumed meanwhile would send the next callers here in turn. */
+    if (!rcv_end_is_diverted(&q->store.ends[RCV_PUSH]) &&
         rcv_attempt(t, rcv_transfer_side(t), t->count - t->moved, true, NULL) == RCV_MOVED) {
         rcv_object_unlock(rcv_object_of(&q->lock));
         return 0;
     }
-    rcv_ring_divert(&q->ring);
+    rcv_store_divert(&q->store);
     if (rcv_transfer_now(t) || !opts) {
         rcv_queue_unlock(q);
         return t->err;
@@ -143,7 +147,7 @@ static RCV_NOINLINE int transfer_soon(struct rcv_transfer *t, const rcv_opts_t *
     struct retry retry = {t, RCV_WOULD_WAIT};
     if (!rcv_opts_expired(opts))
         rcv_spin_until(&(struct rcv_spin){try_again, &retry, slip,
-                                          &t->q->ring.ends[rcv_transfer_side(t)].moved});
+                                          &t->q->store.ends[rcv_transfer_side(t)].moved});
     if (retry.result == RCV_MOVED)
         return 0;
     struct rcv_spin_history *history = &rcv_self()->history;
@@ -219,7 +223,7 @@ int rcv_queue_force_push(rcv_queue_t *q, const void *item, void *oldest, bool *d
         full = !rcv_transfer_now(&t);
         /* The length stays, so there is nothing to tell a waiter or the descriptor. */
         if (full)
-            rcv_ring_replace_oldest(&q->ring, item, oldest);
+            rcv_ring_replace_oldest(&q->store, item, oldest);
         rcv_queue_unlock(q);
     }
     if (dropped)
@@ -231,7 +235,7 @@ int rcv_queue_push_many(rcv_queue_t *q, const void *items, size_t count, size_t 
                         const rcv_opts_t *opts)
 {
     struct rcv_transfer t = {.q = q, .from = items, .count = count};
-    int err = q && fits(count, q->ring.item_size) ? 0 : EINVAL;
+    int err = q && fits(count, q->store.item_size) ? 0 : EINVAL;
     while (!err && t.moved < count)
         err = transfer(&t, RCV_PUSH, count - t.moved, opts);
     if (moved)
@@ -246,7 +250,7 @@ int rcv_queue_pop_many(rcv_queue_t *q, void *items, size_t count, size_t *moved,
         return EINVAL;
     struct rcv_transfer t = {.q = q, .to = items, .count = count};
     const int err =
-        q && fits(count, q->ring.item_size) ? transfer(&t, RCV_POP, count, opts) : EINVAL;
+        q && fits(count, q->store.item_size) ? transfer(&t, RCV_POP, count, opts) : EINVAL;
     *moved = t.moved;
     return err;
 }
@@ -254,10 +258,10 @@ int rcv_queue_pop_many(rcv_queue_t *q, void *items, size_t count, size_t *moved,
 size_t rcv_queue_length(rcv_queue_t *q)
 {
     size_t length = 0;
-    if (!q || rcv_ring_measure(&q->ring, &length))
+    if (!q || rcv_store_measure(&q->store, &length))
         return length;
     rcv_queue_lock(q);
-    length = rcv_ring_length(&q->ring);
+    length = rcv_store_length(&q->store);
     rcv_queue_unlock(q);
     return length;
 }
@@ -281,9 +285,9 @@ int rcv_queue_dump(rcv_queue_t *q, int fd)
     if (!q)
         return EINVAL;
     struct rcv_dump dump = {.fd = fd};
-    rcv_dump_print(&dump, "rcv_queue_t %p: %zu", (void *)q, rcv_ring_length(&q->ring));
-    if (q->ring.capacity != RCV_RING_UNBOUNDED)
-        rcv_dump_print(&dump, " of %zu", q->ring.capacity);
+    rcv_dump_print(&dump, "rcv_queue_t %p: %zu", (void *)q, rcv_store_length(&q->store));
+    if (!rcv_store_is_chain(&q->store))
+        rcv_dump_print(&dump, " of %zu", q->store.capacity);
     rcv_dump_print(&dump, " items; pushes wait with key 1, and pops with key 2\n");
     return dump.err ? dump.err : rcv_dump(&q->lock, fd);
 }

@@ -200,7 +200,7 @@ SCENARIO(overflow, a_queues_counts_wrap_while_it_grows, BOTH_MODES)
     for (unsigned kind = 0; kind <= RCV_QUEUE_UNBOUNDED; kind += RCV_QUEUE_UNBOUNDED) {
         rcv_queue_t *q;
         CHECK_EQ(rcv_queue_create(&q, ITEMS, sizeof(int), flags | kind), 0);
-        q->ring.ends[RCV_PUSH].moved = q->ring.ends[RCV_POP].moved = SIZE_MAX - 2;
+        q->store.ends[RCV_PUSH].moved = q->store.ends[RCV_POP].moved = SIZE_MAX - 2;
         for (int item = 0; item < ITEMS; item++)
             CHECK_EQ(rcv_queue_try_push(q, &item), 0);
         for (int i = 0, item; i < ITEMS; i++) {

@@ -165,6 +165,33 @@ SCENARIO(queue_kinds, an_unbounded_queue_outgrows_its_hint_and_drains_after_clos
     rcv_queue_destroy(q);
 }
 
+/* Item n is filled with the byte n. */
+static void pass_in_batches(size_t item_size, size_t batch)
+{
+    rcv_queue_t *q;
+    unsigned char *items = malloc(batch * item_size);
+    CHECK(items);
+    CHECK_EQ(rcv_queue_create(&q, 0, item_size, RCV_QUEUE_UNBOUNDED), 0);
+    for (size_t pushed = 0, popped = 0, moved; popped < 4 * batch; popped += moved) {
+        for (size_t i = 0; i < batch; i++)
+            memset(items + i * item_size, (unsigned char)pushed++, item_size);
+        CHECK_EQ(rcv_queue_push_many(q, items, batch, NULL, NULL), 0);
+        CHECK_EQ(rcv_queue_pop_many(q, items, batch - 1, &moved, NULL), 0);
+        CHECK_EQ(moved, batch - 1);
+        for (size_t i = 0; i < moved * item_size; i++)
+            CHECK_EQ(items[i], (unsigned char)(popped + i / item_size));
+    }
+    rcv_queue_destroy(q);
+    free(items);
+}
+
+SCENARIO(queue_kinds, an_unbounded_queue_takes_items_of_any_size_across_its_blocks, ONCE)
+{
+    const size_t sizes[] = {1, 3, 8, 17, 1025, 65535, 65537};
+    for (size_t i = 0; i < COUNT_OF(sizes); i++)
+        pass_in_batches(sizes[i], 3 + 70000 / sizes[i]);
+}
+
 static long resident_bytes(void)
 {
     char line[128], *rest;

@@ -4,7 +4,7 @@
 
 #include "scenarios/fixtures/basics.h"
 
-enum { SEEDS = 40, STEPS = 300, MAX_ITEM = 24, MAX_MANY = 12, UNTOUCHED = 0xee };
+enum { SEEDS = 60, STEPS = 300, MAX_ITEM = 24, MAX_MANY = 12, UNTOUCHED = 0xee };
 enum way { PLAIN, TRY, DEADLINE, MANY, SELECT, WAYS };
 
 struct model {
@@ -82,9 +82,12 @@ SCENARIO(queue_model, agrees_on_random_operations, BOTH_MODES)
         struct model m = {.capacity = 1 + next_random(&seed) % 17,
                           .item_size = item_sizes[first_seed % COUNT_OF(item_sizes)],
                           .fd = -1};
+        const unsigned kind = first_seed % 3 ? 0 : RCV_QUEUE_UNBOUNDED;
         const uint64_t watch_at = next_random(&seed) % (2UL * STEPS);
         const uint64_t close_at = STEPS - 1 - next_random(&seed) % (STEPS / 6);
-        CHECK_EQ(rcv_queue_create(&m.q, m.capacity, m.item_size, flags), 0);
+        CHECK_EQ(rcv_queue_create(&m.q, m.capacity, m.item_size, flags | kind), 0);
+        if (kind)
+            m.capacity = SIZE_MAX;
 
         for (uint64_t i = 0; i < STEPS; i++) {
             if (i == watch_at)

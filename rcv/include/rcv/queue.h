@@ -30,8 +30,8 @@ typedef struct rcv_queue_s rcv_queue_t;
  * RCV_QUEUE_RENDEZVOUS makes a queue that holds nothing, and `capacity` must be 0. A push waits for
  * its pop, or a pop for its push, and whichever comes later copies the item, in either mode.
  *
- * RCV_QUEUE_UNBOUNDED makes a queue whose pushes never wait, and `capacity` is only a hint. Its
- * memory grows and shrinks with its length, and a push may give ENOMEM.
+ * RCV_QUEUE_UNBOUNDED makes a queue whose pushes never wait, and `capacity` is only a hint. It
+ * takes and frees memory in blocks as its length changes, and a push may give ENOMEM.
  *
  * After rcv_queue_close() every push gives EPIPE, the waiting ones too. Pops drain the queue and
  * then give EPIPE. Closing again does nothing.

@@ -2,6 +2,7 @@
 #include <poll.h>
 
 #include "explore/models/history.h"
+#include "explore/tuning.h"
 
 static const enum form forms[] = {BLOCKING, TRY, TIMED, MANY};
 
@@ -206,14 +207,64 @@ MODEL(queue_grows_while_wrapped, RCV_AUTO, SMALL)
     finish_queues();
 }
 
-MODEL(queue_unbounded_grows_and_shrinks, RCV_AUTO, SMALL)
+/* A block has one or two slots here. */
+MODEL(queue_unbounded_crosses_blocks, RCV_AUTO, SMALL)
 {
     open_queue(0, 0, flags | RCV_QUEUE_UNBOUNDED);
     push(0, MANY);
-    spawn_with(push_twice, TRY);
+    spawn_with(push_twice, pick(2) ? TRY : MANY);
     pop(0, TRY);
     pop(0, MANY);
+    pop(0, TRY);
     finish_queues();
+}
+
+MODEL(queue_unbounded_meets_a_waiter, BOTH_MODES, SMALL)
+{
+    open_queue(0, 0, flags | RCV_QUEUE_UNBOUNDED);
+    spawn_with(push_twice, BLOCKING);
+    pop(0, BLOCKING);
+    pop(0, MANY);
+    finish_queues();
+}
+
+/* One of these makes a queue long, so the third lies in a surplus block. */
+struct bulky {
+    long number;
+    char filling[64 * RCV_QUEUE_START_BYTES];
+};
+
+static void push_bulky(long number)
+{
+    MUST(rcv_queue_try_push(queues[0], &(struct bulky){.number = number}));
+}
+
+static void pop_bulky(long number)
+{
+    struct bulky item;
+    MUST(rcv_queue_try_pop(queues[0], &item));
+    REQUIRE("wrong result", item.number == number);
+}
+
+static void measure_and_push_fourth(void *unused)
+{
+    (void)unused;
+    REQUIRE("wrong result", rcv_queue_length(queues[0]) <= 1);
+    push_bulky(4);
+}
+
+MODEL(queue_unbounded_shrinks_beside_a_push, RCV_AUTO, SMALL)
+{
+    MUST(rcv_queue_create(&queues[0], 0, sizeof(struct bulky), flags | RCV_QUEUE_UNBOUNDED));
+    for (long number = 1; number <= 3; number++)
+        push_bulky(number);
+    pop_bulky(1);
+    pop_bulky(2);
+    spawn(measure_and_push_fourth, NULL);
+    pop_bulky(3);
+    join_all();
+    pop_bulky(4);
+    rcv_queue_destroy(queues[0]);
 }
 
 static void force_twice(void *unused)
