@@ -130,7 +130,8 @@
  * that they work on different cache lines (queue, 1+1). */
 #define RCV_SLIP_MOST_NS 4000
 
-/* A queue uses no more than this until it is full, and an unbounded one shrinks back to it. */
+/* A bounded queue uses no more than this until it is full. It is also an unbounded queue's ordinary
+ * block. */
 #ifndef RCV_QUEUE_START_BYTES
 #define RCV_QUEUE_START_BYTES 65536
 #endif

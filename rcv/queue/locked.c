@@ -122,6 +122,10 @@ static void signal_side(rcv_queue_t *q, enum rcv_side side, size_t count, bool c
 
 void rcv_queue_mark_closed(rcv_queue_t *q)
 {
+    struct rcv_object *r = rcv_object_of(&q->lock);
+    rcv_object_guard(r);
+    r->unordered = true; /* EPIPE needs no order */
+    rcv_object_unguard(r);
     atomic_store_explicit(&q->closed, true, memory_order_relaxed);
     rcv_queue_show(q);
     /* Not a broadcast, which would put a select off until the older waiters have been. */

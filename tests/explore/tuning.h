@@ -19,7 +19,6 @@ extern struct explore_tuning explore_tuning;
 #define RCV_NUMBERS 9
 #define RCV_PROCESS_WIDE __attribute__((section("explore_shared"), aligned(64)))
 #define RCV_QUEUE_START_BYTES 10 /* two ints */
-#define RCV_TRIM_PERIOD 1
 
 /* The table of states in rcv/wait/call.h. */
 __attribute__((noreturn)) void explore_illegal(const char *condition);

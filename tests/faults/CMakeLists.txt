@@ -39,11 +39,10 @@ if(RCV_FAKETIME_PROGRAM AND RCV_USE_GTEST AND RCV_USE_FUTEX AND NOT RCV_SANITIZE
 endif()
 
 rcv_add_faults(rcv-faults-scheduler
-    SOURCES held_back.c helpers.c nesting.c others_posts.c own_posts.c queue_waves.c relay.c
-            rescues.c seam.c server.c spin_policy.c stage.c take_over.c
+    SOURCES held_back.c nesting.c others_posts.c own_posts.c queue_waves.c relay.c rescues.c seam.c
+            server.c spin_policy.c stage.c take_over.c
     WRAP rcv_semaphore_wait rcv_sys_discard_pages rcv_sys_is_time_shared rcv_sys_time rcv_sys_wait
          rcv_sys_yield)
-target_compile_definitions(rcv-faults-scheduler PRIVATE $<$<BOOL:${RCV_USE_FUTEX}>:RCV_PARKS_ON_FUTEX>)
 
 rcv_add_faults(rcv-faults-memory
     SOURCES allocator.c memory.c post_memory.c queue_memory.c
