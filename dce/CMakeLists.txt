@@ -63,8 +63,8 @@ if(RCV_BUILD_PROFILER)
   set_target_properties(rcv_profile_agent PROPERTIES OUTPUT_NAME rcv-profile-agent)
 
   add_executable(rcv_profile
-      profile/advice.c profile/child.c profile/launch.c profile/main.c profile/names.c
-      profile/options.c profile/orphans.c profile/places.c profile/report_json.c
+      profile/advice.c profile/child.c profile/launch.c profile/lines.c profile/main.c
+      profile/names.c profile/options.c profile/orphans.c profile/places.c profile/report_json.c
       profile/report_table.c profile/running.c profile/sites.c profile/snapshot.c)
   rcv_compile_as_library(rcv_profile)
   target_include_directories(rcv_profile SYSTEM PRIVATE ${RCV_LIBDW_INCLUDE_DIR})

@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "dce/profile/fail.h"
+#include "dce/profile/lines.h"
 #include "dce/profile/names.h"
 
 enum { DEEPEST_SCOPE = 256 }; /* a damaged file must not overflow the stack */
@@ -18,10 +19,15 @@ struct module {
     Dwfl_Module *file; /* NULL if it could not be read */
 };
 
+struct range {
+    Dwarf_Addr start, end;
+};
+
 /* The search of one compilation unit for the functions that hold an address. */
 struct search {
     Dwarf_Die unit;
     Dwarf_Addr address;
+    struct range code; /* the part of the unit that holds it */
     const char *symbol;
     struct place *place; /* the innermost so far */
 };
@@ -96,26 +102,29 @@ static void set_function(struct place *place, Dwarf_Die *function, const char *s
     }
 }
 
-static void set_line(struct search *search, const char *file, Dwarf_Word line)
+static void set_line(struct search *search, struct line line)
 {
+    Dwarf_Files *files;
+    if (dwarf_getsrcfiles(&search->unit, &files, NULL) != 0)
+        return;
+    const char *file = dwarf_filesrc(files, line.file, NULL, NULL);
     if (!file)
         return;
     struct place *place = search->place;
     place->is_wrapper |= name_is_wrapper_file(file);
-    if (line) {
+    if (line.number) {
         place->file = name_in_folder(text_of(&search->unit, DW_AT_comp_dir), file);
-        place->line = line;
+        place->line = line.number;
     }
 }
 
 /* The place so far is where `call` was made, and the new one lies inside the called function. */
 static void enter_inlined(struct search *search, Dwarf_Die *call)
 {
-    Dwarf_Files *files;
-    Dwarf_Word file, line;
-    if (number_of(call, DW_AT_call_file, &file) && number_of(call, DW_AT_call_line, &line) &&
-        dwarf_getsrcfiles(&search->unit, &files, NULL) == 0)
-        set_line(search, dwarf_filesrc(files, file, NULL, NULL), line);
+    struct line line;
+    if (number_of(call, DW_AT_call_file, &line.file) &&
+        number_of(call, DW_AT_call_line, &line.number))
+        set_line(search, line);
     struct place *outer = search->place;
     search->place = or_fail(malloc(sizeof *outer));
     *search->place = (struct place){.module = outer->module,
@@ -125,21 +134,37 @@ static void enter_inlined(struct search *search, Dwarf_Die *call)
     set_function(search->place, call, NULL);
 }
 
+/* The part of `die` that holds the address and lies within `bounds`. Its end is 0 if none does. */
+static struct range range_with(Dwarf_Die *die, Dwarf_Addr address, struct range bounds)
+{
+    Dwarf_Addr base;
+    struct range part;
+    for (ptrdiff_t at = 0; (at = dwarf_ranges(die, at, &base, &part.start, &part.end)) > 0;)
+        if (bounds.start <= part.start && part.start <= address && address < part.end &&
+            part.end <= bounds.end)
+            return part;
+    return (struct range){0};
+}
+
 /* dwarf_getscopes gives up where -flto has put a function's description into another unit. Scopes
  * that do not hold the address are searched too, since a lambda's code lies outside its parent's.
+ * In those only a whole function counts: gold gives real addresses to the parts of a dropped one.
  */
-static bool descend(struct search *search, Dwarf_Die *parent, unsigned depth) // NOLINT(*recursion)
+// NOLINTNEXTLINE(*recursion)
+static bool descend(struct search *search, Dwarf_Die *parent, bool in_function, unsigned depth)
 {
     Dwarf_Die die;
     if (depth == DEEPEST_SCOPE || dwarf_child(parent, &die) != 0)
         return false;
     do {
-        const bool holds = dwarf_haspc(&die, search->address) > 0;
-        if (holds && dwarf_tag(&die) == DW_TAG_subprogram)
+        const bool is_function = dwarf_tag(&die) == DW_TAG_subprogram;
+        const bool holds =
+            (is_function || in_function) && range_with(&die, search->address, search->code).end;
+        if (holds && is_function)
             set_function(search->place, &die, search->symbol);
         else if (holds && dwarf_tag(&die) == DW_TAG_inlined_subroutine)
             enter_inlined(search, &die);
-        if (descend(search, &die, depth + 1) || holds)
+        if (descend(search, &die, is_function ? holds : in_function, depth + 1) || holds)
             return true;
     } while (dwarf_siblingof(&die, &die) == 0);
     return false;
@@ -148,21 +173,22 @@ static bool descend(struct search *search, Dwarf_Die *parent, unsigned depth) //
 /* Asks each unit, because clang writes no index of addresses. */
 static void search_units(struct search *search, Dwarf *dwarf)
 {
+    static const struct range kept = {1, UINT64_MAX}; /* a linker moves what it drops to 0 */
     Dwarf_Die split;
     uint8_t type;
     for (Dwarf_CU *unit = NULL;
          dwarf_get_units(dwarf, unit, &unit, NULL, &type, &search->unit, NULL) == 0;) {
-        if (dwarf_haspc(&search->unit, search->address) <= 0)
+        search->code = range_with(&search->unit, search->address, kept);
+        if (!search->code.end)
             continue;
         /* With -gsplit-dwarf the lines stay in this unit, and the functions are in another file. */
         const bool is_split =
             type == DW_UT_skeleton &&
             dwarf_cu_info(unit, NULL, NULL, NULL, &split, NULL, NULL, NULL) == 0 && split.addr;
-        descend(search, is_split ? &split : &search->unit, 0);
-        Dwarf_Line *line = dwarf_getsrc_die(&search->unit, search->address);
-        int number;
-        if (dwarf_lineno(line, &number) == 0)
-            set_line(search, dwarf_linesrc(line, NULL, NULL), (Dwarf_Word)number);
+        descend(search, is_split ? &split : &search->unit, false, 0);
+        struct line line;
+        if (line_at(&search->unit, search->address, &line))
+            set_line(search, line);
         return;
     }
 }

@@ -9,14 +9,10 @@ import subprocess
 import time
 from typing import Any
 
-from profiling import (BUILT, COUNTED, IN_VAIN, PROFILER, SOURCES, TIMEOUT, ProfilerCase, Site,
+from profiling import (BUILT, COUNTED, IN_VAIN, PROFILER, SOURCES, TIMEOUT, ProfilerCase, calls,
                        line_of, run)
 
 WRAPPED = BUILT / "preload_wrapped"
-
-
-def calls(site: Site) -> list[tuple[str, int]]:
-    return [(place["function"], place["line"]) for place in [site, *site["callers"]]]
 
 
 def call(function: str, label: str) -> tuple[str, int]:

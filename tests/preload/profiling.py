@@ -25,6 +25,10 @@ def counts(site: Site) -> tuple[int, ...]:
     return tuple(site[field] for field in ("waits", "wakeups", "futile_wakeups", "timeouts"))
 
 
+def calls(site: Site) -> list[tuple[str, int]]:
+    return [(place["function"], place["line"]) for place in [site, *site["callers"]]]
+
+
 def line_of(file: str, label: str) -> int:
     """The line that carries the comment "site: label"."""
     lines = (SOURCES / file).read_text().splitlines()

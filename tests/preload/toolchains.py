@@ -1,13 +1,15 @@
 """The preload and the profiler work whichever linker and sanitizer built the program."""
 
+import itertools
 import os
 import shutil
 from pathlib import Path
 
-from profiling import PROFILER, SOURCES, ProfilerCase, run
+from profiling import PROFILER, SOURCES, ProfilerCase, calls, line_of, run
 
 PRELOAD = PROFILER.with_name("librcv-preload.so")
 INCLUDES = [f"-I{folder}" for folder in SOURCES.parent.parent.glob("*/include")]
+LINKERS = ("bfd", "gold", "lld", "mold")
 
 
 class Built(ProfilerCase):
@@ -26,7 +28,7 @@ class Built(ProfilerCase):
 
 class Linkers(Built):
     def test_a_predicate_wait_finds_the_preload(self) -> None:
-        for linker in ("bfd", "gold", "lld", "mold"):
+        for linker in LINKERS:
             for flags in (["-fPIE", "-pie"], ["-fno-pie", "-no-pie"]):
                 with self.subTest(linker=linker, flags=flags):
                     if not shutil.which(f"ld.{linker}"):
@@ -37,6 +39,34 @@ class Linkers(Built):
 
     def test_a_static_program_keeps_the_plain_loop(self) -> None:
         self.assert_prints("waiter", self.build("-static"), LD_PRELOAD=str(PRELOAD))
+
+
+class DroppedCode(ProfilerCase):
+    """The linker moves its description to address 0, from where it covers the code that stays."""
+
+    def link(self, compiler: str, *flags: str) -> Path:
+        run(compiler, "-pthread", "-Wl,--gc-sections", *flags, "dropped.o", "wrapped.o",
+            cwd=self.scratch, check=True)
+        return self.scratch / "a.out"
+
+    def test_sites_are_in_the_code_that_stays(self) -> None:
+        expected = [("wait_until", line_of("wrapped.c", "wrapper")),
+                    ("rest", line_of("wrapped.c", "rest")), ("main", line_of("wrapped.c", "loop"))]
+        # One unit is dropped whole, and the other in part.
+        dropped = SOURCES / "dropped.c"
+        builds = ([os.environ["CC"], "-gdwarf-5"], [os.environ["CC"], "-gdwarf-4", "-gz"],
+                  ["clang", "-gdwarf-5"])
+        for compiler, *flags in (build for build in builds if shutil.which(build[0])):
+            for words in (["-DUNUSED=alone", dropped],
+                          ["-DUNUSED=beside", "-include", dropped, SOURCES / "wrapped.c"]):
+                run(compiler, "-c", "-O1", "-fPIE", "-ffunction-sections", *flags, *words,
+                    cwd=self.scratch, check=True)
+            for linker, kind in itertools.product(LINKERS, ("-pie", "-no-pie")):
+                with self.subTest(compiler=compiler, flags=flags, linker=linker, kind=kind):
+                    if not shutil.which(f"ld.{linker}"):
+                        self.skipTest(f"{linker} is not installed")
+                    program = self.link(compiler, f"-fuse-ld={linker}", kind, *flags)
+                    self.assertEqual(calls(self.profile("--depth=3", program)[0]), expected)
 
 
 class AddressSanitizer(Built):
