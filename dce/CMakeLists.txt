@@ -26,7 +26,7 @@ endif()
 
 # A library that stands in front of glibc, with the symbol versions in `folder`/exports.map.in.
 function(rcv_add_interposer target folder)
-  add_library(${target} SHARED preload/next.c ${ARGN})
+  add_library(${target} SHARED preload/kernel.c preload/next.c ${ARGN})
   rcv_compile_as_library(${target})
   target_compile_definitions(${target} PRIVATE RCV_COND_VERSION="${cond_version}")
   set(map ${CMAKE_CURRENT_BINARY_DIR}/${folder}.map)

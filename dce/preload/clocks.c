@@ -4,6 +4,7 @@
 #include <errno.h>
 
 #include "core/os/sys.h"
+#include "dce/preload/kernel.h"
 #include "dce/preload/next.h"
 
 enum { FIRST_SLICE_NS = 1000000, LONGEST_SLICE_NS = RCV_NS_PER_SECOND };
@@ -35,7 +36,7 @@ static void survey(void)
     const int saved = errno;
     void *clock = dlsym(RTLD_DEFAULT, "clock_gettime");
     dce_next_store(&program_clock, clock);
-    if (program_clock != dce_next()->kernel_clock) {
+    if (!dce_kernel_is_clock(program_clock)) {
         const bool in_front = clock != dlsym(RTLD_NEXT, "clock_gettime");
         needs_translation[DCE_TIMEDWAIT] =
             !in_front || !library_defines(clock, "pthread_cond_timedwait");
@@ -82,9 +83,9 @@ struct timespec dce_clocks_translate(enum dce_entry entry, clockid_t clock,
     current.kernel = 0;
     if (!needs_translation[entry])
         return deadline;
-    const int64_t before = now_by(dce_next()->kernel_clock, clock);
+    const int64_t before = now_by(dce_kernel_clock, clock);
     const int64_t seen = now_by(program_clock, clock);
-    const int64_t after = now_by(dce_next()->kernel_clock, clock);
+    const int64_t after = now_by(dce_kernel_clock, clock);
     if (before <= seen && seen <= after)
         return deadline; /* the library only watches the clock, as a sanitizer does */
     current.program = nanoseconds(deadline);
@@ -101,14 +102,14 @@ static int follow_program_clock(sem_t *semaphore, clockid_t clock)
     int64_t last_seen = INT64_MIN;
     for (int64_t slice = FIRST_SLICE_NS;; slice = least(slice + slice / 4, LONGEST_SLICE_NS)) {
         const int64_t seen = now_by(program_clock, clock);
-        const int64_t now = now_by(dce_next()->kernel_clock, clock);
+        const int64_t now = now_by(dce_kernel_clock, clock);
         if (seen >= current.program || (seen == last_seen && now >= current.kernel)) {
             errno = ETIMEDOUT;
             return -1;
         }
         const int64_t left = seen == last_seen ? current.kernel - now : current.program - seen;
         const struct timespec until = rcv_sys_timespec((uint64_t)(now + least(slice, left)));
-        const int result = dce_next()->kernel_sleep(semaphore, clock, &until);
+        const int result = dce_kernel_sleep(semaphore, clock, &until);
         if (result == 0 || (errno != ETIMEDOUT && errno != EINTR))
             return result;
         last_seen = seen;
@@ -122,7 +123,7 @@ int dce_clocks_sleep(sem_t *semaphore, clockid_t clock,
 
 __attribute__((used)) int dce_clocks_read(clockid_t clock, struct timespec *now)
 {
-    return dce_next()->kernel_clock(clock, now);
+    return dce_kernel_clock(clock, now);
 }
 
 __attribute__((used)) int dce_clocks_sleep(sem_t *semaphore, clockid_t clock,
@@ -130,5 +131,5 @@ __attribute__((used)) int dce_clocks_sleep(sem_t *semaphore, clockid_t clock,
 {
     return current.kernel && current.kernel == nanoseconds(*deadline)
                ? follow_program_clock(semaphore, clock)
-               : dce_next()->kernel_sleep(semaphore, clock, deadline);
+               : dce_kernel_sleep(semaphore, clock, deadline);
 }

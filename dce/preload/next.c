@@ -26,9 +26,6 @@ static void find_all(void)
     find(&next.wait, "pthread_cond_wait", RCV_COND_VERSION);
     find(&next.timedwait, "pthread_cond_timedwait", RCV_COND_VERSION);
     find(&next.clockwait, "pthread_cond_clockwait", "GLIBC_2.34");
-    /* A search by version passes over replacements, which have none. */
-    find(&next.kernel_clock, "clock_gettime", "GLIBC_2.17");
-    find(&next.kernel_sleep, "sem_clockwait", "GLIBC_2.34");
 }
 
 const struct dce_next *dce_next(void)

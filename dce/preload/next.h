@@ -4,7 +4,6 @@
 #define RCV_DCE_PRELOAD_NEXT_H
 
 #include <pthread.h>
-#include <semaphore.h>
 
 struct dce_next {
     int (*init)(pthread_cond_t *, const pthread_condattr_t *);
@@ -14,9 +13,6 @@ struct dce_next {
     int (*wait)(pthread_cond_t *, pthread_mutex_t *);
     int (*timedwait)(pthread_cond_t *, pthread_mutex_t *, const struct timespec *);
     int (*clockwait)(pthread_cond_t *, pthread_mutex_t *, clockid_t, const struct timespec *);
-    /* glibc's own clock_gettime and sem_clockwait, past any library that fakes the time. */
-    int (*kernel_clock)(clockid_t, struct timespec *);
-    int (*kernel_sleep)(sem_t *, clockid_t, const struct timespec *);
 };
 
 /* Allocates nothing, so an allocator may get here while it starts up. */

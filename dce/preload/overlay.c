@@ -1,6 +1,8 @@
 #include "dce/preload/overlay.h"
 
 #include <dlfcn.h>
+#include <gnu/lib-names.h>
+#include <link.h>
 #include <string.h>
 
 #include "dce/preload/forks.h"
@@ -51,12 +53,17 @@ static bool find_flag(struct flag *flag, int (*set)(pthread_condattr_t *, int), 
     return made && found == 1 && flag->byte >= OVERLAY_BYTES;
 }
 
-/* If this library came too late, by dlopen, a predicate wait would miss the program's signals. */
+/* If this library came after glibc, as by dlopen, a predicate wait would miss the program's
+ * signals. */
 static bool is_interposed(void)
 {
-    int (*first)(pthread_cond_t *);
-    dce_next_store(&first, dlvsym(RTLD_DEFAULT, "pthread_cond_signal", RCV_COND_VERSION));
-    return first != dce_next()->signal;
+    Dl_info info;
+    void *self = NULL;
+    dladdr1(&usable, &info, &self, RTLD_DL_LINKMAP);
+    const struct link_map *later = self;
+    while (later && strcmp(basename(later->l_name), LIBC_SO) != 0)
+        later = later->l_next;
+    return later != NULL;
 }
 
 static void start(void)

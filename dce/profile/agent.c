@@ -5,6 +5,7 @@
 
 #include <rcv/pthread.h>
 
+#include "dce/preload/kernel.h"
 #include "dce/preload/next.h"
 #include "dce/profile/advice.h"
 #include "dce/profile/stacks.h"
@@ -71,6 +72,7 @@ __attribute__((constructor)) static void start(void)
     need_libc();
     need_preload();
     dce_next();
+    dce_kernel_find();
     profile_attach();
     if (next.preload_wait)
         profile_note_preload();
@@ -85,7 +87,7 @@ static void count(struct profile_stack *stack, enum profile_count what)
 static uint64_t now_ns(void)
 {
     struct timespec now = {0};
-    dce_next()->kernel_clock(CLOCK_MONOTONIC, &now);
+    dce_kernel_clock(CLOCK_MONOTONIC, &now);
     return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
 

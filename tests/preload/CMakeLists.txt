@@ -53,10 +53,22 @@ else()
   rcv_skip_preload_test(jemalloc "libjemalloc2 is not installed")
 endif()
 
+add_executable(preload_bare_fork bare_fork.c)
+target_link_libraries(preload_bare_fork PRIVATE preload_gate)
+rcv_add_preload_test(bare_fork preload_bare_fork)
+
 add_executable(preload_deadlines deadlines.c)
 target_link_libraries(preload_deadlines PRIVATE preload_gate)
-add_library(preload_tomorrow MODULE tomorrow.c)
-target_compile_definitions(preload_tomorrow PRIVATE _GNU_SOURCE)
+foreach(target preload_tomorrow preload_unversioned)
+  add_library(${target} MODULE tomorrow.c)
+  target_compile_definitions(${target} PRIVATE _GNU_SOURCE)
+endforeach()
+# Without libc it has no table of versions, and so it answers a search for any version.
+target_link_options(preload_unversioned PRIVATE -nostdlib)
+target_compile_definitions(preload_unversioned PRIVATE LEAVES_SEMAPHORES)
+set_target_properties(preload_unversioned PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+rcv_add_preload_test(dlopen_behind_a_library env LD_PRELOAD=$<TARGET_FILE:preload_unversioned>
+                     $<TARGET_FILE:preload_scenarios> loading.dlopen_leaves_every_wait_to_glibc)
 find_library(RCV_FAKETIME NAMES libfaketime.so.1 PATH_SUFFIXES faketime)
 
 add_executable(preload_counted counted.c)

@@ -29,6 +29,12 @@ class AnotherLibrary(Clocks):
     def test_that_translates_other_calls(self) -> None:
         self.check(BUILT / "libpreload_tomorrow.so")
 
+    def test_that_has_no_symbol_versions(self) -> None:
+        library = BUILT / "libpreload_unversioned.so"
+        self.assertNotIn(b".gnu.version", library.read_bytes())
+        self.check(library)
+        self.check(library, launcher=(PROFILER, *self.reporting))
+
 
 class Faketime(Clocks):
     def setUp(self) -> None:
