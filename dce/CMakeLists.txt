@@ -59,7 +59,13 @@ if(RCV_BUILD_PROFILER)
     return()
   endif()
 
-  rcv_add_interposer(rcv_profile_agent profile profile/agent.c profile/maps.c profile/stacks.c)
+  rcv_add_interposer(rcv_profile_agent profile
+      profile/agent.c profile/locks.c profile/maps.c profile/stacks.c)
+  target_link_libraries(rcv_profile_agent PRIVATE rcv_parts)
+  # Once a program has registered generated code, the shared unwinder locks a mutex and allocates.
+  # The agent may be called from inside either, so it has its own, which must see no cancellation.
+  target_link_options(rcv_profile_agent PRIVATE -static-libgcc)
+  target_compile_options(rcv_profile_agent PRIVATE -fno-exceptions)
   set_target_properties(rcv_profile_agent PROPERTIES OUTPUT_NAME rcv-profile-agent)
 
   add_executable(rcv_profile

@@ -8,18 +8,22 @@
 #include "dce/preload/kernel.h"
 #include "dce/preload/next.h"
 #include "dce/profile/advice.h"
+#include "dce/profile/locks.h"
 #include "dce/profile/stacks.h"
+#include "dce/profile/tally.h"
 
-#define CALLER __builtin_return_address(0)
-
-enum { NESTED_MUTEXES = 4 };
+enum { NESTED_MUTEXES = 4, BROADCAST_SLOTS = 4093 };
 
 struct wait {
-    const void *mutex;
+    const void *cond, *mutex;
     struct profile_stack *stack;
     uint64_t began;
-    bool is_c11;
+    uint32_t broadcasts; /* on `cond`, when it began */
+    bool is_c11, by_broadcast;
 };
+
+/* Counted by the condvar's address. Two that share a slot can only overstate FUTILE_BROADCAST. */
+static _Atomic uint32_t broadcasts[BROADCAST_SLOTS];
 
 static _Thread_local struct {
     struct wait woken[NESTED_MUTEXES]; /* wake-ups whose mutex has not been released since */
@@ -32,6 +36,7 @@ static struct {
     int (*mtx_unlock)(mtx_t *);
     int (*cnd_wait)(cnd_t *, mtx_t *);
     int (*cnd_timedwait)(cnd_t *, mtx_t *, const struct timespec *);
+    int (*cnd_broadcast)(cnd_t *);
     int (*dlclose)(void *);
     __typeof__(rcv_preload_wait) *preload_wait;
 } next;
@@ -42,6 +47,7 @@ static void find_libc(void)
     dce_next_store(&next.mtx_unlock, dlsym(RTLD_NEXT, "mtx_unlock"));
     dce_next_store(&next.cnd_wait, dlsym(RTLD_NEXT, "cnd_wait"));
     dce_next_store(&next.cnd_timedwait, dlsym(RTLD_NEXT, "cnd_timedwait"));
+    dce_next_store(&next.cnd_broadcast, dlsym(RTLD_NEXT, "cnd_broadcast"));
     dce_next_store(&next.dlclose, dlsym(RTLD_NEXT, "dlclose"));
 }
 
@@ -78,28 +84,32 @@ __attribute__((constructor)) static void start(void)
         profile_note_preload();
 }
 
-static void count(struct profile_stack *stack, enum profile_count what)
+static _Atomic uint32_t *broadcasts_on(const void *cond)
 {
-    if (stack)
-        atomic_fetch_add_explicit(&stack->counts[what], 1, memory_order_relaxed);
+    return &broadcasts[(uintptr_t)cond / sizeof(void *) % BROADCAST_SLOTS];
 }
 
-static uint64_t now_ns(void)
+static void start_sleep(struct wait *wait)
 {
-    struct timespec now = {0};
-    dce_kernel_clock(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+    wait->broadcasts = atomic_load_explicit(broadcasts_on(wait->cond), memory_order_relaxed);
+    wait->began = tally_now();
 }
 
-static void count_ending(struct wait wait, enum profile_count how)
+static void end_sleep(struct wait *wait, enum profile_count how)
 {
-    if (!wait.stack)
-        return;
-    const uint64_t length = now_ns() - wait.began;
-    atomic_fetch_add_explicit(&wait.stack->lengths[length_bucket(length)], 1, memory_order_relaxed);
-    count(wait.stack, how);
-    if (how == WAKEUPS && length < ADVICE_BRIEF_NS && !wait.is_c11)
-        count(wait.stack, BRIEF);
+    const uint64_t length = tally_length(wait->stack, wait->began);
+    tally(wait->stack, how, 1);
+    if (how == WAKEUPS && length < ADVICE_BRIEF_NS && !wait->is_c11)
+        tally(wait->stack, BRIEF, 1);
+    wait->by_broadcast =
+        wait->broadcasts != atomic_load_explicit(broadcasts_on(wait->cond), memory_order_relaxed);
+}
+
+static void count_futile(const struct wait *wait)
+{
+    tally(wait->stack, FUTILE, 1);
+    if (wait->by_broadcast)
+        tally(wait->stack, FUTILE_BROADCAST, 1);
 }
 
 static struct wait *woken_with(const void *mutex)
@@ -110,30 +120,34 @@ static struct wait *woken_with(const void *mutex)
     return NULL;
 }
 
-static struct wait arrive(const void *mutex, const void *caller)
+static struct wait arrive(const void *cond, const void *mutex, const void *caller)
 {
     struct wait *last = woken_with(mutex);
     if (last) {
-        count(last->stack, FUTILE);
+        count_futile(last);
         *last = (struct wait){0};
     }
-    struct profile_stack *stack = profile_stack_from(caller);
-    return (struct wait){.mutex = mutex, .stack = stack, .began = now_ns()};
+    struct wait wait = {
+        .cond = cond, .mutex = mutex, .stack = profile_stack_from(caller, ON_CONDVAR)};
+    profile_locks_ignore(mutex);
+    start_sleep(&wait);
+    return wait;
 }
 
-static struct wait begin(const void *mutex, const void *caller)
+static struct wait begin(const void *cond, const void *mutex, const void *caller)
 {
-    const struct wait wait = arrive(mutex, caller);
-    count(wait.stack, WAITS);
+    const struct wait wait = arrive(cond, mutex, caller);
+    tally(wait.stack, WAITS, 1);
     return wait;
 }
 
 static int end(struct wait wait, int err)
 {
+    profile_locks_ignore(NULL);
     if (err == ETIMEDOUT) {
-        count_ending(wait, TIMEOUTS);
+        end_sleep(&wait, TIMEOUTS);
     } else if (err == 0) {
-        count_ending(wait, WAKEUPS);
+        end_sleep(&wait, WAKEUPS);
         struct wait *unused = woken_with(NULL);
         *(unused ? unused : self.woken) = wait;
     }
@@ -160,11 +174,11 @@ static void note_unlock(const void *mutex)
 static void note_inner_sleep(void)
 {
     if (self.has_slept) {
-        count_ending(self.inside, WAKEUPS);
-        count(self.inside.stack, FUTILE);
-        self.inside.began = now_ns();
+        end_sleep(&self.inside, WAKEUPS);
+        count_futile(&self.inside);
+        start_sleep(&self.inside);
     }
-    count(self.inside.stack, WAITS);
+    tally(self.inside.stack, WAITS, 1);
     self.has_slept = true;
 }
 
@@ -180,13 +194,13 @@ int rcv_preload_wait(pthread_cond_t *cond, pthread_mutex_t *mutex, rcv_pred_fn p
     need_preload();
     if (!next.preload_wait)
         return ENOSYS;
-    struct wait wait = arrive(mutex, CALLER);
+    struct wait wait = arrive(cond, mutex, CALLER);
     self.inside = wait;
     self.has_slept = false;
     int err;
     pthread_cleanup_push(leave_preload, NULL);
     err = next.preload_wait(cond, mutex, pred, arg, clock, deadline);
-    wait.began = self.inside.began;
+    wait = self.inside;
     pthread_cleanup_pop(1);
     return end(wait, err);
 }
@@ -205,22 +219,28 @@ RCV_API int pthread_mutex_unlock(pthread_mutex_t *mutex)
 
 RCV_API int pthread_cond_wait(pthread_cond_t *cond, pthread_mutex_t *mutex)
 {
-    const struct wait wait = begin(mutex, CALLER);
+    const struct wait wait = begin(cond, mutex, CALLER);
     return end(wait, dce_next()->wait(cond, mutex));
 }
 
 RCV_API int pthread_cond_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
                                    const struct timespec *deadline)
 {
-    const struct wait wait = begin(mutex, CALLER);
+    const struct wait wait = begin(cond, mutex, CALLER);
     return end(wait, dce_next()->timedwait(cond, mutex, deadline));
 }
 
 RCV_API int pthread_cond_clockwait(pthread_cond_t *cond, pthread_mutex_t *mutex, clockid_t clock,
                                    const struct timespec *deadline)
 {
-    const struct wait wait = begin(mutex, CALLER);
+    const struct wait wait = begin(cond, mutex, CALLER);
     return end(wait, dce_next()->clockwait(cond, mutex, clock, deadline));
+}
+
+RCV_API int pthread_cond_broadcast(pthread_cond_t *cond)
+{
+    atomic_fetch_add_explicit(broadcasts_on(cond), 1, memory_order_relaxed);
+    return dce_next()->broadcast(cond);
 }
 
 RCV_API int mtx_unlock(mtx_t *mutex)
@@ -233,15 +253,22 @@ RCV_API int mtx_unlock(mtx_t *mutex)
 RCV_API int cnd_wait(cnd_t *cond, mtx_t *mutex)
 {
     need_libc();
-    const struct wait wait = begin(mutex, CALLER);
+    const struct wait wait = begin(cond, mutex, CALLER);
     return end_c11(wait, next.cnd_wait(cond, mutex));
 }
 
 RCV_API int cnd_timedwait(cnd_t *cond, mtx_t *mutex, const struct timespec *deadline)
 {
     need_libc();
-    const struct wait wait = begin(mutex, CALLER);
+    const struct wait wait = begin(cond, mutex, CALLER);
     return end_c11(wait, next.cnd_timedwait(cond, mutex, deadline));
+}
+
+RCV_API int cnd_broadcast(cnd_t *cond)
+{
+    need_libc();
+    atomic_fetch_add_explicit(broadcasts_on(cond), 1, memory_order_relaxed);
+    return next.cnd_broadcast(cond);
 }
 
 RCV_API int dlclose(void *library)

@@ -1,6 +1,4 @@
 /* rcv-profile: runs a program with the agent preloaded, and reports what the agent counted. */
-#include <stdlib.h>
-
 #include "dce/profile/child.h"
 #include "dce/profile/fail.h"
 #include "dce/profile/options.h"
@@ -55,8 +53,8 @@ static int report_on_request(struct options *options)
     const struct run run = {run_clock() - began, RUN_GOES_ON, table->preloaded};
     snapshot_subtract(&snapshot, &earlier);
     report(out, options, table, &snapshot, &run);
-    free(snapshot.stacks);
-    free(earlier.stacks);
+    snapshot_free(&snapshot);
+    snapshot_free(&earlier);
     return close_output(options, out) ? 0 : TOOL_FAILED;
 }
 
@@ -80,7 +78,7 @@ int main(int argc, char **argv)
     if (table->attached) {
         const struct snapshot snapshot = snapshot_take(table);
         report(out, &options, table, &snapshot, &run);
-        free(snapshot.stacks);
+        snapshot_free(&snapshot);
     } else {
         warnx("%s: nothing was measured: it did not load the profiler, as happens with a "
               "set-user-ID program or a static interpreter",

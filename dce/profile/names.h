@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-/* A wrapper is code of the C++ library or of <rcv/pthread.h> that waits for its caller. */
+/* A wrapper is code of the C++ library or of <rcv/pthread.h> that waits or locks for its caller. */
 bool name_is_wrapper_file(const char *path);
 bool name_is_wrapper_symbol(const char *symbol);
 

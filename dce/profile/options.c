@@ -14,7 +14,7 @@ static const char help[] =
     "Usage: rcv-profile [OPTION]... PROGRAM [ARGUMENT]...\n"
     "  or:  rcv-profile [OPTION]... --report=PID\n"
     "Run a dynamically linked PROGRAM, then list by call site how often it waits on\n"
-    "condition variables and for how long, and advise whether rcv can speed it up.\n"
+    "condition variables and contended mutexes, and advise whether rcv can help.\n"
     "\n"
     "  -o, --output=FILE  write the report to FILE instead of standard error\n"
     "      --json         write JSON instead of a table\n"

@@ -4,16 +4,23 @@
 
 #include "dce/profile/advice.h"
 
-static const char *const count_fields[PROFILE_COUNTS] = {
-    [WAITS] = "waits",       [WAKEUPS] = "wakeups",     [FUTILE] = "futile_wakeups",
-    [TIMEOUTS] = "timeouts", [BRIEF] = "brief_wakeups",
+/* A count has a name in the kinds of site that keep it. */
+static const struct fields {
+    const char *counts[PROFILE_COUNTS], *rate;
+} fields_on[PROFILE_KINDS] = {
+    [ON_CONDVAR] = {{[WAITS] = "waits",
+                     [WAKEUPS] = "wakeups",
+                     [FUTILE] = "futile_wakeups",
+                     [TIMEOUTS] = "timeouts",
+                     [BRIEF] = "brief_wakeups",
+                     [FUTILE_BROADCAST] = "futile_broadcast_wakeups"},
+                    "waits_per_second"},
+    [ON_MUTEX] = {{[WAITS] = "contended", [BLOCKED_NS] = "blocked_ns"}, "contended_per_second"},
 };
 
 static const char *const advice_words[] = {
-    [NOTHING_TO_GAIN] = "nothing",
-    [TRY_THE_PRELOAD] = "preload",
-    [CONVERT_THE_FIRST_SITE] = "convert",
-    [TOO_EARLY] = "incomplete",
+    [NOTHING_TO_GAIN] = "nothing", [TRY_THE_PRELOAD] = "preload", [CONVERT_THE_SITE] = "convert",
+    [REPLACE_THE_MUTEX] = "mutex", [TOO_EARLY] = "incomplete",
 };
 
 /* The length of the UTF-8 character at `text`, or 0 if it is malformed. */
@@ -65,11 +72,13 @@ static void print_place(FILE *out, const struct place *place)
         fputs("\"address\": null", out);
 }
 
-static void print_site(FILE *out, const struct site *site, const struct run *run)
+static void print_site(FILE *out, const struct site *site, const struct fields *fields,
+                       const struct run *run)
 {
     for (size_t i = 0; i < PROFILE_COUNTS; i++)
-        fprintf(out, "\"%s\": %" PRIu64 ", ", count_fields[i], site->counts[i]);
-    fprintf(out, "\"waits_per_second\": %.6g, ", run_rate(run, site->counts[WAITS]));
+        if (fields->counts[i])
+            fprintf(out, "\"%s\": %" PRIu64 ", ", fields->counts[i], site->counts[i]);
+    fprintf(out, "\"%s\": %.6g, ", fields->rate, run_rate(run, site->counts[WAITS]));
     const uint64_t median = length_median(site->lengths);
     if (median)
         fprintf(out, "\"median_wait_ns\": %" PRIu64 ", ", median);
@@ -85,15 +94,26 @@ static void print_site(FILE *out, const struct site *site, const struct run *run
     fputc(']', out);
 }
 
-void report_json(FILE *out, const struct sites *sites, const struct run *run)
+static void print_sites(FILE *out, const struct sites *sites, enum profile_kind kind,
+                        const struct run *run)
 {
-    fputs("{\"sites\": [", out);
-    for (size_t i = 0; i < sites->count; i++) {
+    const struct site_list these = sites->on[kind];
+    fputc('[', out);
+    for (size_t i = 0; i < these.count; i++) {
         fputs(i ? ",\n  {" : "\n  {", out);
-        print_site(out, &sites->list[i], run);
+        print_site(out, &these.list[i], &fields_on[kind], run);
         fputc('}', out);
     }
-    fprintf(out, "%s], \"elapsed_seconds\": %.9f, \"running\": %s, \"advice\": \"%s\"}\n",
-            sites->count ? "\n" : "", run->seconds, run->state == RUN_ENDED ? "false" : "true",
-            advice_words[advice_for(sites, run)]);
+    fputs(these.count ? "\n]" : "]", out);
+}
+
+void report_json(FILE *out, const struct sites *sites, const struct run *run)
+{
+    fputs("{\"sites\": ", out);
+    print_sites(out, sites, ON_CONDVAR, run);
+    fputs(", \"mutex_sites\": ", out);
+    print_sites(out, sites, ON_MUTEX, run);
+    fprintf(out, ", \"elapsed_seconds\": %.9f, \"running\": %s, \"advice\": \"%s\"}\n",
+            run->seconds, run->state == RUN_ENDED ? "false" : "true",
+            advice_words[advice_for(sites, run).step]);
 }

@@ -109,33 +109,43 @@ static void add(struct site *site, const uint64_t *counts, const uint64_t *lengt
 /* In a stretch of a run, a wait may end that began earlier. */
 static bool is_used(const struct stack *stack)
 {
-    return stack->counts[WAITS] || stack->counts[WAKEUPS] || stack->counts[TIMEOUTS];
+    return stack->counts[WAITS] || stack->counts[WAKEUPS] || stack->counts[TIMEOUTS] ||
+           stack->counts[BLOCKED_NS];
+}
+
+static struct site_list collect(struct sites *sites, const struct profile_table *table,
+                                struct stack_list stacks, size_t depth)
+{
+    if (is_used(stacks.list))
+        warnx("more than %d call stacks waited; the rest are listed as unknown", PROFILE_STACKS);
+    struct site *list = or_fail(calloc(stacks.count, sizeof *list));
+    size_t used = 0;
+    for (size_t i = 0; i < stacks.count; i++) {
+        const struct stack *stack = &stacks.list[i];
+        if (is_used(stack)) {
+            find_places(&list[used], sites, table, stack->frames, depth);
+            add(&list[used++], stack->counts, stack->lengths);
+        }
+    }
+
+    qsort(list, used, sizeof *list, by_places);
+    size_t count = 0;
+    for (size_t i = 0; i < used; i++) {
+        if (i == 0 || by_places(&list[i], &list[count - 1]) != 0)
+            list[count++] = list[i];
+        else
+            add(&list[count - 1], list[i].counts, list[i].lengths);
+    }
+    qsort(list, count, sizeof *list, by_rank);
+    return (struct site_list){list, count};
 }
 
 void sites_collect(struct sites *sites, const struct profile_table *table,
                    const struct snapshot *snapshot, size_t depth)
 {
-    if (is_used(snapshot->stacks))
-        warnx("more than %d call stacks waited; the rest are listed as unknown", PROFILE_STACKS);
-    struct site *list = or_fail(calloc(snapshot->count, sizeof *list));
-    *sites = (struct sites){.list = list};
-    size_t count = 0;
-    for (size_t i = 0; i < snapshot->count; i++) {
-        const struct stack *stack = &snapshot->stacks[i];
-        if (is_used(stack)) {
-            find_places(&list[count], sites, table, stack->frames, depth);
-            add(&list[count++], stack->counts, stack->lengths);
-        }
-    }
-
-    qsort(list, count, sizeof *list, by_places);
-    for (size_t i = 0; i < count; i++) {
-        if (i == 0 || by_places(&list[i], &list[sites->count - 1]) != 0)
-            list[sites->count++] = list[i];
-        else
-            add(&list[sites->count - 1], list[i].counts, list[i].lengths);
-    }
-    qsort(list, sites->count, sizeof *list, by_rank);
+    *sites = (struct sites){0};
+    for (size_t kind = 0; kind < PROFILE_KINDS; kind++)
+        sites->on[kind] = collect(sites, table, snapshot->on[kind], depth);
 }
 
 static void forget(void *known)
@@ -149,5 +159,6 @@ void sites_free(struct sites *sites)
     tdestroy(sites->known, forget);
     for (size_t i = 0; i < PROFILE_MODULES; i++)
         module_close(sites->modules[i]);
-    free(sites->list);
+    for (size_t kind = 0; kind < PROFILE_KINDS; kind++)
+        free(sites->on[kind].list);
 }

@@ -13,9 +13,13 @@ struct site {
     uint64_t lengths[LENGTH_BUCKETS];
 };
 
-struct sites {
+struct site_list {
     struct site *list; /* the most promising first */
     size_t count;
+};
+
+struct sites {
+    struct site_list on[PROFILE_KINDS];
     void *known; /* the frames that have been looked up, as a tsearch tree */
     struct module *modules[PROFILE_MODULES];
 };

@@ -11,12 +11,17 @@ struct stack {
     uint64_t lengths[LENGTH_BUCKETS];
 };
 
-struct snapshot {
-    struct stack *stacks; /* the table's overflow, then its entries in order; the caller frees it */
+struct stack_list {
+    struct stack *list; /* the table's overflow, then its entries in order */
     size_t count;
 };
 
+struct snapshot {
+    struct stack_list on[PROFILE_KINDS];
+};
+
 struct snapshot snapshot_take(const struct profile_table *table);
+void snapshot_free(const struct snapshot *snapshot);
 
 /* Leaves what was counted after `earlier`. */
 void snapshot_subtract(struct snapshot *later, const struct snapshot *earlier);

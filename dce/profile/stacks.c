@@ -17,13 +17,14 @@ enum { CACHE_SLOTS = 2 * PROFILE_STACKS, CACHE_PROBES = 8, ENTRY_MASK = 0xffff }
 struct trace {
     uintptr_t returns[PROFILE_FRAMES];
     size_t depth, wanted;
+    enum profile_kind kind;
 };
 
 static struct profile_table *table;
 
 /* The stacks that this process has looked up. A slot is 0, or the top 48 bits of a hash of the
  * return addresses above the entry's index plus 1. */
-static _Atomic uint64_t cache[CACHE_SLOTS];
+static _Atomic uint64_t cache[PROFILE_KINDS][CACHE_SLOTS];
 static atomic_bool cache_used;
 
 /* A process that outlives rcv-profile may find another file at the path, so look before opening. */
@@ -116,13 +117,14 @@ static __attribute__((noinline)) uint32_t entry_for(const struct trace *trace)
 {
     struct profile_frame frames[PROFILE_FRAMES] = {0};
     locate(trace, frames);
-    for (uint32_t i = 0; i < table->stack_count; i++)
-        if (table->stacks[i].ready && memcmp(table->stacks[i].frames, frames, sizeof frames) == 0)
+    struct profile_stacks *stacks = &table->on[trace->kind];
+    for (uint32_t i = 0; i < stacks->count; i++)
+        if (stacks->list[i].ready && memcmp(stacks->list[i].frames, frames, sizeof frames) == 0)
             return i;
-    const uint32_t i = take_entry(&table->stack_count, PROFILE_STACKS);
+    const uint32_t i = take_entry(&stacks->count, PROFILE_STACKS);
     if (i < PROFILE_STACKS) {
-        memcpy(table->stacks[i].frames, frames, sizeof frames);
-        table->stacks[i].ready = true;
+        memcpy(stacks->list[i].frames, frames, sizeof frames);
+        stacks->list[i].ready = true;
     }
     return i;
 }
@@ -137,7 +139,7 @@ static uint32_t cached_entry_for(const struct trace *trace)
     const uint64_t tag = hash & ~(uint64_t)ENTRY_MASK;
     _Atomic uint64_t *slot = NULL;
     for (size_t probe = 0; probe < CACHE_PROBES; probe++) {
-        slot = &cache[(hash + probe) % CACHE_SLOTS];
+        slot = &cache[trace->kind][(hash + probe) % CACHE_SLOTS];
         const uint64_t known = atomic_load_explicit(slot, memory_order_relaxed);
         if (!known)
             break;
@@ -160,7 +162,7 @@ static _Unwind_Reason_Code add_frame(struct _Unwind_Context *context, void *arg)
     return trace->depth < trace->wanted ? _URC_NO_REASON : _URC_END_OF_STACK;
 }
 
-struct profile_stack *profile_stack_from(const void *caller)
+struct profile_stack *profile_stack_from(const void *caller, enum profile_kind kind)
 {
     profile_attach();
     if (!table)
@@ -168,19 +170,21 @@ struct profile_stack *profile_stack_from(const void *caller)
     /* Unwinding is most of the agent's cost, so it goes no further than the report will. */
     const size_t wanted = PROFILE_WRAPPER_FRAMES + (size_t)table->depth;
     struct trace trace = {.returns = {(uintptr_t)caller},
-                          .wanted = wanted < PROFILE_FRAMES ? wanted : PROFILE_FRAMES};
+                          .wanted = wanted < PROFILE_FRAMES ? wanted : PROFILE_FRAMES,
+                          .kind = kind};
     _Unwind_Backtrace(add_frame, &trace);
     if (!trace.depth)
         trace.depth = 1;
     const uint32_t entry = cached_entry_for(&trace);
-    return entry < PROFILE_STACKS ? &table->stacks[entry] : &table->overflow;
+    return entry < PROFILE_STACKS ? &table->on[kind].list[entry] : &table->on[kind].overflow;
 }
 
 void profile_forget_addresses(void)
 {
     if (!atomic_exchange(&cache_used, false))
         return;
-    for (size_t i = 0; i < CACHE_SLOTS; i++)
-        if (atomic_load_explicit(&cache[i], memory_order_relaxed))
-            atomic_store_explicit(&cache[i], 0, memory_order_relaxed);
+    for (size_t kind = 0; kind < PROFILE_KINDS; kind++)
+        for (size_t i = 0; i < CACHE_SLOTS; i++)
+            if (atomic_load_explicit(&cache[kind][i], memory_order_relaxed))
+                atomic_store_explicit(&cache[kind][i], 0, memory_order_relaxed);
 }

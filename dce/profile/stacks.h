@@ -13,7 +13,8 @@ void profile_note_preload(void);
 
 /* The entry for this thread's stack from the return address `caller` outward, or NULL if the
  * process has no table. */
-struct profile_stack *profile_stack_from(const void *caller);
+struct profile_stack *profile_stack_from(const void *caller, enum profile_kind kind);
+#define CALLER __builtin_return_address(0)
 
 /* For when other code may take the place of what was unmapped. */
 void profile_forget_addresses(void);

@@ -12,7 +12,7 @@
 /* Holds the table's path. Private to the tool and its agent, as is the layout. */
 #define PROFILE_TABLE_VARIABLE "RCV_PROFILE_TABLE"
 #define PROFILE_TABLE_NAME "rcv-profile"
-#define PROFILE_MAGIC UINT64_C(0x32666f7270766372)
+#define PROFILE_MAGIC UINT64_C(0x33666f7270766372)
 
 enum {
     PROFILE_MOST_DEPTH = 16,
@@ -23,9 +23,19 @@ enum {
     PROFILE_PATH_SIZE = 1024,
 };
 
-/* BRIEF counts the wake-ups that came within ADVICE_BRIEF_NS, in calls that the preload replaces.
- */
-enum profile_count { WAITS, WAKEUPS, FUTILE, TIMEOUTS, BRIEF, PROFILE_COUNTS };
+/* What a thread waits on. A wait on a mutex is a contended lock. */
+enum profile_kind { ON_CONDVAR, ON_MUTEX, PROFILE_KINDS };
+
+enum profile_count {
+    WAITS,
+    WAKEUPS,
+    FUTILE,
+    TIMEOUTS,
+    BRIEF,            /* wake-ups within ADVICE_BRIEF_NS, in calls that the preload replaces */
+    FUTILE_BROADCAST, /* the futile wake-ups that a broadcast caused */
+    BLOCKED_NS,       /* a mutex has only this sum of the lengths, and WAITS */
+    PROFILE_COUNTS,
+};
 
 /* The same in every process, wherever it maps the file. */
 struct profile_frame {
@@ -40,6 +50,13 @@ struct profile_stack {
     atomic_bool ready;
 };
 
+/* Each kind has its own, so that a program's many locks cannot crowd out its waits. */
+struct profile_stacks {
+    _Atomic uint32_t count;
+    struct profile_stack overflow; /* for the waits that found `list` full */
+    struct profile_stack list[PROFILE_STACKS];
+};
+
 struct profile_module {
     char path[PROFILE_PATH_SIZE];
     atomic_bool ready;
@@ -50,9 +67,8 @@ struct profile_table {
     double began;      /* by run_clock */
     _Atomic int depth; /* of a call site */
     atomic_bool attached, preloaded;
-    _Atomic uint32_t stack_count, module_count;
-    struct profile_stack overflow; /* for the waits that found `stacks` full */
-    struct profile_stack stacks[PROFILE_STACKS];
+    _Atomic uint32_t module_count;
+    struct profile_stacks on[PROFILE_KINDS];
     struct profile_module modules[PROFILE_MODULES];
 };
 

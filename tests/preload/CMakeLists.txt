@@ -73,6 +73,9 @@ find_library(RCV_FAKETIME NAMES libfaketime.so.1 PATH_SUFFIXES faketime)
 
 add_executable(preload_counted counted.c)
 target_link_libraries(preload_counted PRIVATE preload_gate)
+add_executable(preload_contended contended.cpp)
+target_compile_options(preload_contended PRIVATE -O0)
+target_link_libraries(preload_contended PRIVATE Threads::Threads)
 add_executable(preload_wrapped wrapped.c)
 target_link_libraries(preload_wrapped PRIVATE Threads::Threads)
 add_library(preload_plugin MODULE plugin.c)
@@ -117,7 +120,8 @@ foreach(program pigz xz zstd python cxx)
   rcv_add_preload_test(${program} ${Python3_EXECUTABLE} -B ${CMAKE_CURRENT_SOURCE_DIR}/programs.py
                        ${PROJECT_BINARY_DIR} ${program})
 endforeach()
-foreach(module faked_clocks profile_counts profile_process profile_reports migration toolchains)
+foreach(module faked_clocks profile_counts profile_locks profile_process profile_reports migration
+               toolchains)
   rcv_add_preload_test(${module} env PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}
                        CMAKE_COMMAND=${CMAKE_COMMAND}
                        CC=${CMAKE_C_COMPILER} FAKETIME_LIBRARY=${RCV_FAKETIME}

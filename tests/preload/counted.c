@@ -103,6 +103,20 @@ static void wake_converted(bool delegated)
     join(plain);
 }
 
+/* Three futile wake-ups by a signal, and then two by a broadcast. */
+static void wake_both_ways(void)
+{
+    const pthread_t thread = spawn(wait_in_vain, NULL);
+    for (unsigned i = 1; i <= 3; i++) {
+        gate_lock_after(&gate, i);
+        CHECK_EQ(pthread_cond_signal(&gate.cond), 0);
+        gate_unlock(&gate);
+    }
+    for (unsigned i = 4; i <= 6; i++)
+        gate_open(&gate, i, i == 6);
+    join(thread);
+}
+
 /* The wait has begun when the mutex is free, so it lasts at least as long as the sleep. */
 static void wake_slowly(void)
 {
@@ -167,6 +181,10 @@ int main(int argc, char **argv)
     const char *mode = argv[1];
     if (strcmp(mode, "converted") == 0 || strcmp(mode, "delegated") == 0) {
         wake_converted(strcmp(mode, "delegated") == 0);
+        return 0;
+    }
+    if (strcmp(mode, "both") == 0) {
+        wake_both_ways();
         return 0;
     }
     if (strcmp(mode, "slow") == 0) {

@@ -18,7 +18,8 @@ import workloads
 SOURCES = Path(__file__).resolve().parent / "measured"
 HEADINGS = ("program", "waits a second", "brief wake-ups a second", "median wait", "advice",
             "plain, median s (range)", "preloaded", "runs", "speed", "CPU time")
-ADVICE = {"preload": "try the preload", "convert": "convert a site", "nothing": "nothing to gain"}
+ADVICE = {"preload": "try the preload", "convert": "convert a site", "nothing": "nothing to gain",
+          "mutex": "replace a mutex"}
 FEWEST_RUNS = 3
 SECONDS_FOR_A_PROGRAM = 10  # keeps the whole table under three minutes on an idle machine
 

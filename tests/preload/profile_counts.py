@@ -23,13 +23,19 @@ class Counts(ProfilerCase):
     def test_table_goes_to_standard_error(self) -> None:
         result = run(PROFILER, COUNTED, "_exit")
         self.assertEqual(result.stdout, b"")
-        elapsed, heading, row, advice = (" ".join(line.split())
-                                         for line in result.stderr.decode().splitlines())
+        # On a loaded machine, a lock may block for long enough to be listed too.
+        elapsed, heading, row, *_, advice = (" ".join(line.split())
+                                             for line in result.stderr.decode().splitlines())
         self.assertRegex(elapsed, r"^[\d.]+ s elapsed$")
         self.assertEqual(heading, "waits/s median waits wake-ups futile timeouts call site")
         self.assertRegex(row, r"^[\d.]+ [\d.]+ [um]?s 5 5 4 0 wait_in_vain at "
                               f"counted.c:{line_of('counted.c', 'in vain')}$")
         self.assertRegex(advice, "^advice: ")
+
+    def test_futile_wakeups_by_a_broadcast(self) -> None:
+        for option in ([], ["--preload"]):
+            [site] = self.profile(*option, COUNTED, "both")
+            self.assertEqual((site["futile_wakeups"], site["futile_broadcast_wakeups"]), (5, 2))
 
     def test_no_waits(self) -> None:
         self.assertEqual(self.profile("true"), [])
@@ -41,6 +47,7 @@ class Counts(ProfilerCase):
         after = self.profile("--preload", COUNTED, "delegated")
         self.assert_counts(after, IN_VAIN, DELEGATED)
         for site in (before[0], after[1]):
+            self.assertEqual(site["futile_broadcast_wakeups"], site["futile_wakeups"])
             self.assertEqual((site["function"], site["line"]),
                              ("wait_converted", line_of("counted.c", "converted")))
 

@@ -42,6 +42,9 @@ class Times(ProfilerCase):
         manual = (folder / "rcv-profile.1").read_text()
         self.assertIn(f"{values['BUSY_PER_SECOND']} wake-ups a second", manual)
         self.assertIn(f"{int(values['BRIEF_NS']) // 1000} microseconds", manual)
+        self.assertIn(f"{values['FUTILE_PERCENT']}% of", manual)
+        self.assertIn(f"{values['CONTENDED_PER_SECOND']} contended locks a second", manual)
+        self.assertIn(f"{values['CONTENDED_PER_WAKEUP']} for each wake-up", manual)
 
 
 class Depth(ProfilerCase):
