@@ -14,7 +14,7 @@ function(rcv_add_cxx_suite target standard)
 endfunction()
 
 rcv_add_cxx_suite(rcv-test-cxx 17 condition_variable.cpp grouping.cpp monitor.cpp own_clock.cpp
-                  monitor_read.cpp thread_exit.cpp)
+                  exceptions.cpp monitor_read.cpp thread_exit.cpp)
 # For std::stop_token.
 rcv_add_cxx_suite(rcv-test-cxx20 20 condition_variable_any.cpp queue.cpp)
 

@@ -79,6 +79,27 @@ TEST_P(MonitorRead, GivesUp)
     EXPECT_EQ(view.read_for(std::chrono::seconds(0), positive, get), 1);
 }
 
+TEST_P(MonitorRead, LimitsEndTheWaitForAWriter)
+{
+    counter.submit(increment);
+    rcv_cancel_t token = RCV_CANCEL_INIT;
+    rcv_opts_t opts{};
+    opts.cancel = &token;
+    CHECK_EQ(rcv_lock(counter.native_handle()), 0);
+    std::thread([&] {
+        EXPECT_FALSE(view.read_for(1ms, positive, get));
+        EXPECT_FALSE(view.read_until(std::chrono::system_clock::now() + 1ms, positive, get));
+        EXPECT_FALSE(view.read_until(SlowClock::now() + 1ms, positive, get));
+    }).join();
+    std::thread reader(
+        [&] { EXPECT_EQ(error_of([&] { view.read_opts(opts, positive, get); }), ECANCELED); });
+    await_waiters(1);
+    rcv_cancel_fire(&token);
+    reader.join();
+    CHECK_EQ(rcv_unlock(counter.native_handle()), 0);
+    EXPECT_EQ(view.read_for(0s, positive, get), 1);
+}
+
 TEST_P(MonitorRead, WaitsForAThreshold)
 {
     rcv_opts_t opts{};

@@ -143,10 +143,7 @@ private:
     int block_on(std::unique_lock<std::mutex> &lock, Pred &pred, const rcv_opts_t *opts)
     {
         detail::condition<Pred> test(pred, lock.mutex());
-        const int err = block(lock, test.holds, test.arg(), opts);
-        if (!err)
-            test.confirm();
-        return test.finish(err);
+        return test.finish_wait(block(lock, test.holds, test.arg(), opts));
     }
 
     /* A notifier may hold a lock that the clock needs, so it wakes the waiter to read the clock

@@ -22,7 +22,7 @@ struct delegated {
     static void run(void *arg)
     {
         auto &self = *static_cast<delegated *>(arg);
-        catch_into(self.error, self.body);
+        detail::catch_into(self.error, self.body);
     }
 };
 
@@ -34,14 +34,14 @@ struct result {
                            std::reference_wrapper<std::remove_reference_t<R>>, std::remove_cv_t<R>>;
     std::optional<value_type> slot;
 
-    template <class Action, class T>
-    void fill(Action &action, T &state)
+    template <class Action, class... State>
+    void fill(Action &action, State &...state)
     {
         if constexpr (std::is_reference_v<R>) {
-            R referent = std::invoke(action, state);
+            R referent = std::invoke(action, state...);
             slot.emplace(referent);
         } else {
-            slot.emplace(std::invoke(action, state));
+            slot.emplace(std::invoke(action, state...));
         }
     }
 
@@ -60,22 +60,18 @@ template <>
 struct result<void> {
     bool slot = false;
 
-    template <class Action, class T>
-    void fill(Action &action, T &state)
+    template <class Action, class... State>
+    void fill(Action &action, State &...state)
     {
-        std::invoke(action, state);
+        std::invoke(action, state...);
         slot = true;
     }
 
     void take() {}
 };
 
+/* Stands for no predicate. */
 struct always {
-    template <class T>
-    bool operator()(const T &) const
-    {
-        return true;
-    }
 };
 
 } // namespace rcv::detail

@@ -16,6 +16,8 @@
 
 namespace rcv::detail
 {
+inline namespace v2
+{
 
 /* One call's membership of a group. `Pred` is as a forwarding reference deduces it, and `State` is
  * what the predicate takes, if anything.
@@ -33,14 +35,14 @@ class condition
     static constexpr std::size_t size = sizeof(stored);
 
 public:
-    condition(callable &pred, const void *object, rcv_pred_fn through = holds)
+    condition(callable &pred, const void *object)
     {
-        own_.key.holds = through;
+        own_.key.holds = holds;
         own_.key.object = object;
         if constexpr (by_value)
-            copy_value<std::remove_cv_t<stored>>(own_.key.bytes, pred);
+            detail::copy_value<std::remove_cv_t<stored>>(own_.key.bytes, pred);
         else
-            copy_value(own_.key.bytes, std::addressof(pred));
+            detail::copy_value(own_.key.bytes, std::addressof(pred));
         /* No other call has the address of a temporary. */
         if constexpr (by_value || std::is_lvalue_reference_v<Pred>)
             slot_ = group_slot::join(own_.key, own_.key.hash(size));
@@ -53,32 +55,25 @@ public:
     static bool holds(void *arg)
     {
         auto &shared = *static_cast<group *>(arg);
-        if (shared.has_failed())
+        if (shared.error.is_set())
             return true;
         bool ready = true;
         std::exception_ptr thrown;
-        catch_into(thrown, [&] { ready = evaluate(shared.key); });
+        detail::catch_into(thrown, [&] { ready = evaluate(shared.key); });
         if (thrown)
-            shared.fail(std::move(thrown));
-        return ready;
-    }
-
-    /* For readers, which share the lock and so cannot share an exception. Each meets its own when
-     * it evaluates the predicate itself. */
-    static bool holds_or_throws(void *arg)
-    {
-        bool ready = true;
-        std::exception_ptr thrown;
-        catch_into(thrown, [&] { ready = evaluate(static_cast<group *>(arg)->key); });
+            shared.error.put(std::move(thrown));
         return ready;
     }
 
     group *arg() { return slot_ ? &slot_->shared() : &own_; }
 
-    /* Needs the lock, after holds() gave true. False if that stood for an exception. */
+    /* Needs the lock, after holds() gave true. False if that stood for an exception. The call
+     * leaves its group here, so no later exception can be its own. */
     bool confirm()
     {
-        arg()->move_error_to(error_);
+        arg()->error.move_to(error_);
+        if (slot_)
+            std::exchange(slot_, nullptr)->leave_served();
         return !error_;
     }
 
@@ -89,6 +84,14 @@ public:
         if (error_)
             std::rethrow_exception(error_);
         return err;
+    }
+
+    /* For a wait that returns with the lock. */
+    int finish_wait(int err)
+    {
+        if (!err)
+            confirm();
+        return finish(err);
     }
 
 private:
@@ -108,9 +111,9 @@ private:
     void leave()
     {
         if (slot_)
-            std::exchange(slot_, nullptr)->leave(error_);
+            std::exchange(slot_, nullptr)->give_up(error_);
         else
-            own_.move_error_to(error_);
+            own_.error.move_to(error_);
     }
 
     group own_{};
@@ -118,6 +121,7 @@ private:
     std::exception_ptr error_;
 };
 
+} // namespace v2
 } // namespace rcv::detail
 
 #endif

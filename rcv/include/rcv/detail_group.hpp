@@ -11,11 +11,15 @@
 #include <cstring>
 #include <exception>
 #include <new>
+#include <thread>
 #include <utility>
 
 #include <rcv/common.h>
 
 namespace rcv::detail
+{
+/* A library built with older headers keeps another table, and must not be lent this code. */
+inline namespace v2
 {
 
 /* Everything that a predicate's result depends on, beside the protected state. */
@@ -45,33 +49,56 @@ struct group_key {
     }
 };
 
-/* The argument that the C layer sees. `error` belongs to the lock of the members' object. */
-struct group {
-    group_key key;
-    /* Not a std::exception_ptr itself, whose destructor would run at exit beside live waiters. */
-    alignas(std::exception_ptr) unsigned char error[sizeof(std::exception_ptr)];
-    std::atomic<bool> failed; /* `error` holds one; newcomers read this without the lock */
-
-    void fail(std::exception_ptr thrown)
+/* An exception on its way from the thread that met it to a call. Zeroed memory is empty. */
+class error_slot
+{
+public:
+    /* Only readers can throw at the same time. Each does so in its own call, which takes an
+     * exception out at once. */
+    void put(std::exception_ptr thrown)
     {
-        new (error) std::exception_ptr(std::move(thrown));
-        failed.store(true, std::memory_order_relaxed);
+        while (!seize(vacant))
+            std::this_thread::yield();
+        ::new (static_cast<void *>(bytes_)) std::exception_ptr(std::move(thrown));
+        state_.store(full, std::memory_order_release);
     }
 
-    bool has_failed() const { return failed.load(std::memory_order_relaxed); }
+    bool is_set() const { return state_.load(std::memory_order_relaxed) != vacant; }
 
-    void move_error_to(std::exception_ptr &to)
+    void move_to(std::exception_ptr &to)
     {
-        if (!has_failed())
+        if (!is_set() || !seize(full))
             return;
-        auto *stored = std::launder(reinterpret_cast<std::exception_ptr *>(error));
+        auto *stored = std::launder(reinterpret_cast<std::exception_ptr *>(bytes_));
         to = std::move(*stored);
         stored->~exception_ptr();
-        failed.store(false, std::memory_order_relaxed);
+        state_.store(vacant, std::memory_order_release);
     }
+
+private:
+    enum phase : unsigned char { vacant, seized, full };
+
+    bool seize(phase from)
+    {
+        return state_.compare_exchange_strong(from, seized, std::memory_order_acquire,
+                                              std::memory_order_relaxed);
+    }
+
+    /* Not a std::exception_ptr itself, whose destructor would run at exit beside live waiters. */
+    alignas(std::exception_ptr) unsigned char bytes_[sizeof(std::exception_ptr)];
+    std::atomic<phase> state_;
 };
 
-/* A place in the table. Zeroed memory is a free one. */
+/* The argument that the C layer sees. */
+struct group {
+    group_key key;
+    error_slot error;
+};
+
+/* A place in the table. Zeroed memory is a free one.
+ *
+ * A member is a call that can still take the group's exception, since its action has not begun. A
+ * visitor only keeps the place from being reused. A group without members takes no new ones. */
 class group_slot
 {
 public:
@@ -79,76 +106,89 @@ public:
     static group_slot *join(const group_key &key, std::uint32_t hash)
     {
         auto &bucket = table()[hash % buckets];
+        const std::uint64_t tag = hash / buckets * one_tag;
         for (group_slot &slot : bucket)
-            if (slot.try_join(key, hash))
+            if (slot.try_join(key, tag))
                 return &slot;
         for (group_slot &slot : bucket)
-            if (slot.try_open(key, hash) || slot.try_join(key, hash))
+            if (slot.try_open(key, tag) || slot.try_join(key, tag))
                 return &slot;
         return nullptr;
     }
 
-    /* The last member gets an exception that no other has taken. */
-    void leave(std::exception_ptr &error)
+    /* For a member that has the lock, and has looked for an exception under it. */
+    void leave_served() { word_.fetch_sub(one_member, std::memory_order_release); }
+
+    /* The last member gets an exception that no other has taken. An earlier one must leave it,
+     * since the C layer may just have chosen another member for it. */
+    void give_up(std::exception_ptr &error)
     {
-        std::uint64_t seen = word_.load(std::memory_order_relaxed);
-        /* Each member releases its use of the group, and the last acquires them all. */
-        while (!word_.compare_exchange_weak(seen, members(seen) == 1 ? reserved : seen - 1,
-                                            std::memory_order_acq_rel, std::memory_order_relaxed))
-            continue;
-        if (members(seen) == 1) {
-            group_.move_error_to(error);
-            word_.store(0, std::memory_order_release);
-        }
+        if (members(word_.fetch_add(one_visitor - one_member, std::memory_order_acq_rel)) == 1)
+            group_.error.move_to(error);
+        end_visit();
     }
 
     group &shared() { return group_; }
 
 private:
     static constexpr std::size_t buckets = 256, ways = 4;
-    static constexpr std::uint64_t reserved = std::uint64_t{1} << 32;
+    static constexpr std::uint64_t one_member = 1, one_visitor = one_member << 24,
+                                   one_tag = one_visitor << 24;
 
     /* Hidden, since an exported static would keep a plugin from being unloaded. */
     __attribute__((visibility("hidden"))) static group_slot (*table())[ways]
     {
-        static group_slot slots[buckets][ways];
-        return slots;
+        static group_slot places[buckets][ways];
+        return places;
     }
 
-    static std::uint32_t members(std::uint64_t word) { return static_cast<std::uint32_t>(word); }
+    static std::uint64_t members(std::uint64_t word) { return word % one_visitor; }
 
-    bool try_join(const group_key &key, std::uint32_t hash)
+    /* Adds `step` to the word of a group that has members and this tag. */
+    bool add_if_open(std::uint64_t tag, std::uint64_t step)
     {
         std::uint64_t seen = word_.load(std::memory_order_relaxed);
         do {
-            if (members(seen) == 0 || seen >> 32 != hash)
+            if (members(seen) == 0 || seen - seen % one_tag != tag)
                 return false;
-        } while (!word_.compare_exchange_weak(seen, seen + 1, std::memory_order_acquire,
+        } while (!word_.compare_exchange_weak(seen, seen + step, std::memory_order_acquire,
                                               std::memory_order_relaxed));
-        /* Only a member may read the key. An exception from before its call is not for it. */
-        if (group_.key == key && !group_.has_failed())
-            return true;
-        std::exception_ptr unclaimed;
-        leave(unclaimed);
-        return false;
-    }
-
-    bool try_open(const group_key &key, std::uint32_t hash)
-    {
-        std::uint64_t vacant = 0;
-        if (!word_.compare_exchange_strong(vacant, reserved, std::memory_order_acquire,
-                                           std::memory_order_relaxed))
-            return false;
-        group_.key = key;
-        word_.store(std::uint64_t{hash} << 32 | 1, std::memory_order_release);
         return true;
     }
 
-    /* 0, `reserved` while one thread sets the group up or clears it, or hash << 32 | members. */
+    void end_visit() { word_.fetch_sub(one_visitor, std::memory_order_release); }
+
+    bool try_join(const group_key &key, std::uint64_t tag)
+    {
+        if (!add_if_open(tag, one_visitor))
+            return false;
+        /* An exception from before this call is not for it. */
+        if (group_.key == key && !group_.error.is_set() &&
+            add_if_open(tag, one_member - one_visitor))
+            return true;
+        end_visit();
+        return false;
+    }
+
+    bool try_open(const group_key &key, std::uint64_t tag)
+    {
+        std::uint64_t seen = word_.load(std::memory_order_relaxed);
+        if (seen % one_tag != 0 ||
+            !word_.compare_exchange_strong(seen, one_visitor, std::memory_order_acquire,
+                                           std::memory_order_relaxed))
+            return false;
+        group_.key = key;
+        word_.store(tag + one_member, std::memory_order_release);
+        return true;
+    }
+
+    /* From the top: 16 bits of the hash, visitors, members. Whoever leaves releases its use of the
+     * group, and the next to open it acquires them all. */
     alignas(64) std::atomic<std::uint64_t> word_;
     group group_;
 };
 
+} // namespace v2
 } // namespace rcv::detail
 
 #endif

@@ -2,26 +2,35 @@
 #ifndef RCV_DETAIL_READ_HOLD_HPP
 #define RCV_DETAIL_READ_HOLD_HPP
 
-#include <rcv/detail_error.hpp>
 #include <rcv/rcv.h>
 
 namespace rcv::detail
 {
 
-class RCV_THREAD_SAFETY(scoped_lockable) read_hold
+class read_scope
 {
 public:
-    read_hold(rcv_t *lock, const char *what) RCV_ACQUIRES_SHARED(lock) RCV_NO_ANALYSIS : lock_(lock)
+    read_scope(rcv_t *lock, const rcv_opts_t *limits) RCV_NO_ANALYSIS
+        : lock_(lock),
+          error_(rcv_read_lock_opts(lock, limits))
     {
-        check(rcv_read_lock(lock), what);
     }
 
-    read_hold(const read_hold &) = delete;
-    read_hold &operator=(const read_hold &) = delete;
-    ~read_hold() RCV_RELEASES() RCV_NO_ANALYSIS { rcv_read_unlock(lock_); }
+    read_scope(const read_scope &) = delete;
+    read_scope &operator=(const read_scope &) = delete;
+
+    ~read_scope() RCV_NO_ANALYSIS
+    {
+        if (!error_)
+            rcv_read_unlock(lock_);
+    }
+
+    /* Unless this is 0, nothing is held. */
+    int error() const { return error_; }
 
 private:
     rcv_t *lock_;
+    int error_;
 };
 
 } // namespace rcv::detail

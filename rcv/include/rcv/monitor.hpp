@@ -17,8 +17,8 @@
 #include <type_traits>
 #include <utility>
 
+#include <rcv/detail_call.hpp>
 #include <rcv/detail_closure.hpp>
-#include <rcv/detail_condition.hpp>
 #include <rcv/detail_deadline.hpp>
 #include <rcv/detail_error.hpp>
 #include <rcv/detail_read_hold.hpp>
@@ -64,13 +64,14 @@ enum class mode : unsigned { rcv = RCV_MODE_RCV, dce = RCV_MODE_DCE };
  *
  * An exception from either callable leaves the call that submitted it, with the monitor unlocked.
  * After one from the predicate, neither is called again. What an action changed before it threw
- * stays changed. Of waiters with equal predicates, one gets each exception.
+ * stays changed. Of waiters with equal predicates, exactly one gets each exception, and its action
+ * has not run.
  *
  * read() and its siblings call `reader(const T &)` on the caller's thread, under rcv_read_lock().
  * Other readers and their predicates may run meanwhile. A time or a token ends the wait for the
- * predicate, but not that for the lock. If the predicate throws on another thread, the caller calls
- * it again. A submit from `reader` to the same monitor is EDEADLK, within the limits of
- * rcv_read_lock().
+ * lock and that for the predicate, but a call that has waited for its predicate takes the read lock
+ * again before it gives up. A submit from `reader` to the same monitor is EDEADLK, within the
+ * limits of rcv_read_lock().
  *
  * An error of rcv_submit_opts() is thrown as std::system_error: EDEADLK for a submit from the
  * monitor's own action, and ETIMEDOUT, ECANCELED or EINVAL from submit_opts(). To destroy a monitor
@@ -136,15 +137,12 @@ public:
                                     Pred &&pred, Action &&action)
     {
         result_of<Action> result;
+        const auto fill = [&] { result.fill(action, state_); };
         const auto once = [&](const rcv_opts_t *opts) {
-            if constexpr (detail::is_own_clock<Clock> && !std::is_same_v<Pred, detail::always>)
-                return watching(
-                    when, pred, [&] { result.fill(action, state_); },
-                    [&](auto &look, auto work) {
-                        return attempt<std::decay_t<decltype(look)>>(opts, look, work);
-                    });
-            else
-                return attempt<Pred>(opts, pred, [&] { result.fill(action, state_); });
+            return detail::watching(
+                when, std::forward<Pred>(pred), fill, [&](auto &&test, auto work) {
+                    return attempt(opts, std::forward<decltype(test)>(test), work);
+                });
         };
         detail::succeeds_by(when, once, name);
         return std::move(result.slot);
@@ -166,7 +164,8 @@ public:
     template <class Reader>
     decltype(auto) read(Reader &&reader) const
     {
-        const detail::read_hold hold(&lock_, name);
+        const detail::read_scope hold(&lock_, nullptr);
+        detail::check(hold.error(), name);
         return std::invoke(reader, state_);
     }
 
@@ -180,7 +179,8 @@ public:
     decltype(auto) read_opts(const rcv_opts_t &opts, Pred &&pred, Reader &&reader) const
     {
         view_of<Reader> result;
-        detail::check(attempt_read<Pred>(&opts, pred, [&] { result.fill(reader, state_); }), name);
+        const auto fill = [&] { result.fill(reader, state_); };
+        detail::check(attempt_read(opts, std::forward<Pred>(pred), fill), name);
         return result.take();
     }
 
@@ -191,12 +191,10 @@ public:
         view_of<Reader> result;
         const auto fill = [&] { result.fill(reader, state_); };
         const auto once = [&](const rcv_opts_t *opts) {
-            if constexpr (detail::is_own_clock<Clock>)
-                return watching(when, pred, fill, [&](auto &look, auto work) {
-                    return attempt_read<std::decay_t<decltype(look)>>(opts, look, work);
+            return detail::watching(
+                when, std::forward<Pred>(pred), fill, [&](auto &&test, auto work) {
+                    return attempt_read(*opts, std::forward<decltype(test)>(test), work);
                 });
-            else
-                return attempt_read<Pred>(opts, pred, fill);
         };
         detail::succeeds_by(when, once, name);
         return std::move(result.slot);
@@ -217,72 +215,33 @@ private:
     template <class Reader>
     using view_of = detail::result<std::invoke_result_t<Reader &, const T &>>;
 
-    template <class Work>
-    int delegate(const rcv_opts_t *opts, rcv_pred_fn holds, void *arg, Work work)
+    template <class Pred, class Work>
+    int attempt(const rcv_opts_t *opts, Pred &&pred, Work work)
     {
-        detail::delegated<Work> call{work, nullptr};
-        const int err = rcv_submit_opts(&lock_, holds, arg, call.run, &call, opts);
-        if (call.error)
-            std::rethrow_exception(call.error);
+        return detail::delegate(rcv_submit_opts, &lock_, opts, std::forward<Pred>(pred), work,
+                                state_);
+    }
+
+    template <class Pred, class Work>
+    int attempt_read(const rcv_opts_t &opts, Pred &&pred, Work work) const
+    {
+        rcv_opts_t limits = opts;
+        limits.key = limits.threshold = 0;
+        const detail::read_scope hold(&lock_, &limits);
+        int err = hold.error();
+        if (!err)
+            err = detail::wait_holding(&lock_, opts, std::forward<Pred>(pred), state_);
+        if (!err)
+            work();
         return err;
-    }
-
-    template <class Pred, class Work>
-    int attempt(const rcv_opts_t *opts, std::remove_reference_t<Pred> &pred, Work work)
-    {
-        if constexpr (std::is_same_v<Pred, detail::always>) {
-            return delegate(opts, nullptr, nullptr, work);
-        } else {
-            detail::condition<Pred, T> test(pred, std::addressof(state_));
-            return test.finish(delegate(opts, test.holds, test.arg(), [&] {
-                if (test.confirm())
-                    work();
-            }));
-        }
-    }
-
-    template <class Pred, class Work>
-    int attempt_read(const rcv_opts_t *opts, std::remove_reference_t<Pred> &pred, Work work) const
-    {
-        using condition = detail::condition<Pred, T>;
-        const detail::read_hold hold(&lock_, name);
-        /* Only the wait looks at a token or a threshold. */
-        for (bool waits = opts && (opts->cancel || opts->threshold);
-             waits || !std::invoke(pred, state_); waits = false) {
-            condition test(pred, std::addressof(state_), condition::holds_or_throws);
-            if (const int err = rcv_wait_opts(&lock_, condition::holds_or_throws, test.arg(), opts))
-                return err;
-        }
-        work();
-        return 0;
-    }
-
-    /* A waiter whose time has passed counts as ready, and then does nothing. */
-    template <class Time, class Pred, class Work, class Attempt>
-    static int watching(const Time &when, Pred &pred, Work work, Attempt attempt_with)
-    {
-        bool expired = false;
-        /* Mutable, so that it is never copied into a group. */
-        auto look = [&](const T &state) mutable {
-            expired = false;
-            if (std::invoke(pred, state))
-                return true;
-            std::exception_ptr unreadable; /* as a clock that is kept in this monitor is */
-            detail::catch_into(unreadable, [&] { expired = !detail::is_ahead(when); });
-            return expired;
-        };
-        const int err = attempt_with(look, [&] {
-            if (!expired)
-                work();
-        });
-        return !err && expired ? ETIMEDOUT : err;
     }
 
     template <class Pred, class Action>
     decltype(auto) run(const rcv_opts_t *opts, Pred &&pred, Action &action)
     {
         result_of<Action> result;
-        detail::check(attempt<Pred>(opts, pred, [&] { result.fill(action, state_); }), name);
+        const auto fill = [&] { result.fill(action, state_); };
+        detail::check(attempt(opts, std::forward<Pred>(pred), fill), name);
         return result.take();
     }
 
