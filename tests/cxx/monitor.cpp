@@ -209,6 +209,45 @@ TEST_P(Monitor, CancellationInsideAnActionUnwindsAndReleasesTheLock)
     EXPECT_EQ(counter.submit(get), 1);
 }
 
+TEST_P(Monitor, CancellationUnwindsThroughCallsMadeInsideACatchBlock)
+{
+    rcv::monitor<int> inner(GetParam());
+    std::weak_ptr<int> caught;
+    const auto call = [&] {
+        try {
+            throw std::make_shared<int>();
+        } catch (const std::shared_ptr<int> &error) {
+            caught = error;
+            counter.submit([&](int) {
+                inner.submit([](int) {
+                    pthread_cancel(pthread_self());
+                    pthread_testcancel();
+                });
+            });
+        }
+    };
+    EXPECT_TRUE(ends_cancelled(call, [](pthread_t) {}));
+    EXPECT_TRUE(caught.expired());
+    EXPECT_EQ(counter.submit(increment) + inner.submit(increment), 2);
+}
+
+TEST_P(Monitor, OwnActionMayRethrowWhatItsCallerHasCaught)
+{
+    const auto rethrow = [&] {
+        try {
+            throw Oops();
+        } catch (const Oops &) {
+            counter.submit([](int) { throw; });
+        }
+    };
+    try {
+        throw std::range_error("outer");
+    } catch (const std::range_error &) {
+        EXPECT_TRUE(throws_oops(rethrow));
+        EXPECT_THROW(throw, std::range_error);
+    }
+}
+
 TEST_P(Monitor, EveryContendedCallGetsItsOwnOutcome)
 {
     enum { THREADS = 4, ROUNDS = 300 };

@@ -1,5 +1,6 @@
 #include "support.hpp"
 
+#include <deque>
 #include <string>
 
 #include <poll.h>
@@ -48,6 +49,25 @@ constexpr bool has_handle = requires(rcv::queue<T> &q)
     q.native_handle();
 };
 static_assert(has_handle<int> && !has_handle<Box>);
+
+// Its move may throw, and its copy is declared but does not compile.
+struct Batch {
+    std::deque<Box> boxes;
+};
+static_assert(std::is_copy_constructible_v<Batch>);
+
+struct Tree {
+    struct Note;
+    rcv::queue<Tree> children;
+    rcv::queue<Note> notes;
+    Tree();
+};
+
+struct Tree::Note {
+    std::string text;
+};
+
+Tree::Tree() : children(1), notes(1) {}
 
 class Queue : public Watched, public testing::WithParamInterface<rcv::mode>
 {
@@ -112,7 +132,28 @@ TEST_P(Queue, ItemThatCannotBeAssignedIsGivenBackToo)
     rcv::queue<decltype(job)> jobs(queue_kind::rendezvous, 0, GetParam());
     EXPECT_TRUE(jobs.try_push(std::move(job)) == Status::would_block && job() == 3);
 }
+
+TEST_P(Queue, ItemThatOnlyClaimsToBeCopyableIsMoved)
+{
+    Batch batch;
+    batch.boxes.push_back(std::make_unique<int>(3));
+    rcv::queue<Batch> batches(1, GetParam());
+    batches.push(Batch());
+    EXPECT_TRUE(batches.try_push(std::move(batch)) == Status::would_block);
+
+    auto job = [batch = std::move(batch)] { return *batch.boxes.at(0); };
+    rcv::queue<decltype(job)> jobs(queue_kind::rendezvous, 0, GetParam());
+    EXPECT_TRUE(jobs.try_push(std::move(job)) == Status::would_block && job() == 3);
+}
 // NOLINTEND(bugprone-use-after-move)
+
+TEST_P(Queue, ItemMayBeIncompleteWhereTheQueueIsDeclared)
+{
+    Tree tree;
+    tree.notes.push({"leaf"});
+    const auto note = tree.notes.pop();
+    EXPECT_TRUE(note && note->text == "leaf");
+}
 
 TEST_P(Queue, FailedPopSaysWhy)
 {

@@ -29,6 +29,19 @@ TEST_F(ThreadExit, NotifiesAfterThreadLocalsAreDestroyed)
     });
 }
 
+TEST_F(ThreadExit, ThreadsShareTheKeyAsItComesAndGoes)
+{
+    Crowd crowd;
+    for (int i = 0; i < 4; i++)
+        crowd.threads.emplace_back([] {
+            std::mutex mutex;
+            rcv::condition_variable cv;
+            for (int round = 0; round < 50; round++)
+                std::thread([&] { rcv::notify_all_at_thread_exit(cv, Lock(mutex)); }).join();
+            const Lock released(mutex);
+        });
+}
+
 TEST_F(ThreadExit, NeedsTheLock)
 {
     rcv::condition_variable cv;

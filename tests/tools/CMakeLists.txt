@@ -34,6 +34,11 @@ if(RCV_HAS_VALGRIND_HEADERS)
   endforeach()
 endif()
 
+add_executable(rcv-tools-unset-bytes unset_bytes.cpp)
+target_compile_options(rcv-tools-unset-bytes PRIVATE -O1 -gdwarf-4) # what valgrind can read
+target_link_libraries(rcv-tools-unset-bytes PRIVATE rcv::rcv Threads::Threads)
+rcv_add_tool_test(memcheck_cxx sh ${here}/memcheck.sh $<TARGET_FILE:rcv-tools-unset-bytes>)
+
 if(RCV_HAS_GLIBC)
   add_executable(rcv-tools-late-cancel late_cancel.c)
   target_link_libraries(rcv-tools-late-cancel PRIVATE rcv_harness rcv::rcv)
@@ -78,6 +83,12 @@ foreach(form rcv static)
   rcv_add_tool_test(dlopen_plugin_${form}
                     rcv-tools-dlopen $<TARGET_FILE:rcv-tools-plugin-${form}> plugin_post)
 endforeach()
+
+add_library(rcv-tools-exit-plugin MODULE exit_plugin.cpp)
+target_link_libraries(rcv-tools-exit-plugin PRIVATE rcv::rcv Threads::Threads)
+add_executable(rcv-tools-reload reload.c)
+target_link_libraries(rcv-tools-reload PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+rcv_add_tool_test(reload_cxx_plugin rcv-tools-reload $<TARGET_FILE:rcv-tools-exit-plugin>)
 
 add_executable(rcv-tools-no-posts no_posts.c)
 target_link_libraries(rcv-tools-no-posts PRIVATE rcv::static)

@@ -81,13 +81,13 @@ public:
 
     void wait(std::unique_lock<std::mutex> &lock)
     {
-        detail::check(block(lock, nullptr, nullptr, nullptr), name);
+        detail::throw_if(block(lock, nullptr, nullptr, nullptr), name);
     }
 
     template <class Pred>
     void wait(std::unique_lock<std::mutex> &lock, Pred pred)
     {
-        detail::check(block_on(lock, pred, nullptr), name);
+        detail::throw_if(block_on(lock, pred, nullptr), name);
     }
 
     template <class Clock, class Duration>
@@ -97,7 +97,7 @@ public:
         const int err = detail::with_deadline(
             when, [&](const rcv_opts_t *opts) { return block(lock, nullptr, nullptr, opts); });
         if (err != ETIMEDOUT)
-            detail::check(err, name);
+            detail::throw_if(err, name);
         return detail::status_of(when, err);
     }
 

@@ -45,7 +45,7 @@ public:
         const relock on_exit{lock, inner};
         const int err = dce_wait_opts(&cond_, mutex_.native_handle(), nullptr, nullptr, opts);
         if (err != ETIMEDOUT && err != ECANCELED)
-            check(err, "rcv::condition_variable_any");
+            throw_if(err, "rcv::condition_variable_any");
         return err;
     }
 

@@ -41,11 +41,11 @@ bool is_ahead(const std::chrono::time_point<Clock, Duration> &when)
     return to_nanos(when.time_since_epoch()) > to_nanos(Clock::now().time_since_epoch());
 }
 
-/* Rounds up, and saturates at both ends. */
+/* Rounds up, and saturates at both ends. The parentheses keep <windows.h>'s macros away. */
 inline timespec to_timespec(nanos time)
 {
-    constexpr long double latest = std::min(9e18L, 1e9L * std::numeric_limits<time_t>::max());
-    const long double exact = time.count() > 0 ? std::min(time.count(), latest) : 0;
+    constexpr long double latest = (std::min)(9e18L, 1e9L * (std::numeric_limits<time_t>::max)());
+    const long double exact = time.count() > 0 ? (std::min)(time.count(), latest) : 0;
     auto whole = static_cast<long long>(exact);
     whole += static_cast<long double>(whole) < exact;
     timespec result{};
@@ -101,7 +101,7 @@ bool succeeds_by(const std::chrono::time_point<Clock, Duration> &when, Wait wait
 {
     const int err = until(when, wait);
     if (err != ETIMEDOUT)
-        check(err, what);
+        throw_if(err, what);
     return !err;
 }
 

@@ -9,6 +9,8 @@
 #include <string_view>
 #include <type_traits>
 
+#include <rcv/detail_memcheck.hpp>
+
 #if defined(__has_builtin)
 #if __has_builtin(__builtin_clear_padding)
 #define RCV_DETAIL_CLEARS_PADDING
@@ -62,7 +64,8 @@ constexpr bool is_plain_value()
     }
 }
 
-/* Padding is left zero, since it differs between equal values. */
+/* Padding is left zero, since it differs between equal values. Other bytes may be unset too, as in
+ * an empty std::optional. They can only keep equal predicates apart. */
 template <class T>
 void copy_value(unsigned char *zeroed, const T &value)
 {
@@ -74,6 +77,8 @@ void copy_value(unsigned char *zeroed, const T &value)
         __builtin_clear_padding(reinterpret_cast<T *>(copy));
 #endif
         std::memcpy(zeroed, copy, sizeof copy);
+        if constexpr (!std::is_scalar_v<T>)
+            mark_defined(zeroed, sizeof copy);
     }
 }
 

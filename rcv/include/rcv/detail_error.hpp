@@ -7,10 +7,12 @@
 #include <exception>
 #include <system_error>
 
+#include <rcv/detail_unwind.hpp>
+
 namespace rcv::detail
 {
 
-inline void check(int err, const char *what)
+inline void throw_if(int err, const char *what)
 {
     if (!err)
         return;
@@ -27,8 +29,9 @@ template <class Body>
 void catch_into([[maybe_unused]] std::exception_ptr &error, Body &&body)
 {
 #ifdef __cpp_exceptions
+    outer_handlers handlers;
     try {
-        body();
+        handlers.run(body);
     } catch (...) {
         error = std::current_exception();
         if (!error)

@@ -43,10 +43,8 @@ struct parcel<T, false> {
     template <class Item, class Transfer>
     static int send(Item &&item, Transfer transfer)
     {
-        /* Where a move could throw, a copy leaves nothing to be given back. */
-        constexpr bool copies =
-            std::is_lvalue_reference_v<Item> ||
-            (!std::is_nothrow_move_constructible_v<T> && std::is_copy_constructible_v<T>);
+        /* An rvalue is never copied: a type may claim a copy that does not compile. */
+        constexpr bool copies = std::is_lvalue_reference_v<Item>;
         using source = std::conditional_t<copies, const T &, T &&>;
         std::unique_ptr<box> owner(new (std::nothrow) box{T(static_cast<source>(item))});
         if (!owner)
@@ -77,14 +75,17 @@ private:
 
     static void give_back(T &to, T &from)
     {
-        if constexpr (std::is_move_assignable_v<T>) {
+        if constexpr (std::is_move_assignable_v<T>)
             to = std::move(from);
-        } else {
-            static_assert(std::is_nothrow_move_constructible_v<T>,
-                          "a refused item needs a copy, an assignment or a noexcept move");
-            to.~T();
-            ::new (static_cast<void *>(std::addressof(to))) T(std::move(from));
-        }
+        else
+            rebuild(to, from);
+    }
+
+    // NOLINTNEXTLINE(bugprone-exception-escape): the caller would destroy `to` a second time
+    static void rebuild(T &to, T &from) noexcept
+    {
+        to.~T();
+        ::new (static_cast<void *>(std::addressof(to))) T(std::move(from));
     }
 };
 

@@ -89,7 +89,7 @@ public:
     template <class... Args>
     explicit monitor(mode how, Args &&...args) : state_(std::forward<Args>(args)...)
     {
-        detail::check(rcv_init(&lock_, static_cast<unsigned>(how)), name);
+        detail::throw_if(rcv_init(&lock_, static_cast<unsigned>(how)), name);
     }
 
     monitor(const monitor &) = delete;
@@ -165,7 +165,7 @@ public:
     decltype(auto) read(Reader &&reader) const
     {
         const detail::read_scope hold(&lock_, nullptr);
-        detail::check(hold.error(), name);
+        detail::throw_if(hold.error(), name);
         return std::invoke(reader, state_);
     }
 
@@ -180,7 +180,7 @@ public:
     {
         view_of<Reader> result;
         const auto fill = [&] { result.fill(reader, state_); };
-        detail::check(attempt_read(opts, std::forward<Pred>(pred), fill), name);
+        detail::throw_if(attempt_read(opts, std::forward<Pred>(pred), fill), name);
         return result.take();
     }
 
@@ -241,7 +241,7 @@ private:
     {
         result_of<Action> result;
         const auto fill = [&] { result.fill(action, state_); };
-        detail::check(attempt(opts, std::forward<Pred>(pred), fill), name);
+        detail::throw_if(attempt(opts, std::forward<Pred>(pred), fill), name);
         return result.take();
     }
 

@@ -74,7 +74,10 @@ struct popped : std::optional<T> {
  * push, and stays at that address until it is popped. Its code runs only on the calling thread.
  *
  * An exception from `T` leaves the call that met it. A push has then added nothing. A pop has
- * removed and destroyed its item. If `T` can be copied and its move may throw, a push copies it.
+ * removed and destroyed its item. A push that fails moves its item back. For a `T` without an
+ * assignment, an exception from that move calls std::terminate.
+ *
+ * `T` may be incomplete until a member is used.
  *
  * fd() is rcv_queue_fd(). native_handle(), for rcv_queue_select() and the many-item calls, needs a
  * trivially copyable `T`. Errors that rcv::queue_status does not name, and those of the
@@ -97,7 +100,7 @@ public:
         const unsigned flags = static_cast<unsigned>(kind) | static_cast<unsigned>(how);
         if (kind == queue_kind::unbounded && capacity == 0)
             capacity = 1;
-        detail::check(rcv_queue_create(&queue_, capacity, parcel::size, flags), name);
+        detail::throw_if(rcv_queue_create(&queue_, capacity, detail::parcel<T>::size, flags), name);
     }
 
     queue(const queue &) = delete;
@@ -107,7 +110,7 @@ public:
     {
         if constexpr (!std::is_trivially_copyable_v<T>) {
             const auto next = [this](void *to) { return rcv_queue_try_pop(queue_, to); };
-            while (parcel::receive(next, [](T &) {}) == 0)
+            while (detail::parcel<T>::receive(next, [](T &) {}) == 0)
                 continue;
         }
         rcv_queue_destroy(queue_);
@@ -206,7 +209,7 @@ public:
     int fd()
     {
         int descriptor = -1;
-        detail::check(rcv_queue_fd(queue_, &descriptor), name);
+        detail::throw_if(rcv_queue_fd(queue_, &descriptor), name);
         return descriptor;
     }
 
@@ -217,12 +220,10 @@ public:
     }
 
 private:
-    using parcel = detail::parcel<T>;
-
     static queue_status status_of(int err)
     {
         if (err != EPIPE && err != EAGAIN && err != ETIMEDOUT && err != ECANCELED && err != ENOMEM)
-            detail::check(err, name);
+            detail::throw_if(err, name);
         return static_cast<queue_status>(err);
     }
 
@@ -233,10 +234,10 @@ private:
         static_assert(std::is_convertible_v<Item, T>, "the item must convert to the queue's type");
         if constexpr (std::is_same_v<Item, T> || std::is_same_v<Item, T &> ||
                       std::is_same_v<Item, const T &>) {
-            return status_of(parcel::send(std::forward<Item>(item), transfer));
+            return status_of(detail::parcel<T>::send(std::forward<Item>(item), transfer));
         } else {
             T converted = std::forward<Item>(item);
-            return status_of(parcel::send(std::move(converted), transfer));
+            return status_of(detail::parcel<T>::send(std::move(converted), transfer));
         }
     }
 
@@ -244,8 +245,8 @@ private:
     static popped<T> receive(Transfer transfer)
     {
         popped<T> result;
-        result.status =
-            status_of(parcel::receive(transfer, [&](T &item) { result.emplace(std::move(item)); }));
+        result.status = status_of(detail::parcel<T>::receive(
+            transfer, [&](T &item) { result.emplace(std::move(item)); }));
         return result;
     }
 

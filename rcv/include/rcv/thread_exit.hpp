@@ -7,7 +7,9 @@
 #ifndef RCV_THREAD_EXIT_HPP
 #define RCV_THREAD_EXIT_HPP
 
+#include <atomic>
 #include <cerrno>
+#include <cstdint>
 #include <cstdlib>
 #include <memory>
 #include <mutex>
@@ -25,41 +27,95 @@ namespace detail
 {
 
 /* A thread's list hangs on a pthread key, whose destructor runs after those of thread_local
- * objects. Hidden, since an exported static would keep a plugin from being unloaded. */
-struct __attribute__((visibility("hidden"))) exit_notice {
-    condition_variable *cv;
-    std::mutex *mutex;
-    exit_notice *next;
-
+ * objects. The key exists only while some notice does, so an unloaded plugin leaves none behind.
+ * Hidden, since an exported static would keep a plugin from being unloaded. */
+class __attribute__((visibility("hidden"))) exit_notices
+{
+public:
     static constexpr const char *name = "rcv::notify_all_at_thread_exit";
+
+    static void add(condition_variable &cv, std::mutex &mutex)
+    {
+        static const int hooked = std::atexit(deliver_at_exit) ? ENOMEM : 0;
+        throw_if(hooked, name);
+        std::unique_ptr<notice> latest(new notice{{}, &cv, &mutex, nullptr});
+        latest->share.take_or_create();
+        latest->next = static_cast<notice *>(pthread_getspecific(latest->share.key));
+        throw_if(pthread_setspecific(latest->share.key, latest.get()), name);
+        static_cast<void>(latest.release()); // NOLINT(bugprone-unused-return-value): on the key
+    }
+
+private:
+    /* The last share deletes the key. */
+    struct key_share {
+        pthread_key_t key{};
+        bool held = false;
+
+        ~key_share()
+        {
+            if (held && shares(word.fetch_sub(1, std::memory_order_acq_rel)) == 1)
+                pthread_key_delete(key);
+        }
+
+        /* False if there is no key. */
+        bool take()
+        {
+            std::uint64_t seen = word.load(std::memory_order_relaxed);
+            while (!held && shares(seen) != 0)
+                held = word.compare_exchange_weak(seen, seen + 1, std::memory_order_acquire,
+                                                  std::memory_order_relaxed);
+            key = static_cast<pthread_key_t>(seen >> 32);
+            return held;
+        }
+
+        void take_or_create()
+        {
+            while (!held && !take()) {
+                throw_if(pthread_key_create(&key, deliver), name);
+                std::uint64_t seen = word.load(std::memory_order_relaxed);
+                held = shares(seen) == 0 &&
+                       word.compare_exchange_strong(seen, std::uint64_t{key} << 32 | 1,
+                                                    std::memory_order_release,
+                                                    std::memory_order_relaxed);
+                if (!held)
+                    pthread_key_delete(key);
+            }
+        }
+
+        static std::uint32_t shares(std::uint64_t seen) { return static_cast<std::uint32_t>(seen); }
+
+        static inline std::atomic<std::uint64_t> word{0}; /* key << 32 | shares */
+    };
+
+    struct notice {
+        key_share share;
+        condition_variable *cv;
+        std::mutex *mutex;
+        notice *next;
+    };
 
     static void deliver(void *list)
     {
         while (list) {
-            const std::unique_ptr<exit_notice> notice(static_cast<exit_notice *>(list));
-            list = notice->next;
-            notice->cv->notify_all(); /* first, since after the unlock a waiter may destroy it */
-            notice->mutex->unlock();
+            const notice *first = static_cast<notice *>(list);
+            condition_variable *cv = first->cv;
+            std::mutex *mutex = first->mutex;
+            list = first->next;
+            delete first;
+            cv->notify_all(); /* before the unlock, after which a waiter may destroy it */
+            mutex->unlock();
         }
     }
 
     /* exit() runs no key's destructor. */
     static void deliver_at_exit()
     {
-        void *list = pthread_getspecific(key());
-        pthread_setspecific(key(), nullptr);
+        key_share share;
+        if (!share.take())
+            return;
+        void *list = pthread_getspecific(share.key);
+        pthread_setspecific(share.key, nullptr);
         deliver(list);
-    }
-
-    static pthread_key_t key()
-    {
-        static const pthread_key_t once = [] {
-            pthread_key_t made;
-            check(pthread_key_create(&made, deliver), name);
-            check(std::atexit(deliver_at_exit) ? ENOMEM : 0, name);
-            return made;
-        }();
-        return once;
     }
 };
 
@@ -75,14 +131,8 @@ struct __attribute__((visibility("hidden"))) exit_notice {
  */
 inline void notify_all_at_thread_exit(condition_variable &cv, std::unique_lock<std::mutex> lock)
 {
-    using notice = detail::exit_notice;
-    detail::check(lock.owns_lock() ? 0 : EPERM, notice::name);
-    auto *earlier = static_cast<notice *>(pthread_getspecific(notice::key()));
-    auto *latest = new notice{&cv, lock.mutex(), earlier};
-    const int err = pthread_setspecific(notice::key(), latest);
-    if (err)
-        delete latest;
-    detail::check(err, notice::name);
+    detail::throw_if(lock.owns_lock() ? 0 : EPERM, detail::exit_notices::name);
+    detail::exit_notices::add(cv, *lock.mutex());
     lock.release();
 }
 
