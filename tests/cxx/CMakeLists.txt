@@ -14,7 +14,7 @@ function(rcv_add_cxx_suite target standard)
 endfunction()
 
 rcv_add_cxx_suite(rcv-test-cxx 17 condition_variable.cpp grouping.cpp monitor.cpp own_clock.cpp
-                  exceptions.cpp monitor_read.cpp thread_exit.cpp)
+                  exceptions.cpp monitor_post.cpp monitor_read.cpp mutex.cpp thread_exit.cpp)
 # For std::stop_token.
 rcv_add_cxx_suite(rcv-test-cxx20 20 condition_variable_any.cpp queue.cpp)
 
@@ -28,7 +28,7 @@ if(RCV_SANITIZE)
   return() # the rest runs nothing
 endif()
 list(TRANSFORM RCV_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE includes)
-foreach(header condition_variable condition_variable_any monitor queue rcv thread_exit)
+foreach(header condition_variable condition_variable_any monitor mutex queue rcv thread_exit)
   set(compile ${CMAKE_CXX_COMPILER} -fsyntax-only -pedantic-errors -Werror -Wall -Wextra
               -include rcv/${header}.hpp)
   add_test(NAME cxx.header_compiles_alone.${header}

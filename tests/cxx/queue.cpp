@@ -123,6 +123,10 @@ TEST_P(Queue, FailedPushLeavesTheCallerItsItem)
     std::thread blocked([&] { CHECK(items.push(std::move(item)) == Status::closed); });
     items.close();
     blocked.join();
+    const auto forced = items.force_push(std::move(item));
+    EXPECT_TRUE(forced.status == Status::closed && !forced.dropped);
+    rcv::queue<Item> meeting(queue_kind::rendezvous, 0, GetParam());
+    EXPECT_EQ(error_of([&] { meeting.force_push(std::move(item)); }), EINVAL);
     EXPECT_TRUE(item.value == 7 && Item::alive == 2);
 }
 
@@ -153,6 +157,21 @@ TEST_P(Queue, ItemMayBeIncompleteWhereTheQueueIsDeclared)
     tree.notes.push({"leaf"});
     const auto note = tree.notes.pop();
     EXPECT_TRUE(note && note->text == "leaf");
+}
+
+TEST_P(Queue, ForcedPushReturnsTheOldestItemOfAFullQueue)
+{
+    rcv::queue<Item> items(2, GetParam());
+    EXPECT_FALSE(items.force_push(Item(1)).dropped || items.force_push(Item(2)).dropped);
+    const auto [status, dropped] = items.force_push(Item(3));
+    EXPECT_TRUE(status == Status::ok && dropped && dropped->value == 1);
+    items.force_push(Item(4));
+    const auto oldest = items.pop();
+    EXPECT_TRUE(oldest && oldest->value == 3 && Item::alive == 3);
+
+    rcv::queue<long> numbers(1, GetParam());
+    numbers.force_push(1);
+    EXPECT_TRUE(numbers.force_push(2).dropped == 1 && numbers.pop() == 2);
 }
 
 TEST_P(Queue, FailedPopSaysWhy)

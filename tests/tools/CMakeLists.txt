@@ -54,6 +54,10 @@ rcv_add_tool_test(thread_safety sh ${here}/thread_safety.sh ${includes})
 rcv_add_tool_test(headers_c11 sh ${here}/headers.sh ${CMAKE_C_COMPILER} c ${RCV_INCLUDE_DIRS})
 rcv_add_tool_test(headers_cxx17 sh ${here}/headers.sh ${CMAKE_CXX_COMPILER} c++ ${RCV_INCLUDE_DIRS})
 
+foreach(compiler gcc clang)
+  rcv_add_tool_test(macros_${compiler} sh ${here}/macros.sh ${compiler} ${RCV_INCLUDE_DIRS})
+endforeach()
+
 add_executable(rcv-tools-deadlock deadlock.c)
 target_compile_options(rcv-tools-deadlock PRIVATE -g)
 target_link_libraries(rcv-tools-deadlock PRIVATE rcv_harness rcv::rcv)

@@ -54,6 +54,18 @@ int delegate(decltype(rcv_submit_opts) *hand_over, rcv_t *lock, const rcv_opts_t
     }
 }
 
+/* As delegate(), but returns the action's value and throws any error. */
+template <class Pred, class Action, class... State>
+decltype(auto) outcome_of(decltype(rcv_submit_opts) *hand_over, rcv_t *lock, const rcv_opts_t *opts,
+                          const char *what, Pred &&pred, Action &action, State &...state)
+{
+    result<std::invoke_result_t<Action &, State &...>> outcome;
+    const auto fill = [&] { outcome.fill(action, state...); };
+    throw_if(detail::delegate(hand_over, lock, opts, std::forward<Pred>(pred), fill, state...),
+             what);
+    return outcome.take();
+}
+
 /* For a writer or a reader. A reader may be woken for an exception that another reader then takes,
  * so only the predicate itself ends the loop. */
 template <class Pred, class... State>

@@ -89,6 +89,19 @@ private:
     }
 };
 
+/* Sends a `T` that is made from `item`. */
+template <class T, class Item, class Transfer>
+int send_as(Item &&item, Transfer transfer)
+{
+    if constexpr (std::is_same_v<Item, T> || std::is_same_v<Item, T &> ||
+                  std::is_same_v<Item, const T &>) {
+        return parcel<T>::send(std::forward<Item>(item), transfer);
+    } else {
+        T converted = std::forward<Item>(item);
+        return parcel<T>::send(std::move(converted), transfer);
+    }
+}
+
 } // namespace rcv::detail
 
 #endif

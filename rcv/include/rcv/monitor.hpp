@@ -21,6 +21,7 @@
 #include <rcv/detail_closure.hpp>
 #include <rcv/detail_deadline.hpp>
 #include <rcv/detail_error.hpp>
+#include <rcv/detail_post.hpp>
 #include <rcv/detail_read_hold.hpp>
 #include <rcv/rcv.h>
 
@@ -67,6 +68,12 @@ enum class mode : unsigned { rcv = RCV_MODE_RCV, dce = RCV_MODE_DCE };
  * stays changed. Of waiters with equal predicates, exactly one gets each exception, and its action
  * has not run.
  *
+ * post() copies or moves `action`, has it run under the lock and does not wait for that, see
+ * rcv_post(). It has run before the thread's next submit or read. An action that is not trivially
+ * copyable goes to the heap, and is destroyed under the lock. An exception from a posted action
+ * calls std::terminate. A post that is refused throws EAGAIN or ENOMEM, and gives the action back
+ * as rcv::queue does an item.
+ *
  * read() and its siblings call `reader(const T &)` on the caller's thread, under rcv_read_lock().
  * Other readers and their predicates may run meanwhile. A time or a token ends the wait for the
  * lock and that for the predicate, but a call that has waited for its predicate takes the read lock
@@ -75,7 +82,7 @@ enum class mode : unsigned { rcv = RCV_MODE_RCV, dce = RCV_MODE_DCE };
  *
  * An error of rcv_submit_opts() is thrown as std::system_error: EDEADLK for a submit from the
  * monitor's own action, and ETIMEDOUT, ECANCELED or EINVAL from submit_opts(). To destroy a monitor
- * that is locked or waited on calls std::terminate.
+ * that is locked, is waited on or has posts pending calls std::terminate.
  */
 template <class T>
 class monitor
@@ -141,7 +148,8 @@ public:
         const auto once = [&](const rcv_opts_t *opts) {
             return detail::watching(
                 when, std::forward<Pred>(pred), fill, [&](auto &&test, auto work) {
-                    return attempt(opts, std::forward<decltype(test)>(test), work);
+                    return detail::delegate(rcv_submit_opts, &lock_, opts,
+                                            std::forward<decltype(test)>(test), work, state_);
                 });
         };
         detail::succeeds_by(when, once, name);
@@ -159,6 +167,13 @@ public:
                                   Action &&action)
     {
         return submit_until(detail::after(time), std::forward<Pred>(pred), action);
+    }
+
+    template <class Action>
+    void post(Action &&action)
+    {
+        using posted = detail::posted<std::decay_t<Action>, T>;
+        detail::throw_if(posted::send(&lock_, state_, std::forward<Action>(action)), name);
     }
 
     template <class Reader>
@@ -216,13 +231,6 @@ private:
     using view_of = detail::result<std::invoke_result_t<Reader &, const T &>>;
 
     template <class Pred, class Work>
-    int attempt(const rcv_opts_t *opts, Pred &&pred, Work work)
-    {
-        return detail::delegate(rcv_submit_opts, &lock_, opts, std::forward<Pred>(pred), work,
-                                state_);
-    }
-
-    template <class Pred, class Work>
     int attempt_read(const rcv_opts_t &opts, Pred &&pred, Work work) const
     {
         rcv_opts_t limits = opts;
@@ -239,10 +247,8 @@ private:
     template <class Pred, class Action>
     decltype(auto) run(const rcv_opts_t *opts, Pred &&pred, Action &action)
     {
-        result_of<Action> result;
-        const auto fill = [&] { result.fill(action, state_); };
-        detail::throw_if(attempt(opts, std::forward<Pred>(pred), fill), name);
-        return result.take();
+        return detail::outcome_of(rcv_submit_opts, &lock_, opts, name, std::forward<Pred>(pred),
+                                  action, state_);
     }
 
     static constexpr const char *name = "rcv::monitor";

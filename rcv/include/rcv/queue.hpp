@@ -59,12 +59,27 @@ struct popped : std::optional<T> {
     queue_status status = queue_status::ok;
 };
 
+/** rcv::forced - the outcome of a push that makes its own room
+ *
+ * `dropped` has the item that left a full rcv::queue, and is empty if there was room or the push
+ * failed.
+ */
+template <class T>
+struct forced {
+    queue_status status = queue_status::ok;
+    std::optional<T> dropped;
+};
+
 /** rcv::queue - a first-in, first-out queue for any number of producers and consumers
  *
  * An rcv_queue_t of `T`. The capacity is 0 for a rendezvous, and a hint for an unbounded queue.
  * After close() every push fails, and pops drain the queue and then fail. The try forms never wait,
  * the `_for` and `_until` forms give up at a time on any clock, and the `_opts` forms take a
  * deadline and a token. In C++20, push() and pop() also take a std::stop_token.
+ *
+ * force_push() never waits. It takes the oldest item out of a full queue in the same step and
+ * returns it, see rcv_queue_force_push(). For that item it counts as a pop. A rendezvous throws
+ * EINVAL.
  *
  * A push that fails leaves the caller its item, even one passed with std::move. An argument of
  * another type is first converted, and that `T` is then lost. The destructor
@@ -154,6 +169,22 @@ public:
         return push_until(detail::after(time), std::forward<Item>(item));
     }
 
+    template <class Item = T>
+    forced<T> force_push(Item &&item)
+    {
+        forced<T> result;
+        const auto push_out = [&](void *oldest) {
+            bool dropped = false;
+            result.status = send(std::forward<Item>(item), [&](const void *from) {
+                return rcv_queue_force_push(queue_, from, oldest, &dropped);
+            });
+            return dropped ? 0 : ENOENT;
+        };
+        detail::parcel<T>::receive(push_out,
+                                   [&](T &oldest) { result.dropped.emplace(std::move(oldest)); });
+        return result;
+    }
+
     [[nodiscard]] popped<T> pop()
     {
         return receive([this](void *to) { return rcv_queue_pop(queue_, to); });
@@ -232,13 +263,7 @@ private:
     static queue_status send(Item &&item, Transfer transfer)
     {
         static_assert(std::is_convertible_v<Item, T>, "the item must convert to the queue's type");
-        if constexpr (std::is_same_v<Item, T> || std::is_same_v<Item, T &> ||
-                      std::is_same_v<Item, const T &>) {
-            return status_of(detail::parcel<T>::send(std::forward<Item>(item), transfer));
-        } else {
-            T converted = std::forward<Item>(item);
-            return status_of(detail::parcel<T>::send(std::move(converted), transfer));
-        }
+        return status_of(detail::send_as<T>(std::forward<Item>(item), transfer));
     }
 
     template <class Transfer>

@@ -1,6 +1,8 @@
 /* For C++17: includes the condition variables, the monitor and the queue.
  *
- * Callables are never copied to the heap, so a wait allocates nothing in the steady state. With
+ * It leaves out <rcv/mutex.hpp>, which would make `mutex` ambiguous after `using namespace rcv`.
+ *
+ * A wait never copies its callables to the heap, and allocates nothing in the steady state. With
  * -fno-exceptions, an error that would be thrown is printed, and the program aborts.
  */
 #ifndef RCV_RCV_HPP
