@@ -35,7 +35,7 @@ if(RCV_HAS_VALGRIND_HEADERS)
 endif()
 
 add_executable(rcv-tools-unset-bytes unset_bytes.cpp)
-target_compile_options(rcv-tools-unset-bytes PRIVATE -O1 -gdwarf-4) # what valgrind can read
+target_compile_options(rcv-tools-unset-bytes PRIVATE -g)
 target_link_libraries(rcv-tools-unset-bytes PRIVATE rcv::rcv Threads::Threads)
 rcv_add_tool_test(memcheck_cxx sh ${here}/memcheck.sh $<TARGET_FILE:rcv-tools-unset-bytes>)
 

@@ -14,6 +14,7 @@
 #ifdef __GLIBCXX__
 
 /* <cxxabi.h> would also take the global name `abi`. */
+#ifndef _CXXABI_H
 // NOLINTBEGIN(bugprone-reserved-identifier,readability-redundant-declaration)
 namespace __cxxabiv1
 {
@@ -21,6 +22,7 @@ struct __cxa_eh_globals;
 extern "C" RCV_API __cxa_eh_globals *__cxa_get_globals() noexcept;
 } // namespace __cxxabiv1
 // NOLINTEND(bugprone-reserved-identifier,readability-redundant-declaration)
+#endif
 
 namespace rcv::detail
 {

@@ -22,7 +22,7 @@
 #include <rcv/detail_deadline.hpp>
 #include <rcv/detail_error.hpp>
 #include <rcv/detail_post.hpp>
-#include <rcv/detail_read_hold.hpp>
+#include <rcv/detail_read_scope.hpp>
 #include <rcv/rcv.h>
 
 namespace rcv

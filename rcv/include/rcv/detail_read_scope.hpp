@@ -1,6 +1,6 @@
 /* Not part of the interface: holds a read lock for a scope. */
-#ifndef RCV_DETAIL_READ_HOLD_HPP
-#define RCV_DETAIL_READ_HOLD_HPP
+#ifndef RCV_DETAIL_READ_SCOPE_HPP
+#define RCV_DETAIL_READ_SCOPE_HPP
 
 #include <rcv/rcv.h>
 
