@@ -44,3 +44,9 @@ struct timespec rcv_clock_for_kernel(rcv_clock_t clock, struct timespec deadline
     return rcv_sys_timespec(sum * RCV_NS_PER_SECOND + (uint64_t)after.tv_nsec +
                             (uint64_t)deadline.tv_nsec - (uint64_t)seen.tv_nsec);
 }
+
+bool rcv_clock_lags(const struct rcv_sleep *sleep, struct timespec began)
+{
+    const struct timespec now = rcv_sys_time(sleep->clock);
+    return rcv_sys_is_before(&began, &now) && rcv_sys_is_before(&now, sleep->deadline);
+}

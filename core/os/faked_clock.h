@@ -12,4 +12,8 @@ bool rcv_clock_is_faked_for(uintptr_t sleep_call);
 /* The time on the kernel's clock that is as far away as `deadline` is on the program's. */
 struct timespec rcv_clock_for_kernel(rcv_clock_t clock, struct timespec deadline);
 
+/* After the kernel has ended a sleep that `began` at this time on the program's clock: whether that
+ * clock is slow, and has yet to reach the deadline. One that stands still never would. */
+bool rcv_clock_lags(const struct rcv_sleep *sleep, struct timespec began);
+
 #endif

@@ -29,10 +29,13 @@ static bool take(sem_t *sem, struct rcv_sleep sleep)
 {
     for (struct timespec slice;;) {
         const struct timespec *deadline = rcv_detector_deadline(&sleep, &slice);
+        const bool faked = clock_is_faked && deadline;
+        const struct timespec began = faked ? rcv_sys_time(sleep.clock) : (struct timespec){0};
         rcv_sys_may_unwind();
         if ((deadline ? wait_until(sem, sleep.clock, deadline) : sem_wait(sem)) == 0)
             return true;
-        if (errno == ETIMEDOUT && deadline == sleep.deadline)
+        if (errno == ETIMEDOUT && deadline == sleep.deadline &&
+            !(faked && rcv_clock_lags(&sleep, began)))
             return false;
         if (errno == EOVERFLOW) /* a kernel with 32-bit times, whose clock never gets there */
             sleep.deadline = NULL;

@@ -133,6 +133,8 @@ bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sl
     const int saved = errno;
     struct timespec slice;
     const struct timespec *deadline;
+    const bool faked = clock_is_faked && sleep->deadline;
+    const struct timespec began = faked ? rcv_sys_time(sleep->clock) : (struct timespec){0};
     bool timed_out;
     do {
         deadline = rcv_detector_deadline(sleep, &slice);
@@ -141,7 +143,7 @@ bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sl
         timed_out = result < 0 && errno == ETIMEDOUT;
     } while (timed_out && deadline != sleep->deadline);
     errno = saved;
-    return timed_out;
+    return timed_out && !(faked && rcv_clock_lags(sleep, began));
 }
 
 void rcv_sys_wake(_Atomic uint32_t *word)

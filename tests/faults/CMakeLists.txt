@@ -31,7 +31,7 @@ rcv_add_faults(rcv-faults-clock
 rcv_add_faults(rcv-faults-faked-clock SOURCES faked_clock.c)
 find_program(RCV_FAKETIME_PROGRAM faketime)
 if(RCV_FAKETIME_PROGRAM AND RCV_USE_GTEST AND RCV_USE_FUTEX AND NOT RCV_SANITIZE)
-  foreach(shift +1d -1d)
+  foreach(shift +1d -1d +0x0.5)
     add_test(NAME faked_clock.by${shift}
              COMMAND ${RCV_FAKETIME_PROGRAM} -f ${shift} $<TARGET_FILE:rcv-faults-faked-clock>)
     set_tests_properties(faked_clock.by${shift} PROPERTIES LABELS tools TIMEOUT 60)
