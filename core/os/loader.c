@@ -2,6 +2,7 @@
 
 #ifdef __ELF__
 #include <link.h>
+#include <stddef.h>
 
 static bool holds(const struct dl_phdr_info *file, uintptr_t address)
 {
@@ -26,7 +27,24 @@ bool rcv_loader_lies_apart(uintptr_t function, uintptr_t other)
 {
     return dl_iterate_phdr(holds_only_first, (uintptr_t[]){function, other});
 }
+
+/* The main program comes first. */
+static int is_elsewhere(struct dl_phdr_info *file, size_t size, void *unused)
+{
+    (void)size, (void)unused;
+    return holds(file, (uintptr_t)is_elsewhere) ? -1 : 1;
+}
+
+bool rcv_loader_is_in_library(void)
+{
+    return dl_iterate_phdr(is_elsewhere, NULL) > 0;
+}
 #else
+bool rcv_loader_is_in_library(void)
+{
+    return false;
+}
+
 bool rcv_loader_lies_apart(uintptr_t function, uintptr_t other)
 {
     (void)function, (void)other;

@@ -9,4 +9,7 @@
 /* True if `function` is known to lie in another file than `other`. */
 bool rcv_loader_lies_apart(uintptr_t function, uintptr_t other);
 
+/* True if this copy of the library is known to lie outside the main program. */
+bool rcv_loader_is_in_library(void);
+
 #endif

@@ -5,6 +5,7 @@
 #include <stdalign.h>
 
 #include "core/os/detector.h"
+#include "core/os/loader.h"
 #include "core/os/semaphore.h"
 #include "core/park/numbers.h"
 #include "core/park/thread.h"
@@ -18,11 +19,25 @@ static RCV_PROCESS_WIDE struct {
     alignas(RCV_CACHE_LINE) _Atomic uint32_t rings;
 } bells[RCV_NUMBERS / RCV_SEATS_PER_BELL];
 
+/* Another copy of the library may ring a bell after its sleeper has returned. So a plugin that
+ * embeds the static library, and may be unloaded by then, has no seats. */
+#ifdef RCV_EMBEDDABLE
+static bool bells_stay;
+
+__attribute__((constructor)) static void look_at_bells(void)
+{
+    bells_stay = !rcv_loader_is_in_library();
+}
+#else
+static const bool bells_stay = true;
+#endif
+
 /* A detector cuts each sleep into slices, which have deadlines. */
 static bool take_seat(struct rcv_parker *parker, const rcv_opts_t *opts)
 {
     const uint32_t number = rcv_self()->number;
-    if (!RCV_HAS_SEATS || !number || parker->alone || opts->deadline || rcv_detecting())
+    if (!RCV_HAS_SEATS || !bells_stay || !number || parker->alone || opts->deadline ||
+        rcv_detecting())
         return false;
     if (!parker->bell) {
         parker->bell = &bells[(number - 1) / RCV_SEATS_PER_BELL].rings;
