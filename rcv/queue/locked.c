@@ -120,13 +120,21 @@ static void signal_side(rcv_queue_t *q, enum rcv_side side, size_t count, bool c
     rcv_lock_leave_work(&r->lock);
 }
 
-void rcv_queue_mark_closed(rcv_queue_t *q)
+/* For a closed queue. EPIPE needs no order, so only pops that may yet get an item keep theirs. */
+static void drop_order(rcv_queue_t *q)
 {
     struct rcv_object *r = rcv_object_of(&q->lock);
     rcv_object_guard(r);
-    r->unordered = true; /* EPIPE needs no order */
-    rcv_object_unguard(r);
+    if (!rcv_store_length(&q->store))
+        rcv_chosen_drop_order(r);
+    r->unordered |= !has_waiting(r, RCV_POP);
+    rcv_lock_leave_work(&r->lock);
+}
+
+void rcv_queue_mark_closed(rcv_queue_t *q)
+{
     atomic_store_explicit(&q->closed, true, memory_order_relaxed);
+    drop_order(q);
     rcv_queue_show(q);
     /* Not a broadcast, which would put a select off until the older waiters have been. */
     signal_side(q, RCV_PUSH, RCV_ALL / 2, false);
@@ -187,6 +195,8 @@ static void use_store(struct rcv_transfer *t)
             return;
         }
     }
+    if (count && rcv_queue_is_closed(q))
+        drop_order(q);
     if (count)
         signal_side(q, t->from ? RCV_POP : RCV_PUSH, count, t->moved != 0);
     finish(t, count);

@@ -128,6 +128,8 @@ static struct rcv_call *choose(struct rcv_object *r, struct rcv_signal *signal,
  */
 static bool put_off(struct rcv_object *r, struct rcv_signal *signal, const struct rcv_call *call)
 {
+    if (r->unordered)
+        return false;
     struct rcv_call *last = rcv_chosen_last(r);
     if (signal->count == RCV_ALL && last && rcv_signal_covers(signal, &last->node) &&
         last->node.ticket < call->node.ticket) {

@@ -37,6 +37,17 @@ void rcv_chosen_add(struct rcv_object *r, struct rcv_call *call)
     r->choosing = true;
 }
 
+void rcv_chosen_drop_order(struct rcv_object *r)
+{
+    r->unordered = true;
+    for (struct rcv_link *at = rcv_chosen_any(r) ? *runs(r) : NULL; at;
+         at = rcv_list_next(*runs(r), at)) {
+        struct rcv_call *call = rcv_call_of(rcv_node_at(at));
+        if (call->state == RCV_CHOSEN)
+            make_next(r, call);
+    }
+}
+
 static void pass_debts_on(struct rcv_object *r, struct rcv_node *from, struct rcv_node *to)
 {
     if (to) {

@@ -50,6 +50,9 @@ struct rcv_call *rcv_chosen_starving(const struct rcv_object *r);
 /* Adds a claimed call, which is inactive, to the present holder's run. */
 void rcv_chosen_add(struct rcv_object *r, struct rcv_call *call);
 
+/* Makes the object `unordered`, and each call that has been chosen a run of its own. */
+void rcv_chosen_drop_order(struct rcv_object *r);
+
 /* For a call that goes on after a wait: what it chooses now joins the youngest run. */
 static inline void rcv_chosen_extend_last_run(struct rcv_object *r)
 {

@@ -126,6 +126,40 @@ SCENARIO(wakes, of_a_crowd_do_not_wait_for_its_slow_threads, BOTH_MODES)
     }
 }
 
+static void *pop_slowly(void *result)
+{
+    probe = (struct probe){.before_sleep = oversleep};
+    *(int *)result = rcv_queue_pop(crowd.queue, &(int){0});
+    return NULL;
+}
+
+static void *pop_at_once(void *result)
+{
+    probe = (struct probe){.before_sleep = note_sleep};
+    *(int *)result = rcv_queue_pop(crowd.queue, &(int){0});
+    crowd.returned++;
+    return NULL;
+}
+
+/* The first pop is chosen for the item, but the second overtakes it. The third is slow too. */
+SCENARIO(wakes, after_a_close_keep_their_order_only_while_an_item_is_left, DCE_AUTO)
+{
+    static int results[SIZE];
+    crowd = (struct crowd){0};
+    CHECK_EQ(rcv_queue_create(&crowd.queue, 1, sizeof(int), flags), 0);
+    for (int i = 0; i < SIZE; i++) {
+        crowd.threads[i] = spawn(i == 0 || i == 2 ? pop_slowly : pop_at_once, &results[i]);
+        AWAIT(crowd.asleep > i);
+    }
+    CHECK_EQ(rcv_queue_push(crowd.queue, &(int){1}), 0);
+    rcv_queue_close(crowd.queue);
+    AWAIT(crowd.returned == SIZE - 2);
+    crowd.returned += 2;
+    disperse();
+    for (int i = 0; i < SIZE; i++)
+        CHECK_EQ(results[i], i == 1 ? 0 : EPIPE);
+}
+
 SCENARIO(wakes, of_a_served_crowd_are_all_the_callers, ONCE)
 {
     gather(BY_UNLOCK, RCV_MODE_RCV, 0, 2);
