@@ -8,7 +8,8 @@ bool rcv_opts_valid(const rcv_opts_t *opts, unsigned takes)
         return false;
     if (opts->clock > RCV_CLOCK_REALTIME)
         return false;
-    const uint64_t known = takes & RCV_TAKES_ORDER ? RCV_SELECT_IN_ORDER : 0;
+    const uint64_t known = (takes & RCV_TAKES_ORDER ? RCV_SELECT_IN_ORDER : 0) |
+                           (takes & RCV_TAKES_GIVING_UP ? RCV_READER_GIVES_UP : 0);
     if ((opts->flags & ~known) | opts->reserved[1] | opts->reserved[2])
         return false;
     return ((takes & RCV_TAKES_LIMITS) || !rcv_opts_limited(opts)) &&

@@ -15,6 +15,7 @@ enum {
     RCV_TAKES_THRESHOLD = 4,
     RCV_TAKES_FUTURE = 8, /* future and discard */
     RCV_TAKES_ORDER = 16,
+    RCV_TAKES_GIVING_UP = 32,
 };
 
 /* Stands for a NULL pointer, so that inner code need not test for one. Static, so that the plain

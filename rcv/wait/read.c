@@ -3,6 +3,7 @@
 
 #include "rcv/lock/acquire.h"
 #include "rcv/lock/shares.h"
+#include "rcv/wait/chosen.h"
 #include "rcv/wait/enter.h"
 #include "rcv/wait/sleeper.h"
 #include "rcv/wait/unlock.h"
@@ -149,9 +150,22 @@ int rcv_read_unlock(rcv_t *r) RCV_NO_ANALYSIS
     return 0;
 }
 
-/* Enters and returns with a share. The predicate may be false again if it had to get its own. */
-static int sleep_once(struct rcv_object *r, rcv_pred_fn pred, void *arg, const rcv_opts_t *opts,
-                      struct rcv_sleeper *sleeper)
+/* For a reader whose sleep has ended without a share. If it may give up, its limits end this wait
+ * too. But while older waiters are chosen, its signal may still be with them. */
+static int acquire_again(struct rcv_object *r, const rcv_opts_t *opts)
+{
+    if (!(opts->flags & RCV_READER_GIVES_UP))
+        return acquire(r, &rcv_default_opts);
+    rcv_object_guard(r);
+    const bool lingers = rcv_chosen_any(r) && rcv_opts_expired(opts);
+    rcv_object_unguard(r);
+    const struct timespec limit = rcv_deadline_in(RCV_LONG_HOLD_NS);
+    return acquire(r, lingers ? &(rcv_opts_t){.deadline = &limit, .cancel = opts->cancel} : opts);
+}
+
+/* Enters with a share. The predicate may be false again if it had to get its own. */
+static struct rcv_outcome sleep_once(struct rcv_object *r, rcv_pred_fn pred, void *arg,
+                                     const rcv_opts_t *opts, struct rcv_sleeper *sleeper)
 {
     struct rcv_waiter waiter = {.thread = rcv_self()->id, .contested = true};
     struct rcv_call call = {
@@ -169,34 +183,48 @@ static int sleep_once(struct rcv_object *r, rcv_pred_fn pred, void *arg, const r
     if (!err) {
         rcv_count(RCV_WAKEUPS, 1);
         rcv_detector_locked(&r->lock, false);
-        return 0;
+        return (struct rcv_outcome){0, true};
     }
-    acquire(r, &rcv_default_opts);
+    const int missed = acquire_again(r, opts);
     rcv_object_leave(r, &call);
-    return err == EINTR ? 0 : err;
+    return (struct rcv_outcome){err == EINTR ? missed : err, !missed};
 }
 
-static int await(struct rcv_object *r, rcv_pred_fn pred, void *arg, const rcv_opts_t *opts)
+static struct rcv_outcome await(struct rcv_object *r, rcv_pred_fn pred, void *arg,
+                                const rcv_opts_t *opts)
 {
     struct rcv_sleeper sleeper = {.r = r};
     if (!pred && !opts->threshold)
         return sleep_once(r, NULL, NULL, opts, &sleeper);
-    for (int err = 0; !rcv_object_allows(r, opts->threshold, pred, arg);
-         err = sleep_once(r, pred, arg, opts, &sleeper))
-        if (err)
-            return err;
-    return 0;
+    struct rcv_outcome outcome = {0, true};
+    while (outcome.holds) {
+        if (rcv_object_allows(r, opts->threshold, pred, arg))
+            return (struct rcv_outcome){0, true};
+        if (outcome.err)
+            break;
+        outcome = sleep_once(r, pred, arg, opts, &sleeper);
+    }
+    return outcome;
 }
 
 int rcv_read_wait(struct rcv_object *r, rcv_pred_fn pred, void *arg, const rcv_opts_t *opts)
 {
-    if (rcv_reads_count(&r->lock) > 1)
-        return EDEADLK; /* its other share would keep every writer out */
+    enum { TAKES = RCV_TAKES_LIMITS | RCV_TAKES_KEY | RCV_TAKES_THRESHOLD | RCV_TAKES_GIVING_UP };
+    const bool twice =
+        rcv_reads_count(&r->lock) > 1; /* its other share would keep every writer out */
     if (!end_read(r))
         return EPERM;
-    int err = rcv_opts_admit(&opts, RCV_TAKES_LIMITS | RCV_TAKES_KEY | RCV_TAKES_THRESHOLD);
-    if (!err)
-        err = await(r, pred, arg, opts);
-    begin_read(r);
-    return err;
+    struct rcv_outcome outcome = {twice ? EDEADLK : rcv_opts_admit(&opts, TAKES), true};
+    if (!outcome.err)
+        outcome = await(r, pred, arg, opts);
+    if (!outcome.err || !opts || !(opts->flags & RCV_READER_GIVES_UP)) {
+        begin_read(r);
+        return outcome.err;
+    }
+    if (outcome.holds) {
+        rcv_object_guard(r);
+        release(r, rcv_opts_limited(opts), false);
+    }
+    rcv_end_call(outcome.err == EINVAL || twice ? &rcv_default_opts : opts);
+    return outcome.err;
 }

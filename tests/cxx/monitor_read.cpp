@@ -100,6 +100,30 @@ TEST_P(MonitorRead, LimitsEndTheWaitForAWriter)
     EXPECT_EQ(view.read_for(0s, positive, get), 1);
 }
 
+TEST_P(MonitorRead, LimitsEndAWaitThatALaterWriterOutlasts)
+{
+    rcv_cancel_t token = RCV_CANCEL_INIT;
+    rcv_opts_t opts{};
+    opts.cancel = &token;
+    std::thread reader(
+        [&] { EXPECT_EQ(error_of([&] { view.read_opts(opts, positive, get); }), ECANCELED); });
+    await_waiters(1);
+
+    /* The first evaluation holds the read lock, so the writer comes after it. */
+    std::atomic<bool> evaluated{false};
+    std::thread timed([&] {
+        EXPECT_FALSE(view.read_for(
+            50ms, [&](int) { return !(evaluated = true); }, get));
+    });
+    while (!evaluated)
+        std::this_thread::yield();
+    CHECK_EQ(rcv_lock(counter.native_handle()), 0);
+    rcv_cancel_fire(&token);
+    reader.join();
+    timed.join();
+    CHECK_EQ(rcv_unlock(counter.native_handle()), 0);
+}
+
 TEST_P(MonitorRead, WaitsForAThreshold)
 {
     rcv_opts_t opts{};

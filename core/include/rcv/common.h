@@ -71,12 +71,14 @@ typedef struct rcv_future_s rcv_future_t;
  *
  * `threshold` makes the call also wait for rcv_sequence() to reach that value, see rcv_advance().
  *
- * `future` and `discard` are for rcv_post_opts(), and `flags` is for rcv_queue_select().
+ * `future` and `discard` are for rcv_post_opts(), and `flags` is for rcv_queue_select() and
+ * rcv_wait_opts().
  *
  * A call gives EINVAL for an option that it does not take, an unknown clock, a `tv_nsec` outside 0
  * to 999999999, a negative `tv_sec`, or an unknown bit in `flags` or `reserved`.
  */
 #define RCV_SELECT_IN_ORDER 2U
+#define RCV_READER_GIVES_UP 4U
 typedef enum { RCV_CLOCK_MONOTONIC = 0, RCV_CLOCK_REALTIME = 1 } rcv_clock_t;
 typedef struct {
     const struct timespec *deadline;

@@ -68,17 +68,24 @@ decltype(auto) outcome_of(decltype(rcv_submit_opts) *hand_over, rcv_t *lock, con
 
 /* For a writer or a reader. A reader may be woken for an exception that another reader then takes,
  * so only the predicate itself ends the loop. */
-template <class Pred, class... State>
-int wait_holding(rcv_t *lock, const rcv_opts_t &opts, Pred &&pred,
-                 const State &...state) RCV_NO_ANALYSIS
+template <class Wait, class Pred, class... State>
+int wait_by(Wait wait, rcv_t *lock, const rcv_opts_t &opts, Pred &&pred, const State &...state)
 {
     /* Only the wait looks at a threshold. */
     for (bool waits = opts.threshold != 0; waits || !std::invoke(pred, state...); waits = false) {
         condition<Pred, State...> test(pred, detail::object_of(lock, state...));
-        if (const int err = test.finish_wait(rcv_wait_opts(lock, test.holds, test.arg(), &opts)))
+        if (const int err = test.finish_wait(wait(test.holds, test.arg())))
             return err;
     }
     return 0;
+}
+
+template <class Pred>
+int wait_holding(rcv_t *lock, const rcv_opts_t &opts, Pred &&pred)
+{
+    const auto wait = [&](rcv_pred_fn holds, void *arg)
+                          RCV_NO_ANALYSIS { return rcv_wait_opts(lock, holds, arg, &opts); };
+    return wait_by(wait, lock, opts, std::forward<Pred>(pred));
 }
 
 /* Calls `attempt(pred, work)`. On a program's own clock, a waiter whose time has passed counts as

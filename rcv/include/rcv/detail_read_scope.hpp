@@ -28,6 +28,9 @@ public:
     /* Unless this is 0, nothing is held. */
     int error() const { return error_; }
 
+    /* Takes the result of a wait with RCV_READER_GIVES_UP. */
+    int after_wait(int err) { return error_ = err; }
+
 private:
     rcv_t *lock_;
     int error_;

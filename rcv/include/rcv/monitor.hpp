@@ -76,8 +76,7 @@ enum class mode : unsigned { rcv = RCV_MODE_RCV, dce = RCV_MODE_DCE };
  *
  * read() and its siblings call `reader(const T &)` on the caller's thread, under rcv_read_lock().
  * Other readers and their predicates may run meanwhile. A time or a token ends the wait for the
- * lock and that for the predicate, but a call that has waited for its predicate takes the read lock
- * again before it gives up. A submit from `reader` to the same monitor is EDEADLK, within the
+ * lock and that for the predicate. A submit from `reader` to the same monitor is EDEADLK, within the
  * limits of rcv_read_lock().
  *
  * An error of rcv_submit_opts() is thrown as std::system_error: EDEADLK for a submit from the
@@ -235,10 +234,15 @@ private:
     {
         rcv_opts_t limits = opts;
         limits.key = limits.threshold = 0;
-        const detail::read_scope hold(&lock_, &limits);
+        detail::read_scope hold(&lock_, &limits);
+        rcv_opts_t waiting = opts;
+        waiting.flags |= RCV_READER_GIVES_UP;
+        const auto wait = [&](rcv_pred_fn holds, void *arg) RCV_NO_ANALYSIS {
+            return hold.after_wait(rcv_wait_opts(&lock_, holds, arg, &waiting));
+        };
         int err = hold.error();
         if (!err)
-            err = detail::wait_holding(&lock_, opts, std::forward<Pred>(pred), state_);
+            err = detail::wait_by(wait, &lock_, opts, std::forward<Pred>(pred), state_);
         if (!err)
             work();
         return err;

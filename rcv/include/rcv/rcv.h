@@ -138,7 +138,8 @@ RCV_API int rcv_read_unlock(rcv_t *r) RCV_RELEASES_SHARED(r);
  * is true. The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t.
  *
  * A reader returns as a reader. An unlock or a broadcast wakes the ready readers together, as far
- * as the oldest ready waiter that is not one. They have the lock from that unlock on.
+ * as the oldest ready waiter that is not one. They have the lock from that unlock on. With
+ * RCV_READER_GIVES_UP in `flags`, a reader has unlocked after any error, so no writer delays that.
  *
  * With a NULL `pred` and no threshold, the call sleeps until the next signal, or the repeat of a
  * broadcast in DCE mode. Under automatic signalling every unlock by another writer is a signal, so

@@ -320,6 +320,31 @@ MODEL(read_gives_up, EVERY_FLAG, LARGE)
     end();
 }
 
+static void read_or_give_up(void *exactly) RCV_NO_ANALYSIS
+{
+    const rcv_opts_t opts = {.deadline = &any_time, .cancel = &token, .flags = RCV_READER_GIVES_UP};
+    MUST(rcv_read_lock(&r));
+    const int err = rcv_wait_opts(&r, is_at, exactly, &opts);
+    if (!err) {
+        REQUIRE("predicate false", is_at(exactly));
+        look();
+    }
+    REQUIRE("wrong result",
+            !err || err == ECANCELED || (err == ETIMEDOUT && deadline_has_passed()));
+    REQUIRE("wrong result", rcv_read_unlock(&r) == (err ? EPERM : 0));
+}
+
+MODEL(read_gives_up_its_share, BOTH_MODES, LARGE)
+{
+    begin(flags);
+    start(read_or_give_up, number(1));
+    spawn(write_locked, NULL);
+    if (pick(2))
+        rcv_cancel_fire(&token);
+    write_somehow(NULL);
+    end();
+}
+
 MODEL(read_evaluates_nothing, RCV_AUTO, SMALL)
 {
     begin(flags);
