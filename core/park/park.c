@@ -31,9 +31,8 @@ int rcv_park(struct rcv_parker *parker, const rcv_opts_t *opts, bool cancellable
 {
     if (rcv_opts_expired(opts))
         return rcv_parker_woken(parker) ? 0 : ETIMEDOUT;
-    if (rcv_parker_woken(parker) ||
-        (rcv_spin_until(&(struct rcv_spin){.done = is_poked, .arg = parker}) &&
-         rcv_parker_woken(parker)))
+    const struct rcv_spin spin = {.done = is_poked, .arg = parker, .lags = parker->lags};
+    if (rcv_parker_woken(parker) || (rcv_spin_until(&spin) && rcv_parker_woken(parker)))
         return 0;
     const int err = opts->cancel ? sleep_with_token(parker, opts, cancellable)
                                  : rcv_parker_sleep(parker, opts, cancellable);

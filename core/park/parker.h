@@ -12,6 +12,7 @@ struct rcv_parker {
     _Atomic uint32_t word;
     uint8_t seat; /* see RCV_PARKER_SEATED */
     bool alone; /* it is unlikely to be woken with others, and a word of its own is a bit faster */
+    bool lags;  /* see rcv_spin */
     _Atomic uint32_t *bell;          /* its waker may be in another copy of the library */
     struct rcv_semaphore *semaphore; /* the sleeper's, see RCV_PARKER_ON_SEMAPHORE */
     struct rcv_parker *next;         /* see wake.h */

@@ -2,7 +2,8 @@
  * it yields, which lets one run on this core. Then it sleeps. Each thread keeps its own record of
  * both ways, and skips one that keeps failing for twice as many waits each time. If its yields keep
  * losing time slices, it does without them for far longer than it lost. Where it can see that the
- * object is busier than sleeps could keep up with, it forgets its failures. */
+ * object is busier than sleeps could keep up with, it forgets its failures. A thread that lags does
+ * not pause, since other threads need its core, and yields whatever its record says. */
 #include "core/park/spin.h"
 
 #include <stdlib.h>
@@ -128,6 +129,18 @@ static uint64_t give_way(struct rcv_spin_history *history, const struct rcv_spin
     return now;
 }
 
+/* Keeps *now up to date. */
+static bool yield_until(struct rcv_spin_history *history, const struct rcv_spin *spin,
+                        uint64_t *now)
+{
+    for (unsigned i = 0; i < RCV_YIELDS && may_yield(history, *now); i++) {
+        *now = give_way(history, spin, *now);
+        if (spin->done(spin->arg))
+            return true;
+    }
+    return false;
+}
+
 bool rcv_spin_until(const struct rcv_spin *spin)
 {
     struct rcv_thread *self = rcv_self();
@@ -137,6 +150,10 @@ bool rcv_spin_until(const struct rcv_spin *spin)
     history->woke_sleeper = false;
     if (history->has_spun || !rcv_spin_allowed())
         return false;
+    if (spin->lags) {
+        uint64_t now = history->began = rcv_sys_now_ns();
+        return yield_until(history, spin, &now);
+    }
     if (spin->progress)
         note_progress(history, spin);
     const bool pauses = is_due(&history->pauses), yields = is_due(&history->yields);
@@ -162,11 +179,7 @@ bool rcv_spin_until(const struct rcv_spin *spin)
     }
     if (!yields || !may_yield(history, now))
         return false;
-    bool paid = false;
-    for (unsigned i = 0; i < RCV_YIELDS && !paid && may_yield(history, now); i++) {
-        now = give_way(history, spin, now);
-        paid = spin->done(spin->arg);
-    }
+    const bool paid = yield_until(history, spin, &now);
     /* A long yield pays by keeping a core from going idle, which an only core does not. */
     const bool slow = now - history->began > RCV_WAKE_UP_NS && !spin->progress;
     remember(&history->yields, paid && !(slow && history->is_confined));

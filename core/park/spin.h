@@ -15,6 +15,7 @@ struct rcv_spin {
     void *arg;
     uint32_t first_gap;             /* nanoseconds before the first call of `done` */
     const _Atomic size_t *progress; /* if not NULL, counts the work that others get done there */
+    bool lags; /* lately others got much done there while this thread woke up, so it only yields */
 };
 
 /* Calls `done` until it is true, or until staying awake is unlikely to pay. */

@@ -40,6 +40,13 @@ struct rcv_rivalry {
     uint64_t crowded_at; /* when its last contended submit ended, if that met a crowd */
 };
 
+/* What rcv/wait/block.c has learnt from the last action that another thread ran for this one. */
+struct rcv_lag {
+    const void *object; /* only compared, since it may be gone */
+    uint32_t served_at; /* the epoch in the lock's word then */
+    uint32_t waits;     /* that it still counts as lagging there */
+};
+
 struct rcv_thread {
     uint32_t id;     /* 0 until the thread's first call */
     uint32_t number; /* see numbers.h */
@@ -52,6 +59,7 @@ struct rcv_thread {
     _Atomic uint64_t *counters;
     bool shares_counters;
     struct rcv_spin_history history;
+    struct rcv_lag lag;
 };
 
 extern _Thread_local struct rcv_thread rcv_this_thread RCV_TLS_MODEL;

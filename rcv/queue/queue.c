@@ -146,8 +146,11 @@ static RCV_NOINLINE int transfer_soon(struct rcv_transfer *t, const rcv_opts_t *
 {
     struct retry retry = {t, RCV_WOULD_WAIT};
     if (!rcv_opts_expired(opts))
-        rcv_spin_until(&(struct rcv_spin){try_again, &retry, slip,
-                                          &t->q->store.ends[rcv_transfer_side(t)].moved});
+        rcv_spin_until(
+            &(struct rcv_spin){.done = try_again,
+                               .arg = &retry,
+                               .first_gap = slip,
+                               .progress = &t->q->store.ends[rcv_transfer_side(t)].moved});
     if (retry.result == RCV_MOVED)
         return 0;
     struct rcv_spin_history *history = &rcv_self()->history;

@@ -67,6 +67,7 @@ static void run(struct rcv_batch *b, struct rcv_call *call)
     if (post)
         post->start(post);
     b->delegated += delegated;
+    call->served_at = rcv_lock_word(&b->r->lock) / RCV_EPOCH * RCV_EPOCH;
     b->r->hurried |= post ? !forget : call->place.timed;
 
     struct rcv_frame frame;
@@ -181,7 +182,7 @@ static struct rcv_call *choose_reached(struct rcv_batch *b)
     struct rcv_call *call;
     while (r->advanced && rcv_waitq_oldest(&r->waitq) &&
            (call = rcv_thresholds_reached(&r->waitq, rcv_object_sequence(r)))) {
-        const bool ready = rcv_node_ready(&call->node);
+        const bool ready = rcv_node_ready(&fetch(&call->node)->node);
         if (put_off_advance(r, call, ready))
             break;
         rcv_thresholds_remove(&r->waitq, call);

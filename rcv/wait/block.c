@@ -118,12 +118,27 @@ static struct rcv_outcome give_up(struct rcv_object *r, struct blocked *me, cons
     return (struct rcv_outcome){err, false};
 }
 
+/* With the lock. True if the others got much done while this thread woke from one of its last
+ * waits here. They will then soon serve it again, and a yield costs less than a sleep. */
+static bool lags(const struct rcv_object *r)
+{
+    struct rcv_lag *lag = &rcv_self()->lag;
+    const uint32_t unlocks = (rcv_lock_word(&r->lock) - lag->served_at) / RCV_EPOCH;
+    if (lag->object != r)
+        lag->waits = 0;
+    else
+        lag->waits = unlocks >= RCV_LAG_UNLOCKS ? RCV_LAG_WAITS : lag->waits - (lag->waits > 0);
+    return lag->waits;
+}
+
 /* Returns 0 once it has been served or has had its turn, or an error once it has LEFT. */
 static int await(struct rcv_object *r, struct blocked *me, const rcv_opts_t *opts)
 {
     if (me->call.runner == RCV_BY_HOLDER) {
         const int err = rcv_await_service(&me->waiter, opts);
         rcv_count(RCV_WAKEUPS, !err);
+        rcv_this_thread.lag.object = err ? NULL : r;
+        rcv_this_thread.lag.served_at = me->call.served_at;
         return err;
     }
     for (struct rcv_sleeper sleeper = {.r = r};;) {
@@ -149,6 +164,7 @@ struct rcv_outcome rcv_block(struct rcv_object *r, const struct rcv_closure *clo
     if (rcv_opts_limited(opts))
         rcv_lock_mark_timed(&r->lock);
     me.waiter.parker.alone = !opts->cancel && rcv_node_leads(&me.call.node);
+    me.waiter.parker.lags = me.call.runner == RCV_BY_HOLDER && lags(r);
     rcv_unlock_to_wait(r, changed);
 
     const int err = await(r, &me, opts);

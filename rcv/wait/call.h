@@ -57,9 +57,12 @@ struct rcv_call {
     void *action_arg;
     struct rcv_place place; /* out of line, its link is in the list that `state` names */
     uint8_t state, runner;
-    bool absent;       /* its thread is in a step, so the lock is not handed to it */
-    uint32_t actor;    /* for its action's frame, see holds.h; 0 for the thread that runs it */
-    uint32_t woken_at; /* a stamp of backoff.h, once it has been defeated */
+    bool absent;    /* its thread is in a step, so the lock is not handed to it */
+    uint32_t actor; /* for its action's frame, see holds.h; 0 for the thread that runs it */
+    union {
+        uint32_t woken_at;  /* a stamp of backoff.h, once it has been defeated */
+        uint32_t served_at; /* the epoch in the lock's word, once the holder has run its action */
+    };
     uint64_t threshold;
     size_t signals; /* see deferred.h */
     struct rcv_queue_state queue_state;
