@@ -35,14 +35,14 @@
 #define RCV_LONE_POST_COST 8
 
 /* Times a thread is overtaken before the lock is handed straight to it. A handover idles the lock
- * for a whole wake-up, so lower is fairer and slower (actions, DCE mode). */
+ * for a whole wake-up, so lower is fairer and slower (pool, DCE mode). */
 #ifndef RCV_DEFEAT_LIMIT
-#define RCV_DEFEAT_LIMIT 3
+#define RCV_DEFEAT_LIMIT 8
 #endif
 
 /* A thread that took longer than RCV_SLOW_WAKE_NS to wake needs this many defeats for one (a pool
  * with a worker at nice 19). */
-#define RCV_SLOW_DEFEATS 16
+#define RCV_SLOW_DEFEATS 6
 #define RCV_SLOW_WAKE_NS 2000000
 
 /* One unlock in so many looks whether the thread that was called from the line has been slow for
@@ -106,6 +106,11 @@
 #define RCV_PAUSE_NS 6000
 #define RCV_WAKE_UP_NS 50000
 #define RCV_YIELDS 6
+
+/* A thread lags if the lock was unlocked so often between its delegated action and its next wait
+ * there. It then counts as lagging for so many waits (slots, 200; not task or threshold). */
+#define RCV_LAG_UNLOCKS 8
+#define RCV_LAG_WAITS 3
 
 /* A way to stay awake is skipped once it has failed more often than the first. The count stops at
  * the second, and a wait longer than the third adds half of that (slots, 79; release). */
