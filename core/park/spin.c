@@ -3,7 +3,8 @@
  * both ways, and skips one that keeps failing for twice as many waits each time. If its yields keep
  * losing time slices, it does without them for far longer than it lost. Where it can see that the
  * object is busier than sleeps could keep up with, it forgets its failures. A thread that lags does
- * not pause, since other threads need its core, and yields whatever its record says. */
+ * not pause, since other threads need its core. It yields, until that has failed a few times in a
+ * row. */
 #include "core/park/spin.h"
 
 #include <stdlib.h>
@@ -150,9 +151,12 @@ bool rcv_spin_until(const struct rcv_spin *spin)
     history->woke_sleeper = false;
     if (history->has_spun || !rcv_spin_allowed())
         return false;
-    if (spin->lags) {
+    if (spin->lags && is_due(&history->lagging)) {
         uint64_t now = history->began = rcv_sys_now_ns();
-        return yield_until(history, spin, &now);
+        const bool paid = yield_until(history, spin, &now);
+        if (paid)
+            history->lagging = (struct rcv_spin_record){0};
+        return remember(&history->lagging, paid);
     }
     if (spin->progress)
         note_progress(history, spin);

@@ -22,7 +22,7 @@ struct rcv_spin_history {
         size_t count;
         uint64_t time;
     } progress; /* as it last noted that */
-    struct rcv_spin_record pauses, yields;
+    struct rcv_spin_record pauses, yields, lagging;
     uint16_t quick_yields; /* since the last that lost a time slice */
     bool woke_sleeper;     /* since its last wait */
     bool is_confined;      /* it has one core, and its pauses keep failing */
