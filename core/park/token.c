@@ -1,5 +1,6 @@
 /* Tokens form a tree. Guards are taken from parent to child only. A fire holds every guard on its
- * way down, so a token or parker that it has reached cannot leave until it has moved on. */
+ * way down, so a token that it has reached cannot leave until it has moved on. It pokes the
+ * parkers last, since each poked thread needs its token's guard at once. */
 #include "core/park/token.h"
 
 #include <errno.h>
@@ -47,7 +48,10 @@ void rcv_token_unwatch(struct rcv_watch *watch)
     rcv_guard_lock(&token->guard);
     rcv_list_remove(&token->watches, &watch->link);
     watch->token = NULL;
+    const bool fired = atomic_load_explicit(&token->fired, memory_order_relaxed);
     rcv_guard_unlock(&token->guard);
+    if (fired && watch->parker)
+        rcv_guard_lock(&watch->guard); /* for good, since the watch is not used again */
 }
 
 static void mark_fired(struct rcv_token *token)
@@ -83,15 +87,25 @@ int rcv_cancel_destroy(rcv_cancel_t *token)
     return 0;
 }
 
+static void poke(struct rcv_watch *watch)
+{
+    struct rcv_wake_calls calls;
+    calls.count = 0;
+    for (struct rcv_watch *next; watch; watch = next) {
+        next = watch->next;
+        rcv_wake_calls_add(&calls, watch->parker, watch->bit);
+        rcv_guard_unlock(&watch->guard);
+    }
+    rcv_wake_calls_make(&calls);
+}
+
 /* Depth first without recursion, since a chain of tokens may be any length. */
 void rcv_cancel_fire(rcv_cancel_t *token)
 {
     struct rcv_token *const root = token_of(token);
     if (!root || !lock_unfired(root))
         return;
-    /* These wait until the guards are unlocked, since a poked thread needs one at once. */
-    struct rcv_wake_calls calls;
-    calls.count = 0;
+    struct rcv_watch *reached = NULL, **last = &reached;
     mark_fired(root);
 
     struct rcv_token *here = root;
@@ -107,7 +121,9 @@ void rcv_cancel_fire(rcv_cancel_t *token)
         struct rcv_watch *watch = RCV_CONTAINER(at, struct rcv_watch, link);
         at = rcv_list_next(here->watches, at);
         if (watch->parker) {
-            rcv_wake_calls_add(&calls, watch->parker, watch->bit);
+            rcv_guard_lock(&watch->guard);
+            *last = watch;
+            last = &watch->next;
         } else if (lock_unfired(RCV_CONTAINER(watch, struct rcv_token, in_parent))) {
             here = RCV_CONTAINER(watch, struct rcv_token, in_parent);
             mark_fired(here);
@@ -115,7 +131,7 @@ void rcv_cancel_fire(rcv_cancel_t *token)
         }
     }
     rcv_guard_unlock(&root->guard);
-    rcv_wake_calls_make(&calls);
+    poke(reached);
 }
 
 bool rcv_cancel_fired(const rcv_cancel_t *token)

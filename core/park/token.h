@@ -13,6 +13,8 @@ struct rcv_watch {
     struct rcv_token *token;
     struct rcv_parker *parker;
     uint32_t bit;
+    _Atomic uint32_t guard; /* a fire holds it from reaching the watch until it has poked */
+    struct rcv_watch *next; /* that the fire has reached */
 };
 
 /* False, with nothing linked, if the token has already fired. */

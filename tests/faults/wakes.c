@@ -126,6 +126,21 @@ SCENARIO(wakes, of_a_crowd_do_not_wait_for_its_slow_threads, BOTH_MODES)
     }
 }
 
+static void await_a_return(void *unused)
+{
+    (void)unused;
+    AWAIT(crowd.returned > 0);
+}
+
+SCENARIO(wakes, by_a_token_let_the_first_thread_return_before_the_last_is_woken, ONCE)
+{
+    gather(BY_TOKEN, RCV_MODE_RCV, 0, 1);
+    probe = (struct probe){.after_wake = await_a_return};
+    release();
+    probe = (struct probe){0};
+    disperse();
+}
+
 static void *pop_slowly(void *result)
 {
     probe = (struct probe){.before_sleep = oversleep};
