@@ -4,6 +4,7 @@ set(THREADS_PREFER_PTHREAD_FLAG ON)
 find_package(Threads REQUIRED)
 
 include(${CMAKE_CURRENT_LIST_DIR}/sources.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/posix.cmake)
 
 # For every target that compiles the library's own sources.
 function(rcv_compile_as_library target)
@@ -11,10 +12,11 @@ function(rcv_compile_as_library target)
       C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF
       C_VISIBILITY_PRESET hidden POSITION_INDEPENDENT_CODE ON)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR} ${RCV_INCLUDE_DIRS})
-  target_compile_definitions(${target} PRIVATE _GNU_SOURCE $<$<BOOL:${RCV_USE_FUTEX}>:RCV_USE_FUTEX>)
+  target_compile_definitions(${target} PRIVATE ${RCV_SYSTEM_DEFINITIONS}
+                             $<$<BOOL:${RCV_USE_FUTEX}>:RCV_USE_FUTEX>)
   # With -fexceptions, glibc's cleanup handlers cost nothing until a thread is cancelled.
   target_compile_options(${target} PRIVATE
-      -fexceptions -fasynchronous-unwind-tables -fno-semantic-interposition -fno-plt
+      -fexceptions -fasynchronous-unwind-tables ${RCV_SYSTEM_OPTIONS}
       -Wall -Wextra -Wpedantic -Wconversion -Wsign-conversion -Wshadow -Wcast-qual -Wundef
       -Wstrict-prototypes -Wmissing-prototypes -Wold-style-definition -Wcast-function-type
       -Wformat=2 -Wwrite-strings $<$<BOOL:${RCV_WERROR}>:-Werror>)
@@ -47,16 +49,10 @@ add_library(rcv::rcv ALIAS rcv)
 add_library(rcv::static ALIAS rcv_static)
 set_target_properties(rcv PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 set_target_properties(rcv_static PROPERTIES OUTPUT_NAME rcv EXPORT_NAME static)
-# nodelete: threads run the library's exit destructor after a dlclose.
-target_link_options(rcv PRIVATE LINKER:-z,nodelete LINKER:-Bsymbolic-functions)
 foreach(target rcv rcv_parts rcv_static)
   target_include_directories(${target} INTERFACE
       "$<BUILD_INTERFACE:${RCV_INCLUDE_DIRS}>" $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   target_link_libraries(${target} PUBLIC Threads::Threads)
 endforeach()
 
-# Empty, for programs that were linked against release 1.0.0. Debian wants it to depend on libc.
-add_library(rcv_jemalloc_stub SHARED rcv/jemalloc_link.c)
-set_target_properties(rcv_jemalloc_stub PROPERTIES OUTPUT_NAME rcv-jemalloc
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-target_link_options(rcv_jemalloc_stub PRIVATE LINKER:--no-as-needed)
+rcv_finish_for_system()

@@ -10,7 +10,8 @@ list(APPEND RCV_SEAM_SOURCES
      core/os/detector.c core/os/loader.c core/os/sys_posix.c
      core/park/numbers.c core/park/spin.c rcv/lock/backoff.c)
 set(RCV_CORE_SOURCES
-    core/os/semaphore.c core/os/version.c
+    core/os/descriptor.c core/os/memory.c core/os/semaphore.c core/os/threads_posix.c
+    core/os/version.c
     core/park/counters.c core/park/guard.c core/park/opts.c core/park/park.c core/park/parker.c
     core/park/thread.c core/park/token.c core/park/waiter.c core/park/wake.c
     core/waitq/dump.c core/waitq/heap.c core/waitq/index.c core/waitq/waitq.c)
@@ -26,8 +27,8 @@ set(RCV_RCV_SOURCES
     rcv/post/join.c rcv/post/mailbox.c rcv/post/meet.c rcv/post/needs.c rcv/post/notes.c
     rcv/post/post.c rcv/post/record.c rcv/post/run.c rcv/post/serve.c rcv/post/sleep.c
     rcv/post/turn.c
-    rcv/queue/chain.c rcv/queue/descriptor.c rcv/queue/locked.c rcv/queue/queue.c rcv/queue/ring.c
-    rcv/queue/select.c rcv/queue/store.c)
+    rcv/queue/chain.c rcv/queue/locked.c rcv/queue/queue.c rcv/queue/ring.c rcv/queue/select.c
+    rcv/queue/store.c)
 set(RCV_INCLUDE_DIRS core/include dce/include rcv/include)
 foreach(paths RCV_SEAM_SOURCES RCV_CORE_SOURCES RCV_DCE_SOURCES RCV_RCV_SOURCES RCV_INCLUDE_DIRS)
   list(TRANSFORM ${paths} PREPEND ${PROJECT_SOURCE_DIR}/)

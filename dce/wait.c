@@ -1,5 +1,6 @@
 #include "dce/wait.h"
 
+#include "core/os/threads.h"
 #include "dce/mutex.h"
 
 static void leave(struct dce_waiter *me)
@@ -44,9 +45,9 @@ static void on_pthread_cancel(void *arg)
 static int sleep_cancellably(struct dce_waiter *me, const rcv_opts_t *opts)
 {
     int err;
-    pthread_cleanup_push(on_pthread_cancel, me);
+    RCV_CLEANUP_PUSH(on_pthread_cancel, me);
     err = rcv_waiter_wait(&me->waiter, opts, true);
-    pthread_cleanup_pop(0);
+    RCV_CLEANUP_POP(0);
     return err;
 }
 
@@ -144,7 +145,7 @@ int dce_wait_opts(dce_cond_t *cv, pthread_mutex_t *m, rcv_pred_fn pred, void *ar
     const int err = rcv_opts_admit(&opts, RCV_TAKES_LIMITS | RCV_TAKES_KEY);
     if (err)
         return err;
-    pthread_testcancel();
+    rcv_sys_test_cancel();
     if (pred && rcv_evaluate(pred, arg))
         return 0;
     if (dce_mutex_is_nested(m))

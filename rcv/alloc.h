@@ -1,4 +1,4 @@
-/* Memory for posts and queues. No function here changes errno. */
+/* What posts and queues do with their memory. No function here changes errno. */
 #ifndef RCV_RCV_ALLOC_H
 #define RCV_RCV_ALLOC_H
 
@@ -6,14 +6,9 @@
 #include <string.h>
 
 #include "core/os/detector.h"
+#include "core/os/memory.h"
 
-/* `align` is a power of two, and at least the size of a pointer. NULL if there is no memory. */
-void *rcv_alloc(size_t size, size_t align);
-
-/* Takes the size and alignment that the block was allocated with. */
-void rcv_free(void *block, size_t size, size_t align);
-
-/* The same, and a large block's memory goes back to the system. An allocator would keep it. */
+/* As rcv_free, and a large block's memory goes back to the system. An allocator would keep it. */
 static inline void rcv_free_pages(void *block, size_t size, size_t align)
 {
     enum { MEBIBYTE = 1 << 20 };

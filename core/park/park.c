@@ -1,7 +1,6 @@
 #include "core/park/park.h"
 
-#include <pthread.h>
-
+#include "core/os/threads.h"
 #include "core/park/spin.h"
 #include "core/park/token.h"
 
@@ -16,9 +15,9 @@ static int sleep_with_token(struct rcv_parker *parker, const rcv_opts_t *opts, b
     if (!rcv_token_watch(opts->cancel, &watch))
         return ECANCELED;
     int err;
-    pthread_cleanup_push(unwatch, &watch);
+    RCV_CLEANUP_PUSH(unwatch, &watch);
     err = rcv_parker_sleep(parker, opts, cancellable);
-    pthread_cleanup_pop(1);
+    RCV_CLEANUP_POP(1);
     return err;
 }
 

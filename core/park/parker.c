@@ -1,12 +1,12 @@
 #include "core/park/parker.h"
 
 #include <errno.h>
-#include <pthread.h>
 #include <stdalign.h>
 
 #include "core/os/detector.h"
 #include "core/os/loader.h"
 #include "core/os/semaphore.h"
+#include "core/os/threads.h"
 #include "core/park/numbers.h"
 #include "core/park/thread.h"
 #include "core/park/tuning.h"
@@ -116,9 +116,9 @@ static int sleep_on_semaphore(struct rcv_parker *parker, const rcv_opts_t *opts)
     if (!(atomic_fetch_or_explicit(&parker->word, RCV_PARKER_ON_SEMAPHORE, memory_order_release) &
           POKED)) {
         rcv_count(RCV_SLEEPS, 1);
-        pthread_cleanup_push(leave_semaphore, parker);
+        RCV_CLEANUP_PUSH(leave_semaphore, parker);
         poked = rcv_semaphore_wait(&semaphore, &sleep);
-        pthread_cleanup_pop(!poked);
+        RCV_CLEANUP_POP(!poked);
     }
     if (poked)
         rcv_semaphore_destroy(&semaphore);

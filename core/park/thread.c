@@ -1,16 +1,13 @@
 #include "core/park/thread.h"
 
 #include <errno.h>
-#include <pthread.h>
 
+#include "core/os/list.h"
 #include "core/park/numbers.h"
 
 _Thread_local struct rcv_thread rcv_this_thread RCV_TLS_MODEL;
 
 static bool forked; /* written only while the process has one thread */
-
-static pthread_key_t exit_key;
-static atomic_bool has_exit_key; /* false while earlier constructors run */
 
 static void set_number(struct rcv_thread *self, uint32_t number)
 {
@@ -21,36 +18,19 @@ static void set_number(struct rcv_thread *self, uint32_t number)
 }
 
 /* Later thread-exit destructors may still call the library, and do without a number. */
-static void give_number_back(void *arg)
+static void give_number_back(struct rcv_exit_hook *hook)
 {
-    struct rcv_thread *self = arg;
+    struct rcv_thread *self = RCV_CONTAINER(hook, struct rcv_thread, at_exit);
     const uint32_t number = self->number;
     set_number(self, 0);
     if (number)
         rcv_number_give_back(number);
 }
 
-__attribute__((constructor)) static void make_exit_key(void)
-{
-    const bool made = pthread_key_create(&exit_key, give_number_back) == 0;
-    atomic_store_explicit(&has_exit_key, made, memory_order_release);
-}
-
-/* A plugin that embeds the static library takes the key's destructor with it when it is unloaded.
- */
-__attribute__((destructor)) static void delete_exit_key(void)
-{
-    if (atomic_exchange_explicit(&has_exit_key, false, memory_order_relaxed))
-        pthread_key_delete(exit_key);
-}
-
 static void take_number(struct rcv_thread *self)
 {
-    const int saved = errno;
-    const bool comes_back = atomic_load_explicit(&has_exit_key, memory_order_acquire) &&
-                            pthread_setspecific(exit_key, self) == 0;
-    set_number(self, comes_back ? rcv_number_take() : 0);
-    errno = saved;
+    self->at_exit.run = give_number_back;
+    set_number(self, rcv_sys_call_at_thread_exit(&self->at_exit) ? rcv_number_take() : 0);
 }
 
 void rcv_count_batch(size_t size)
@@ -86,5 +66,5 @@ static void forget_id(void)
 
 __attribute__((constructor)) static void watch_forks(void)
 {
-    pthread_atfork(NULL, NULL, forget_id);
+    rcv_sys_call_in_forked_child(forget_id);
 }

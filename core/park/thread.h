@@ -2,6 +2,7 @@
 #ifndef RCV_CORE_THREAD_H
 #define RCV_CORE_THREAD_H
 
+#include "core/os/threads.h"
 #include "core/park/counters.h"
 
 /* How one way to stay awake has fared, in waits. */
@@ -60,6 +61,7 @@ struct rcv_thread {
     bool shares_counters;
     struct rcv_spin_history history;
     struct rcv_lag lag;
+    struct rcv_exit_hook at_exit;
 };
 
 extern _Thread_local struct rcv_thread rcv_this_thread RCV_TLS_MODEL;

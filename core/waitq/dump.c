@@ -1,12 +1,10 @@
 #include "core/waitq/dump.h"
 
 #include <inttypes.h>
-#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <string.h>
-#include <unistd.h>
 
+#include "core/os/descriptor.h"
 #include "core/park/guard.h"
 
 enum { GUARD_TRIES = 1000 }; /* outlasts a running holder, and ends if the holder is stopped */
@@ -14,23 +12,13 @@ enum { GUARD_TRIES = 1000 }; /* outlasts a running holder, and ends if the holde
 void rcv_dump_print(struct rcv_dump *dump, const char *format, ...)
 {
     const int saved = errno;
-    int state;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
-
     char text[160] = "";
     va_list args;
     va_start(args, format);
     (void)vsnprintf(text, sizeof text, format, args);
     va_end(args);
-
-    for (const char *rest = text; *rest && !dump->err;) {
-        const ssize_t written = write(dump->fd, rest, strlen(rest));
-        if (written >= 0)
-            rest += written;
-        else if (errno != EINTR)
-            dump->err = errno;
-    }
-    pthread_setcancelstate(state, &state);
+    if (!dump->err)
+        dump->err = rcv_descriptor_write(dump->fd, text);
     errno = saved;
 }
 

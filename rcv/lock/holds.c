@@ -1,6 +1,6 @@
 #include "rcv/lock/holds.h"
 
-#include <pthread.h>
+#include "core/os/threads.h"
 
 _Thread_local struct rcv_holds rcv_holds RCV_TLS_MODEL;
 
@@ -12,7 +12,7 @@ static void forget_locks(void)
 
 __attribute__((constructor)) static void watch_forks(void)
 {
-    pthread_atfork(NULL, NULL, forget_locks);
+    rcv_sys_call_in_forked_child(forget_locks);
 }
 
 static int await_wake(struct rcv_parker *parker, const rcv_opts_t *opts)

@@ -1,7 +1,6 @@
 #include "rcv/post/follow.h"
 
-#include <pthread.h>
-
+#include "core/os/threads.h"
 #include "rcv/post/meet.h"
 #include "rcv/post/sleep.h"
 #include "rcv/post/turn.h"
@@ -37,8 +36,7 @@ static bool hop(struct rcv_backlog *box, bool timed, bool pressed)
 
     const struct rcv_thread *self = rcv_self();
     const int saved = *self->errno_at;
-    int state;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+    const int state = rcv_sys_shield();
     struct rcv_frame frame;
     rcv_frame_enter(&frame, &r->lock, self->id);
     rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
@@ -50,7 +48,7 @@ static bool hop(struct rcv_backlog *box, bool timed, bool pressed)
         rcv_count_batch(1);
     if (!rcv_lock_unlock_fast(&r->lock))
         rcv_turn_take(r, true, pressed, NULL);
-    pthread_setcancelstate(state, &state);
+    rcv_sys_unshield(state);
     return true;
 }
 

@@ -1,6 +1,6 @@
 #include "rcv/post/notes.h"
 
-#include <pthread.h>
+#include "core/os/threads.h"
 
 enum { LOOK_BACK = 8, KEPT_NOTES = 1024 };
 
@@ -17,7 +17,7 @@ static void forget_notes(void)
 
 __attribute__((constructor)) static void watch_forks(void)
 {
-    pthread_atfork(NULL, NULL, forget_notes);
+    rcv_sys_call_in_forked_child(forget_notes);
 }
 
 /* From both ends, since a caller tends to need its posts in their order or at once. */

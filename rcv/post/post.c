@@ -1,4 +1,5 @@
 /* Accepting posts. One that finds the object idle runs at once, and any other joins the backlog. */
+#include "core/os/threads.h"
 #include "rcv/post/backlog.h"
 #include "rcv/post/join.h"
 #include "rcv/wait/act.h"
@@ -23,10 +24,9 @@ static inline bool may_run_at_once(const struct rcv_object *r)
  * run on the poster. */
 RCV_INLINE void run_at_once(struct rcv_object *r, rcv_action_fn action, void *copy)
 {
-    int state;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+    const int state = rcv_sys_shield();
     rcv_act_and_unlock(r, action, copy, &rcv_default_opts);
-    pthread_setcancelstate(state, &state);
+    rcv_sys_unshield(state);
 }
 
 /* Apart, so that only a large post takes so much stack. */

@@ -1,7 +1,6 @@
 #include "rcv/post/record.h"
 
-#include <pthread.h>
-
+#include "core/os/threads.h"
 #include "rcv/alloc.h"
 
 /* The calling thread has won the claim, and will finish the post. */
@@ -67,10 +66,9 @@ void rcv_record_discard(struct rcv_record *record)
 {
     if (record->discard) {
         const int saved = errno;
-        int state;
-        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+        const int state = rcv_sys_shield();
         record->discard(record->posted.call.action_arg);
-        pthread_setcancelstate(state, &state);
+        rcv_sys_unshield(state);
         errno = saved;
     }
     record->outcome = ENOENT;

@@ -12,7 +12,7 @@
 
 #include <rcv/queue.h>
 
-#include "rcv/queue/descriptor.h"
+#include "core/os/descriptor.h"
 #include "rcv/queue/store.h"
 #include "rcv/wait/object.h"
 

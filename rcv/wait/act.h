@@ -2,8 +2,7 @@
 #ifndef RCV_WAIT_ACT_H
 #define RCV_WAIT_ACT_H
 
-#include <pthread.h>
-
+#include "core/os/threads.h"
 #include "rcv/wait/unlock.h"
 
 /* The caller has no way to unlock if it is cancelled inside its own action. */
@@ -25,9 +24,9 @@ RCV_INLINE void rcv_act_and_unlock(struct rcv_object *r, rcv_action_fn action, v
     struct rcv_frame frame;
     rcv_frame_enter(&frame, &r->lock, rcv_actor());
     rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
-    pthread_cleanup_push(rcv_unlock_on_cancel, &frame);
+    RCV_CLEANUP_PUSH(rcv_unlock_on_cancel, &frame);
     action(arg);
-    pthread_cleanup_pop(0);
+    RCV_CLEANUP_POP(0);
     rcv_frame_leave(&frame);
     rcv_end_action(&frame, true);
     *errno_at = saved;

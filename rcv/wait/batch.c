@@ -1,7 +1,6 @@
 #include "rcv/wait/batch.h"
 
-#include <pthread.h>
-
+#include "core/os/threads.h"
 #include "rcv/wait/chosen.h"
 #include "rcv/wait/deferred.h"
 #include "rcv/wait/thresholds.h"
@@ -28,7 +27,7 @@ void rcv_batch_end(struct rcv_batch *b)
     if (b->delegated)
         rcv_count_batch(b->delegated);
     if (b->acted) {
-        pthread_setcancelstate(b->cancel_state, &b->cancel_state);
+        rcv_sys_unshield(b->cancel_state);
         errno = b->saved_errno;
     }
 }
@@ -43,7 +42,7 @@ void rcv_batch_enter_actions(struct rcv_batch *b, struct rcv_frame *frame)
     if (!b->acted) {
         b->acted = true;
         b->saved_errno = errno;
-        pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &b->cancel_state);
+        b->cancel_state = rcv_sys_shield();
     }
     rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
     rcv_frame_enter(frame, &r->lock, rcv_self()->id);

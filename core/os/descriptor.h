@@ -1,11 +1,13 @@
-/* A file descriptor that can be made readable and not. The caller serializes the calls. None
- * changes errno or is a cancellation point. */
-#ifndef RCV_RCV_DESCRIPTOR_H
-#define RCV_RCV_DESCRIPTOR_H
+/* File descriptors. No function here changes errno or is a cancellation point. */
+#ifndef RCV_CORE_DESCRIPTOR_H
+#define RCV_CORE_DESCRIPTOR_H
 
 #include <stdbool.h>
 
-/* Starts zeroed. */
+/* Writes all of `text`. Returns 0 or an errno value. */
+int rcv_descriptor_write(int fd, const char *text);
+
+/* One that can be made readable and not. Starts zeroed, and the caller serializes the calls. */
 struct rcv_descriptor {
     bool open, readable;
     int fds[2]; /* the end to poll, then the end to write; the same for an eventfd */

@@ -1,10 +1,12 @@
-#include "rcv/queue/descriptor.h"
+#include "core/os/descriptor.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
 #include <stdint.h>
+#include <string.h>
 #include <unistd.h>
+
+#include "core/os/threads.h"
 
 #ifdef RCV_USE_FUTEX /* the portable build exercises the portable descriptor too */
 #include <sys/eventfd.h>
@@ -21,13 +23,28 @@ static int make_descriptors(int fds[2])
 }
 #endif
 
+int rcv_descriptor_write(int fd, const char *text)
+{
+    const int saved = errno, state = rcv_sys_shield();
+    int err = 0;
+    while (*text && !err) {
+        const ssize_t written = write(fd, text, strlen(text));
+        if (written >= 0)
+            text += written;
+        else if (errno != EINTR)
+            err = errno;
+    }
+    rcv_sys_unshield(state);
+    errno = saved;
+    return err;
+}
+
 static int shielded(int (*step)(struct rcv_descriptor *), struct rcv_descriptor *descriptor)
 {
     const int saved = errno;
-    int state;
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
+    const int state = rcv_sys_shield();
     const int err = step(descriptor);
-    pthread_setcancelstate(state, &state);
+    rcv_sys_unshield(state);
     errno = saved;
     return err;
 }
