@@ -109,7 +109,7 @@ static void signal_side(rcv_queue_t *q, enum rcv_side side, size_t count, bool c
     const struct rcv_signal signal = {.key = rcv_side_key(side), .count = count};
     rcv_object_guard(r);
     if (!has_waiting(r, side)) {
-        if (!continues)
+        if (!continues && !rcv_queue_is_closed(q)) /* a close brings them nothing new */
             rcv_chosen_take_over(r, &signal);
     } else {
         if (continues)

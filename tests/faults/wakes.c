@@ -175,6 +175,31 @@ SCENARIO(wakes, after_a_close_keep_their_order_only_while_an_item_is_left, DCE_A
         CHECK_EQ(results[i], i == 1 ? 0 : EPIPE);
 }
 
+/* All four pops are chosen for the items. The close must not wake one past the slow first. */
+SCENARIO(wakes, by_a_close_do_not_overtake_a_chosen_pop, DCE_AUTO)
+{
+    enum { POPS = 4 };
+    int results[POPS];
+    crowd = (struct crowd){0};
+    CHECK_EQ(rcv_queue_create(&crowd.queue, POPS, sizeof(int), flags), 0);
+    for (int i = 0; i < POPS; i++) {
+        crowd.threads[i] = spawn(i == 0 ? pop_slowly : pop_at_once, &results[i]);
+        AWAIT(crowd.asleep > i);
+    }
+    CHECK_EQ(rcv_queue_push_many(crowd.queue, (int[POPS]){0}, POPS, NULL, NULL), 0);
+    atomic_int wakes = 0;
+    probe = (struct probe){.after_wake = probe_count, .arg = &wakes};
+    rcv_queue_close(crowd.queue);
+    probe = (struct probe){0};
+    CHECK_EQ(wakes, 0);
+    crowd.slow_may_wake = true;
+    for (int i = 0; i < POPS; i++) {
+        join(crowd.threads[i]);
+        CHECK_EQ(results[i], 0);
+    }
+    rcv_queue_destroy(crowd.queue);
+}
+
 SCENARIO(wakes, of_a_served_crowd_are_all_the_callers, ONCE)
 {
     gather(BY_UNLOCK, RCV_MODE_RCV, 0, 2);

@@ -117,7 +117,7 @@ RCV_API size_t rcv_queue_length(rcv_queue_t *q);
  * `queue` is NULL is switched off. The call waits until some case can proceed, performs that one
  * alone, and stores its index in `*chosen`. Each case that is ready is as likely as any other. A
  * waiting case keeps its place among the queue's other waiters, and whichever thread makes it ready
- * performs it, in either mode.
+ * performs it, in either mode. So in DCE mode it may act before older calls that are still waking.
  *
  * `opts` may be NULL, or give `deadline`, `clock`, `cancel` and `flags`. A deadline in the past
  * makes the call a poll. With RCV_SELECT_IN_ORDER in `flags`, the earliest case that is ready is
