@@ -75,7 +75,10 @@ int rcv_sleep_until_chosen(struct rcv_sleeper *sleeper, struct rcv_call *call,
         if (!err || (err != EINTR && rcv_waiter_leave(waiter)))
             return err;
         if (err != EINTR) {
-            limits = &rcv_default_opts; /* it has been chosen first */
+            /* It has been chosen first. A reader's turn may still be behind a writer's. */
+            if ((opts->flags & RCV_READER_GIVES_UP) && begin_absence(sleeper->r, call))
+                return err;
+            limits = &rcv_default_opts;
         } else if (begin_absence(sleeper->r, call)) {
             rcv_step(opts, &sleeper->wait);
             if (!end_absence(sleeper->r, call))

@@ -124,6 +124,27 @@ TEST_P(MonitorRead, LimitsEndAWaitThatALaterWriterOutlasts)
     CHECK_EQ(rcv_unlock(counter.native_handle()), 0);
 }
 
+TEST_P(MonitorRead, LimitsEndAWaitThatIsChosenBehindAnAction)
+{
+    rcv_cancel_t token = RCV_CANCEL_INIT;
+    rcv_opts_t opts{};
+    opts.cancel = &token;
+    std::thread reader(
+        [&] { EXPECT_EQ(error_of([&] { view.read_opts(opts, positive, get); }), ECANCELED); });
+    await_waiters(1);
+
+    /* The end of the first action chooses the reader, and the post runs before it is woken. */
+    counter.submit([&](int &value) {
+        value = 1;
+        counter.post([&](int &later) {
+            later = 0;
+            rcv_cancel_fire(&token);
+            reader.join();
+        });
+    });
+    EXPECT_EQ(view.read(get), 0);
+}
+
 TEST_P(MonitorRead, WaitsForAThreshold)
 {
     rcv_opts_t opts{};
