@@ -119,6 +119,23 @@ TEST_F(ConditionVariableAny, StopRequestEndsOnlyItsOwnWaits)
     crowd.join_all();
 }
 
+// As the unlock of an rcv::mutex does, when it runs another thread's action.
+TEST_F(ConditionVariableAny, TheUnlockMayNotify)
+{
+    struct {
+        rcv::condition_variable_any &cv;
+        bool done;
+        void lock() {}
+        void unlock()
+        {
+            done = true;
+            cv.notify_all();
+        }
+    } notifying{*cv, false};
+    cv->wait(notifying);
+    EXPECT_TRUE(notifying.done);
+}
+
 TEST_F(ConditionVariableAny, StopRequestIsNeverLost)
 {
     for (int round = 0; round < 500; round++) {

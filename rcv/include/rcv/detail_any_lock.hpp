@@ -1,13 +1,15 @@
 /* Not part of the interface: waits on a dce_cond_t with a lock of any type.
  *
- * A waiter holds an inner mutex from before it unlocks its own lock until it is in the queue. A
- * notifier takes that mutex, and so cannot fall between the two. */
+ * Notifies are counted under an inner mutex. One that falls between a waiter's unlock and its sleep
+ * ends the wait. The waiter cannot keep that mutex meanwhile, since the unlock of an rcv::mutex may
+ * run an action that notifies. */
 #ifndef RCV_DETAIL_ANY_LOCK_HPP
 #define RCV_DETAIL_ANY_LOCK_HPP
 
 #include <cerrno>
 #include <chrono>
 #include <condition_variable>
+#include <cstdint>
 #include <mutex>
 
 #include <rcv/dce.h>
@@ -25,6 +27,7 @@ public:
     void notify(size_t (*signal_and_unlock)(dce_cond_t *, pthread_mutex_t *))
     {
         mutex_.lock();
+        notifies_++;
         signal_and_unlock(&cond_, mutex_.native_handle());
     }
 
@@ -41,8 +44,13 @@ public:
             }
         };
         std::unique_lock<std::mutex> inner(mutex_);
+        const std::uint64_t seen = notifies_;
+        inner.unlock();
         lock.unlock();
+        inner.lock();
         const relock on_exit{lock, inner};
+        if (notifies_ != seen)
+            return 0;
         const int err = dce_wait_opts(&cond_, mutex_.native_handle(), nullptr, nullptr, opts);
         if (err != ETIMEDOUT && err != ECANCELED)
             throw_if(err, "rcv::condition_variable_any");
@@ -88,6 +96,7 @@ private:
 
     std::mutex mutex_;
     dce_cond_t cond_{};
+    std::uint64_t notifies_ = 0;
 };
 
 } // namespace rcv::detail

@@ -44,6 +44,9 @@ namespace rcv
  * std::unique_lock must let go first: `lock.release()->wait_action(pred, action)`. submit() does
  * the same for a thread that does not hold the lock.
  *
+ * An unlock may run other threads' actions. So an action must not notify a
+ * std::condition_variable_any that waits with this mutex; rcv::condition_variable_any allows that.
+ *
  * Callables, their values and exceptions, equal predicates and clocks are as for rcv::monitor. No
  * member is a cancellation point. An error of the C calls, such as EDEADLK for locking twice or
  * EPERM for waiting without the lock, is thrown as std::system_error. To destroy a mutex that is
