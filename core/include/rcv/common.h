@@ -60,7 +60,11 @@ typedef struct rcv_future_s rcv_future_t;
  * no deadline or token.
  *
  * `deadline` is an absolute time on `clock`. Once it has passed, the call stops waiting and gives
- * ETIMEDOUT. A call that need not wait succeeds whatever its deadline.
+ * ETIMEDOUT. A call that need not wait succeeds whatever its deadline. Make it with
+ * rcv_deadline_in() and leave `clock` at 0, or set RCV_CLOCK_REALTIME for a time of day.
+ *
+ * Never put the system's CLOCK_MONOTONIC or CLOCK_REALTIME in `clock`. That compiles, but on Linux
+ * each selects the other clock, so the wait ends at once or never.
  *
  * `cancel` is a token, an object through which another thread can end the wait, see
  * rcv_cancel_fire(). A call that starts after it has fired gives ECANCELED even if its predicate
@@ -82,7 +86,7 @@ typedef struct rcv_future_s rcv_future_t;
 typedef enum { RCV_CLOCK_MONOTONIC = 0, RCV_CLOCK_REALTIME = 1 } rcv_clock_t;
 typedef struct {
     const struct timespec *deadline;
-    unsigned clock; /* an rcv_clock_t */
+    unsigned clock; /* an rcv_clock_t, and never a clockid_t */
     rcv_cancel_t *cancel;
     uint64_t key;
     uint64_t threshold;

@@ -84,12 +84,10 @@ RCV_API int dce_wait_opts(dce_cond_t *cv, pthread_mutex_t *m, rcv_pred_fn pred, 
  * A woken waiter that finds its predicate false again keeps its place in line and passes the signal
  * on.
  *
- * A broadcast wakes only the first two waiters that have a predicate. Each of them, once it has the
- * mutex, wakes the next two that are still ready, and so on. The rest count as chosen, but go on
- * waiting without a wake-up if their predicate has turned false. If all the woken threads are slow
- * to run, the rest sleep until one does, a later signal finds nobody else, or their own deadline or
- * token ends the sleep. A caller wakes every waiter itself if it has a real-time policy, or if
- * rcv_set_spinning() has forbidden spinning.
+ * A broadcast wakes two of the waiters that have a predicate, and each wakes two more that are
+ * still ready once it has the mutex. So a thread that gets no core can delay the rest. A real-time
+ * caller wakes them all itself, as every caller does once rcv_set_spinning() has forbidden
+ * spinning.
  */
 RCV_API size_t dce_signal(dce_cond_t *cv);
 RCV_API size_t dce_broadcast(dce_cond_t *cv);
@@ -128,9 +126,7 @@ RCV_API size_t dce_wake_all(dce_cond_t *cv);
  * all, to check for themselves.
  *
  * If the caller holds the mutex, its change may be still to come. So one waiter is woken even if
- * none is ready, and looks again once it has the mutex. After dce_notify_all(), that waiter also
- * repeats the broadcast for the others. Until it has, dce_cond_destroy() counts every waiter as
- * chosen, and a new wait with a NULL predicate may be ended by the repeat.
+ * none is ready, and notifies again for it. A wait with a NULL predicate may therefore end early.
  */
 RCV_API size_t dce_notify_one(dce_cond_t *cv);
 RCV_API size_t dce_notify_all(dce_cond_t *cv);

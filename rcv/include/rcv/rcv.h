@@ -103,19 +103,13 @@ RCV_API int rcv_unlock(rcv_t *r) RCV_RELEASES(r);
  * posts have run when it gets the lock.
  *
  * Once a writer, a submitted action or a post is waiting, new readers wait too, and the last reader
- * to leave runs the actions and posts. Readers that wait for the lock are woken together, and get
- * it handed to them if they have woken in vain a few times. Limits and tries are as for
- * rcv_lock_opts() and rcv_trylock().
+ * to leave runs the actions and posts. Limits and tries are as for rcv_lock_opts() and
+ * rcv_trylock().
  *
- * A reader may take the read lock again, but gets an error if it would have to wait. From
- * rcv_lock(), rcv_trylock(), rcv_submit(), rcv_serve() and rcv_future_wait() it gets EDEADLK, and
- * from rcv_unlock() and rcv_wait_action() EPERM. Its signals and rcv_advance() do nothing and
- * return 0. At the bound of rcv_post() its posts get EAGAIN, as the holder's do.
- *
- * These checks cover the four read locks that a thread can record at a time. Under a further one,
- * such misuse may hang or unlock for another reader, and a post past the bound blocks instead of
- * being refused. Calls from a predicate that a reader evaluates itself are not checked, and neither
- * are a reader's writes.
+ * A reader that locks, submits or waits for a future on the same object gets an error, and its
+ * signals do nothing. It may take the read lock again unless it would have to wait. Do not rely on
+ * these checks under more than four read locks at a time: under a fifth, misuse may hang, and a
+ * post blocks where it would get EAGAIN. A reader's writes and its own predicate are never checked.
  *
  * Errors:
  *   ETIMEDOUT  The deadline passed.
@@ -137,14 +131,11 @@ RCV_API int rcv_read_unlock(rcv_t *r) RCV_RELEASES_SHARED(r);
  * The caller holds the lock, and holds it again on return, after an error too. On 0 the predicate
  * is true. The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t.
  *
- * A reader returns as a reader. An unlock or a broadcast wakes the ready readers together, as far
- * as the oldest ready waiter that is not one. They have the lock from that unlock on. With
- * RCV_READER_GIVES_UP in `flags`, a reader has unlocked after any error, so no writer delays that.
+ * A reader returns as a reader, so a writer can keep it past its deadline. To avoid that, a reader
+ * sets RCV_READER_GIVES_UP in `flags`, and then holds nothing after an error.
  *
- * With a NULL `pred` and no threshold, the call sleeps until the next signal, or the repeat of a
- * broadcast in DCE mode. Under automatic signalling every unlock by another writer is a signal, so
- * two threads that loop on such a wait keep waking each other. Give them predicates, or use
- * RCV_MANUAL_SIGNAL.
+ * With a NULL `pred` and no threshold, the call sleeps until the next signal, and may return early.
+ * Use that only with RCV_MANUAL_SIGNAL, since otherwise every unlock is a signal.
  *
  * Errors:
  *   ETIMEDOUT  The deadline passed and the predicate is false.
@@ -176,13 +167,9 @@ RCV_API int rcv_wait_action_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv
  * the holder and never take it.
  *
  * The options are `deadline`, `clock`, `cancel`, `key` and `threshold`, see rcv_opts_t. The
- * deadline and the token also end the wait for the lock. If they race a signaler, success wins: a
- * waiter that has been chosen waits for the outcome, however long the lock is held.
- *
- * When the deadline passes during the wait, the call evaluates its predicate once more if the lock
- * is free, and succeeds if it is true. If older waiters have been chosen and may yet pass a signal
- * on, it waits for the lock to do so, but only briefly for each holder. A token ends the wait
- * without this last look.
+ * deadline and the token also end the wait for the lock. Success wins a race with them, so a call
+ * may return late: one that has been chosen waits for its action, and one whose deadline has passed
+ * may wait briefly for the lock to take a last look at its predicate.
  *
  * Errors:
  *   ETIMEDOUT  The deadline passed.
@@ -202,19 +189,13 @@ RCV_API int rcv_submit_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_acti
  * waiters with that `key`, in constant expected time; key 0 stands for the waiters that have none.
  * A caller that does not hold the lock takes it for the length of the call.
  *
- * They return how many they chose. In RCV mode those waiters' actions have run by then, so the
- * protected state may have changed. The waiters are woken after the unlock.
+ * They return how many they chose. In RCV mode those waiters' actions have run by then, so read the
+ * protected state again. The waiters are woken after the unlock, and act in the order chosen.
  *
- * A waiter in DCE mode or in rcv_wait() needs the lock itself, and such waiters take it in the
- * order in which they were chosen. If a broadcast chose one that has an action, the broadcast is
- * repeated after the last of them. A broadcast also stops before it would run an action ahead of an
- * older such waiter, and goes on once that waiter has had the lock. The result leaves out the
- * waiters that are chosen then.
- *
- * Waiters that a later call chooses may act before these. So an action that can make a keyed or
- * manually signalled waiter ready should signal it.
- *
- * From inside an action, the signal is served after that action, and the call returns 0.
+ * The count is a lower bound. A signal from inside an action is served after that action and
+ * returns 0. A broadcast that chooses waiters in DCE mode or in rcv_wait() goes on after they have
+ * had the lock, and a later call's waiters may act before them. So an action that can make a keyed
+ * or manually signalled waiter ready should signal it.
  */
 RCV_API size_t rcv_signal(rcv_t *r);
 RCV_API size_t rcv_broadcast(rcv_t *r);
@@ -231,11 +212,8 @@ RCV_API size_t rcv_broadcast_key(rcv_t *r, uint64_t key);
  * waiters. The lock and the use inside an action are as for rcv_signal(), with either kind of
  * signalling.
  *
- * A chosen waiter in DCE mode or in rcv_wait() acts only once it has woken and taken the lock. To
- * keep the order, the advance pauses behind such a waiter when the next is an action or post that
- * the holder would run. It also pauses when the chosen waiter has an action and the next predicate
- * is false, since that action may make it true. The advance goes on once the chosen waiter has had
- * the lock, and the result leaves out the waiters that are chosen then.
+ * Actions run in that order in both modes. Where a chosen waiter must first wake and take the lock,
+ * the advance may go on after it, and the result leaves out the waiters that are chosen then.
  *
  * rcv_sequence() reads the number, with or without the lock.
  */
@@ -251,19 +229,18 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
  * A post without a predicate or threshold is called plain. Plain posts run in the order in which
  * they were made, and a thread's posts run before its next lock or submit on that object.
  *
- * If the object is idle and has no server, the caller runs a ready post at once. Otherwise the post
- * joins the backlog, which is run by the server or by whoever unlocks. A post from an action runs
- * once that thread has unlocked, or before that if the action goes on to wait. A caller that holds
- * no rcv lock may wait up to 100 ms to take the backlog over from a holder that is flooded, or that
- * has a deadline or a token or used a try call.
+ * On an idle object the caller runs a ready post at once. Otherwise the post joins the backlog,
+ * which the server or whoever unlocks runs. A post from an action runs once that thread has
+ * unlocked, or earlier if the action goes on to wait. A caller that holds no rcv lock may wait up
+ * to 100 ms to take a backlog over from its holder, and then runs it.
  *
- * An object has at most RCV_POST_MAX_COUNT pending posts, and RCV_POST_MAX_BYTES of their data with
- * each rounded up to whole KiB. At that bound a plain post is accepted, but its thread is held back
- * until the backlog has shrunk: at once, or from another object's action once it holds no lock. Any
- * other post gets EAGAIN, and so does one from the object's own holder, reader or action.
+ * The bound on an object's pending posts is RCV_POST_MAX_COUNT of them, or RCV_POST_MAX_BYTES of
+ * their data with each rounded up to whole KiB. At the bound a plain post is accepted, and its
+ * thread waits for the backlog to shrink once it has left any action. Any other post gets EAGAIN,
+ * and so does one from the object's own holder, reader or action.
  *
- * A plain post of at most 64 bytes, without `future` or `discard`, allocates nothing once the
- * object's buffers have grown to its usual backlog. One of up to 1 KiB uses those buffers too.
+ * Plain posts of up to 1 KiB, without `future` or `discard`, are kept in buffers that the object
+ * reuses. Those of up to 64 bytes allocate nothing in the steady state.
  *
  * The options are `key`, `threshold`, `future` and `discard`. If `future` is set, it receives a
  * handle, see rcv_future_wait(). If the post is accepted but never runs, `discard` gets the copy in
@@ -288,8 +265,8 @@ RCV_API int rcv_post_opts(rcv_t *r, rcv_pred_fn pred, void *pred_arg, rcv_action
  * The caller becomes the object's server: while the call lasts it runs the posts, and posters only
  * add to the backlog. This suits a program with a core to spare, since the protected state stays in
  * that core's cache. Other threads can still lock, submit and wait. The server sleeps when there is
- * nothing to do. It also runs what its actions post to objects without a server. While it sleeps
- * there, a thread that needs one of its posts runs that itself.
+ * nothing to do. It also runs what its actions post to objects without a server, and if it has to
+ * sleep there, other threads may run its posts meanwhile.
  *
  * The options are `deadline`, `clock` and `cancel`, and without a deadline or a token the call
  * never returns. Once ended it runs what is left of the backlog, until a holder or the next poster
