@@ -8,7 +8,8 @@ project(rcv VERSION ${version} LANGUAGES C
         DESCRIPTION "Remote condition variables: delegated predicates and actions")
 
 option(RCV_BUILD_TESTS "Build the tests (needs GoogleTest)" ${PROJECT_IS_TOP_LEVEL})
-option(RCV_BUILD_BENCH "Build rcv-bench" ${PROJECT_IS_TOP_LEVEL})
+include(CMakeDependentOption)
+cmake_dependent_option(RCV_BUILD_BENCH "Build rcv-bench" ${PROJECT_IS_TOP_LEVEL} "NOT WIN32" OFF)
 option(RCV_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(RCV_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
 if(PROJECT_IS_TOP_LEVEL OR RCV_INSTALL)
@@ -22,7 +23,8 @@ option(RCV_BUILD_PROFILER "Build rcv-profile" ${tools_by_default})
 option(RCV_WERROR "Treat warnings in the library as errors" OFF)
 string(COMPARE EQUAL "${CMAKE_SYSTEM_NAME}" Linux on_linux)
 option(RCV_USE_FUTEX "Park on futexes; OFF parks on plain pthreads" ${on_linux})
-option(RCV_USE_JEMALLOC "Provide rcv::jemalloc, and call jemalloc where it is the allocator" ON)
+cmake_dependent_option(RCV_USE_JEMALLOC
+    "Provide rcv::jemalloc, and call jemalloc where it is the allocator" ON "NOT WIN32" OFF)
 set(RCV_SANITIZE "" CACHE STRING "Value for -fsanitize=, such as thread or address,undefined")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -31,6 +33,11 @@ endif()
 if(RCV_SANITIZE)
   add_compile_options(-fsanitize=${RCV_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${RCV_SANITIZE})
+endif()
+
+# Windows has no run paths: a program finds the DLL beside itself.
+if(WIN32 AND PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 endif()
 
 include(GNUInstallDirs)
@@ -47,6 +54,9 @@ foreach(part EXAMPLES BENCH TESTS)
     add_subdirectory(${folder})
   endif()
 endforeach()
+if(WIN32 AND RCV_BUILD_EXAMPLES) # where the C runtime has another name for it
+  target_compile_definitions(rcv-example-group-commit PRIVATE fsync=_commit)
+endif()
 
 if(RCV_INSTALL)
   include(cmake/install.cmake)

@@ -4,7 +4,11 @@ set(THREADS_PREFER_PTHREAD_FLAG ON)
 find_package(Threads REQUIRED)
 
 include(${CMAKE_CURRENT_LIST_DIR}/sources.cmake)
-include(${CMAKE_CURRENT_LIST_DIR}/posix.cmake)
+if(WIN32)
+  include(${CMAKE_CURRENT_LIST_DIR}/windows.cmake)
+else()
+  include(${CMAKE_CURRENT_LIST_DIR}/posix.cmake)
+endif()
 
 # For every target that compiles the library's own sources.
 function(rcv_compile_as_library target)

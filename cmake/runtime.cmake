@@ -1,11 +1,11 @@
 # For a project that builds rcv as a part of itself: its installed programs need librcv.so.
 
 if(NOT RCV_INSTALL)
-  install(TARGETS rcv LIBRARY NAMELINK_SKIP)
+  install(TARGETS rcv RUNTIME LIBRARY NAMELINK_SKIP)
 endif()
 
 # CMake removes the build tree's run path when it installs, and leaves this one.
-if(NOT CMAKE_SKIP_RPATH AND NOT CMAKE_SKIP_INSTALL_RPATH)
+if(NOT WIN32 AND NOT CMAKE_SKIP_RPATH AND NOT CMAKE_SKIP_INSTALL_RPATH)
   file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
   # In files that the linker reads, since each of CMake's generators escapes $ in its own way.
   set(stem ${PROJECT_BINARY_DIR}/run-path)

@@ -1,17 +1,23 @@
 # The library's sources and public include folders, as absolute paths.
 
 # What the schedule explorer replaces, and what it runs as shipped.
-if(RCV_USE_FUTEX)
-  set(RCV_SEAM_SOURCES core/os/faked_clock.c core/os/sys_futex.c)
+if(WIN32)
+  set(RCV_SEAM_SOURCES core/os/sys_windows.c)
+  set(RCV_CORE_SOURCES
+      core/os/descriptor_windows.c core/os/memory_windows.c core/os/threads_windows.c)
 else()
-  set(RCV_SEAM_SOURCES core/os/sys_pthread.c)
+  if(RCV_USE_FUTEX)
+    set(RCV_SEAM_SOURCES core/os/faked_clock.c core/os/sys_futex.c)
+  else()
+    set(RCV_SEAM_SOURCES core/os/sys_pthread.c)
+  endif()
+  list(APPEND RCV_SEAM_SOURCES core/os/detector.c core/os/sys_posix.c)
+  set(RCV_CORE_SOURCES core/os/descriptor.c core/os/memory.c core/os/threads_posix.c)
 endif()
 list(APPEND RCV_SEAM_SOURCES
-     core/os/detector.c core/os/loader.c core/os/sys_posix.c
-     core/park/numbers.c core/park/spin.c rcv/lock/backoff.c)
-set(RCV_CORE_SOURCES
-    core/os/descriptor.c core/os/memory.c core/os/semaphore.c core/os/threads_posix.c
-    core/os/version.c
+     core/os/loader.c core/park/numbers.c core/park/spin.c rcv/lock/backoff.c)
+list(APPEND RCV_CORE_SOURCES
+    core/os/semaphore.c core/os/version.c
     core/park/counters.c core/park/guard.c core/park/opts.c core/park/park.c core/park/parker.c
     core/park/thread.c core/park/token.c core/park/waiter.c core/park/wake.c
     core/waitq/dump.c core/waitq/heap.c core/waitq/index.c core/waitq/waitq.c)

@@ -16,11 +16,13 @@
 
 enum rcv_detector { RCV_NO_DETECTOR, RCV_TSAN, RCV_VALGRIND };
 
+#ifndef _WIN32 /* which has none of them */
 /* Set when the library is loaded. */
 extern __attribute__((visibility("hidden"))) enum rcv_detector rcv_detector;
+#endif
 
-/* A macro, so that the explorer needs no detector.c even without optimization. */
-#ifdef RCV_EXPLORED
+/* A macro, so that these builds need no detector.c even without optimization. */
+#if defined(RCV_EXPLORED) || defined(_WIN32)
 #define rcv_detecting() false
 #else
 #define rcv_detecting() __builtin_expect(rcv_detector != RCV_NO_DETECTOR, 0)

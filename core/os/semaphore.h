@@ -6,9 +6,11 @@
 #ifndef RCV_CORE_SEMAPHORE_H
 #define RCV_CORE_SEMAPHORE_H
 
-#include <semaphore.h>
-
 #include "core/os/sys.h"
+
+#ifdef RCV_SLEEPS_IN_SEM_T
+#include <semaphore.h>
+#endif
 
 struct rcv_semaphore {
     _Atomic uint32_t posted; /* beside a sem_t too, whose ordering detectors do not see */

@@ -32,6 +32,13 @@
 #define RCV_RARELY(condition) __builtin_expect(!!(condition), 0)
 #define RCV_NS_PER_SECOND 1000000000
 
+/* gcc takes "printf" to mean the formats of Microsoft's old runtime, and the library has C99's. */
+#if defined(_WIN32) && !defined(__clang__)
+#define RCV_PRINTF(text, first) __attribute__((format(gnu_printf, text, first)))
+#else
+#define RCV_PRINTF(text, first) __attribute__((format(printf, text, first)))
+#endif
+
 /* glibc keeps static TLS in reserve for dlopen, so the fast model is safe for a few bytes that are
  * loaded once. In librcv.a it would put all of a plugin's thread-locals there, at every reload; in
  * a program, the linker makes the general model fast. With the fast one, gcc 12's sanitizers report
@@ -71,13 +78,15 @@ bool rcv_sys_has_one_core(void);
 /* Lets the system have the whole pages inside a block whose contents are dead. */
 void rcv_sys_discard_pages(void *block, size_t size);
 
-/* Not 0, below 2^30, and unique among live threads. On Linux, the kernel's thread id. */
+/* Not 0, below 2^30, and unique among live threads. On Linux and Windows, the system's id. */
 uint32_t rcv_sys_thread_id(void);
 
+#ifndef _WIN32
 static inline clockid_t rcv_sys_clock_id(rcv_clock_t clock)
 {
     return clock == RCV_CLOCK_REALTIME ? CLOCK_REALTIME : CLOCK_MONOTONIC;
 }
+#endif
 
 static inline uint64_t rcv_sys_now_ns(void)
 {

@@ -3,8 +3,11 @@
 #ifndef RCV_CORE_THREADS_H
 #define RCV_CORE_THREADS_H
 
-#include <pthread.h>
 #include <stdbool.h>
+
+#ifndef _WIN32
+
+#include <pthread.h>
 
 /* Puts off the thread's cancellation until rcv_sys_unshield gets the result. */
 static inline int rcv_sys_shield(void)
@@ -33,6 +36,37 @@ static inline void rcv_sys_call_in_forked_child(void (*handler)(void))
 {
     pthread_atfork(NULL, NULL, handler);
 }
+
+#else /* which neither cancels nor forks */
+
+static inline int rcv_sys_shield(void)
+{
+    return 0;
+}
+
+static inline void rcv_sys_unshield(int state)
+{
+    (void)state;
+}
+
+static inline void rcv_sys_test_cancel(void) {}
+
+#define RCV_CLEANUP_PUSH(handler, arg)                                                             \
+    do {                                                                                           \
+        void (*const rcv_cleanup)(void *) = (handler);                                             \
+        void *const rcv_cleanup_arg = (arg)
+#define RCV_CLEANUP_POP(run)                                                                       \
+    if (run)                                                                                       \
+        rcv_cleanup(rcv_cleanup_arg);                                                              \
+    }                                                                                              \
+    while (0)
+
+static inline void rcv_sys_call_in_forked_child(void (*handler)(void))
+{
+    (void)handler;
+}
+
+#endif
 
 struct rcv_exit_hook {
     void (*run)(struct rcv_exit_hook *hook);

@@ -2,6 +2,8 @@
 #ifndef RCV_CORE_THREAD_H
 #define RCV_CORE_THREAD_H
 
+#include "core/os/errors.h"
+#include "core/os/thread_local.h"
 #include "core/os/threads.h"
 #include "core/park/counters.h"
 
@@ -56,7 +58,7 @@ struct rcv_thread {
     uint32_t guard_gap;  /* nanoseconds that it pauses when another thread has a busy guard */
     uint32_t lone_posts; /* times that it runs posts as they come before it asks again to gather */
     uint32_t random;
-    int *errno_at; /* saves the fast path a call */
+    int *errno_at; /* for errors.h */
     _Atomic uint64_t *counters;
     bool shares_counters;
     struct rcv_spin_history history;
@@ -64,7 +66,8 @@ struct rcv_thread {
     struct rcv_exit_hook at_exit;
 };
 
-extern _Thread_local struct rcv_thread rcv_this_thread RCV_TLS_MODEL;
+RCV_DECLARE_THREAD_LOCAL(struct rcv_thread, rcv_this_thread);
+#define rcv_this_thread RCV_THREAD_LOCAL(rcv_this_thread)
 
 RCV_COLD void rcv_thread_start(void);
 

@@ -5,13 +5,14 @@
 #include <stdio.h>
 
 #include "core/os/descriptor.h"
+#include "core/os/errors.h"
 #include "core/park/guard.h"
 
 enum { GUARD_TRIES = 1000 }; /* outlasts a running holder, and ends if the holder is stopped */
 
 void rcv_dump_print(struct rcv_dump *dump, const char *format, ...)
 {
-    const int saved = errno;
+    const struct rcv_errors saved = rcv_errors_save();
     char text[160] = "";
     va_list args;
     va_start(args, format);
@@ -19,7 +20,7 @@ void rcv_dump_print(struct rcv_dump *dump, const char *format, ...)
     va_end(args);
     if (!dump->err)
         dump->err = rcv_descriptor_write(dump->fd, text);
-    errno = saved;
+    rcv_errors_restore(saved);
 }
 
 bool rcv_dump_enter(struct rcv_dump *dump, _Atomic uint32_t *guard)

@@ -10,8 +10,7 @@ struct rcv_dump {
     int err; /* the first failure; nothing is written after it */
 };
 
-__attribute__((format(printf, 2, 3))) void rcv_dump_print(struct rcv_dump *dump, const char *format,
-                                                          ...);
+RCV_PRINTF(2, 3) void rcv_dump_print(struct rcv_dump *dump, const char *format, ...);
 
 /* True with the guard held. Otherwise it says why the lists are missing, and sets EBUSY. */
 bool rcv_dump_enter(struct rcv_dump *dump, _Atomic uint32_t *guard);

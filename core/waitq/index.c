@@ -6,9 +6,10 @@
  * be used again when not. Each ticket has at most two slots, so the table is never full. */
 #include "core/waitq/index.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+
+#include "core/os/errors.h"
 
 enum { SLOTS_PER_TICKET = 3 };
 
@@ -23,11 +24,11 @@ struct rcv_index *rcv_index_create(size_t capacity)
     if (capacity >= INT32_MAX / SLOTS_PER_TICKET)
         return NULL;
     /* No overflow: each node is itself larger than its share of the block. */
-    const int saved = errno;
+    const struct rcv_errors saved = rcv_errors_save();
     char *block = calloc(1, RCV_CACHE_LINE + sizeof(struct rcv_index) +
                                 cleared_words(capacity) * sizeof(uint64_t) +
                                 capacity * sizeof(struct rcv_index_entry));
-    errno = saved;
+    rcv_errors_restore(saved);
     if (!block)
         return NULL;
     struct rcv_index *index = (void *)(block + -(uintptr_t)block % RCV_CACHE_LINE);
@@ -45,9 +46,9 @@ struct rcv_index *rcv_index_create(size_t capacity)
 
 void rcv_index_destroy(struct rcv_index *index)
 {
-    const int saved = errno;
+    const struct rcv_errors saved = rcv_errors_save();
     free(index->block);
-    errno = saved;
+    rcv_errors_restore(saved);
 }
 
 void rcv_index_clear(struct rcv_index *index)

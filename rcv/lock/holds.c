@@ -2,7 +2,7 @@
 
 #include "core/os/threads.h"
 
-_Thread_local struct rcv_holds rcv_holds RCV_TLS_MODEL;
+RCV_DEFINE_THREAD_LOCAL(struct rcv_thread_holds, rcv_holds);
 
 /* The child sets its objects up afresh, and never unlocks them. */
 static void forget_locks(void)

@@ -42,7 +42,7 @@ struct rcv_thread_hooks {
 
 enum { RCV_READS_KNOWN = 4 };
 
-struct rcv_holds {
+struct rcv_thread_holds {
     struct rcv_frame *frame; /* the innermost */
     const struct rcv_thread_hooks *hooks;
     uint32_t locks; /* that the program has taken, shares included */
@@ -52,7 +52,8 @@ struct rcv_holds {
     const struct rcv_lock *reads[RCV_READS_KNOWN];
 };
 
-extern _Thread_local struct rcv_holds rcv_holds RCV_TLS_MODEL;
+RCV_DECLARE_THREAD_LOCAL(struct rcv_thread_holds, rcv_holds);
+#define rcv_holds RCV_THREAD_LOCAL(rcv_holds)
 
 static inline bool rcv_holds_any(void)
 {

@@ -35,7 +35,7 @@ static bool hop(struct rcv_backlog *box, bool timed, bool pressed)
     rcv_backlog_unguard(box);
 
     const struct rcv_thread *self = rcv_self();
-    const int saved = *self->errno_at;
+    const struct rcv_errors saved = rcv_errors_save_at(self->errno_at);
     const int state = rcv_sys_shield();
     struct rcv_frame frame;
     rcv_frame_enter(&frame, &r->lock, self->id);
@@ -43,7 +43,7 @@ static bool hop(struct rcv_backlog *box, bool timed, bool pressed)
     mail.action(mail.size ? copy : NULL);
     rcv_frame_leave(&frame);
     rcv_end_action(&frame, mail.actor == self->id || mail.actor == rcv_actor());
-    *self->errno_at = saved;
+    rcv_errors_restore_at(self->errno_at, saved);
     if (mail.actor != self->id)
         rcv_count_batch(1);
     if (!rcv_lock_unlock_fast(&r->lock))

@@ -4,14 +4,14 @@
 
 enum { LOOK_BACK = 8, KEPT_NOTES = 1024 };
 
-_Thread_local struct rcv_notes rcv_notes RCV_TLS_MODEL;
+RCV_DEFINE_THREAD_LOCAL(struct rcv_thread_notes, rcv_notes);
 
 /* The child sets its objects up afresh, so these backlogs are not its own. */
 static void forget_notes(void)
 {
     for (struct rcv_frame *frame = rcv_holds.frame; frame; frame = frame->outer)
         frame->notes = NULL;
-    rcv_notes = (struct rcv_notes){.following = rcv_notes.following};
+    rcv_notes = (struct rcv_thread_notes){.following = rcv_notes.following};
     rcv_notes_set_hooks();
 }
 

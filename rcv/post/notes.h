@@ -13,7 +13,7 @@
 
 #include "rcv/post/backlog.h"
 
-struct rcv_notes {
+struct rcv_thread_notes {
     struct rcv_link *callers, *later, *overruns;
     struct rcv_backlog *serves; /* in rcv_serve */
     uint32_t count;             /* of its notes, but for the overruns */
@@ -26,7 +26,8 @@ struct rcv_notes {
     bool hasty;            /* its last long wait needed a rescue */
 };
 
-extern _Thread_local struct rcv_notes rcv_notes RCV_TLS_MODEL;
+RCV_DECLARE_THREAD_LOCAL(struct rcv_thread_notes, rcv_notes);
+#define rcv_notes RCV_THREAD_LOCAL(rcv_notes)
 
 /* What a thread has while it has notes, serves or is in a step. The second follows any change. */
 extern const struct rcv_thread_hooks rcv_notes_hooks;

@@ -65,11 +65,11 @@ void rcv_record_free(struct rcv_record *record)
 void rcv_record_discard(struct rcv_record *record)
 {
     if (record->discard) {
-        const int saved = errno;
+        const struct rcv_errors saved = rcv_errors_save();
         const int state = rcv_sys_shield();
         record->discard(record->posted.call.action_arg);
         rcv_sys_unshield(state);
-        errno = saved;
+        rcv_errors_restore(saved);
     }
     record->outcome = ENOENT;
     finish(&record->posted);

@@ -20,7 +20,7 @@ RCV_INLINE void rcv_act_and_unlock(struct rcv_object *r, rcv_action_fn action, v
                                    const rcv_opts_t *opts)
 {
     int *const errno_at = rcv_self()->errno_at;
-    const int saved = *errno_at;
+    const struct rcv_errors saved = rcv_errors_save_at(errno_at);
     struct rcv_frame frame;
     rcv_frame_enter(&frame, &r->lock, rcv_actor());
     rcv_lock_set_role(&r->lock, RCV_IN_ACTION);
@@ -29,7 +29,7 @@ RCV_INLINE void rcv_act_and_unlock(struct rcv_object *r, rcv_action_fn action, v
     RCV_CLEANUP_POP(0);
     rcv_frame_leave(&frame);
     rcv_end_action(&frame, true);
-    *errno_at = saved;
+    rcv_errors_restore_at(errno_at, saved);
     rcv_object_unlock(r);
     rcv_end_call(opts);
 }

@@ -28,7 +28,7 @@ void rcv_batch_end(struct rcv_batch *b)
         rcv_count_batch(b->delegated);
     if (b->acted) {
         rcv_sys_unshield(b->cancel_state);
-        errno = b->saved_errno;
+        rcv_errors_restore(b->errors);
     }
 }
 
@@ -41,7 +41,7 @@ void rcv_batch_enter_actions(struct rcv_batch *b, struct rcv_frame *frame)
     /* A cancellation of this thread must not strike inside another's action. */
     if (!b->acted) {
         b->acted = true;
-        b->saved_errno = errno;
+        b->errors = rcv_errors_save();
         b->cancel_state = rcv_sys_shield();
     }
     rcv_lock_set_role(&r->lock, RCV_IN_ACTION);

@@ -20,7 +20,8 @@ struct rcv_batch {
     bool acted;
     bool own;                      /* the caller has asked for all of its actions, see holds.h */
     bool pressed;                  /* the caller has something to get back to after the unlock */
-    int cancel_state, saved_errno; /* to restore, if any action ran */
+    int cancel_state; /* to restore, if any action ran */
+    struct rcv_errors errors; /* the same */
 };
 
 /* `changed` says that the protected state may have changed since the waiters were looked at. */

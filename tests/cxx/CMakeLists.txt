@@ -1,7 +1,7 @@
 function(rcv_add_cxx_suite target standard)
   add_executable(${target} ${ARGN} allocations.c)
   set_target_properties(${target} PROPERTIES CXX_STANDARD ${standard})
-  target_link_libraries(${target} PRIVATE rcv::rcv rcv_harness GTest::gtest_main)
+  target_link_libraries(${target} PRIVATE rcv_harness rcv::rcv GTest::gtest_main)
   target_compile_options(${target} PRIVATE -Wpedantic -Wconversion -Wshadow)
   # The time goes into compiling GoogleTest, so do that once and do not optimize it. clang-tidy
   # needs a command for each file.

@@ -84,6 +84,7 @@ TEST_F(ConditionVariableAny, MayBeDestroyedRightAfterNotifyAll)
 
 TEST_F(ConditionVariableAny, CancellationUnwindsWithTheLockHeld)
 {
+    TEST_NEEDS(CANCELLATION);
     const auto waiter = [&] {
         const std::shared_ptr<void> on_exit(nullptr, [&](void *) { ready = true; });
         latch.lock();

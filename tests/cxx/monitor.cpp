@@ -199,6 +199,7 @@ TEST_P(Monitor, OptionsReachTheLibraryAndItsErrorsAreThrown)
 
 TEST_P(Monitor, CancellationInsideAnActionUnwindsAndReleasesTheLock)
 {
+    TEST_NEEDS(CANCELLATION);
     const auto action = [](int &n) {
         n = 1;
         pthread_cancel(pthread_self());
@@ -211,6 +212,7 @@ TEST_P(Monitor, CancellationInsideAnActionUnwindsAndReleasesTheLock)
 
 TEST_P(Monitor, CancellationUnwindsThroughCallsMadeInsideACatchBlock)
 {
+    TEST_NEEDS(CANCELLATION);
     rcv::monitor<int> inner(GetParam());
     std::weak_ptr<int> caught;
     const auto call = [&] {

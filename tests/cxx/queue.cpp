@@ -3,8 +3,6 @@
 #include <deque>
 #include <string>
 
-#include <poll.h>
-
 namespace
 {
 
@@ -205,8 +203,7 @@ TEST_P(Queue, CopiesAndConvertsItsArguments)
     lines.push(line);
     lines.push("literal");
     lines.push({'a', 'b'});
-    pollfd watch{lines.fd(), POLLIN, 0};
-    EXPECT_EQ(poll(&watch, 1, 0), 1);
+    EXPECT_EQ(error_of([&] { EXPECT_TRUE(polls_readable(lines.fd())); }), HAS_QUEUE_FD ? 0 : ENOSYS);
     EXPECT_TRUE(line == "short" && lines.pop() == line);
     EXPECT_TRUE(lines.pop() == "literal" && lines.pop() == "ab");
 }

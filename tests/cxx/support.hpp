@@ -20,6 +20,11 @@ extern "C" {
 
 using namespace std::chrono_literals;
 
+// Skips the rest of a test where a feature of harness/features.h is lacking.
+#define TEST_NEEDS(feature)                                                                        \
+    if (!HAS_##feature)                                                                            \
+    GTEST_SKIP() << NO_##feature
+
 // Callbacks for a monitor of an int.
 const auto positive = [](int n) { return n > 0; };
 const auto increment = [](int &n) { return ++n; };

@@ -24,9 +24,12 @@ if(RCV_SANITIZE OR CMAKE_CROSSCOMPILING)
   set_source_files_properties(crowd.c fork.c PROPERTIES COMPILE_DEFINITIONS RCV_COSTLY_THREADS)
 endif()
 
-rcv_add_faults(rcv-faults-clock
-    SOURCES clock.c wall_clock.c
-    WRAP clock_gettime syscall sem_clockwait pthread_cond_init pthread_cond_timedwait)
+# For sleeps that take an absolute deadline. See windows/timeouts.c for relative ones.
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  rcv_add_faults(rcv-faults-clock
+      SOURCES clock.c wall_clock.c
+      WRAP clock_gettime syscall sem_clockwait pthread_cond_init pthread_cond_timedwait)
+endif()
 
 rcv_add_faults(rcv-faults-faked-clock SOURCES faked_clock.c)
 find_program(RCV_FAKETIME_PROGRAM faketime)
@@ -44,9 +47,18 @@ rcv_add_faults(rcv-faults-scheduler
     WRAP rcv_semaphore_wait rcv_sys_discard_pages rcv_sys_is_time_shared rcv_sys_time rcv_sys_wait
          rcv_sys_yield)
 
+include(CheckSymbolExists)
+check_symbol_exists(_aligned_malloc malloc.h RCV_HAS_ALIGNED_MALLOC)
+if(RCV_HAS_ALIGNED_MALLOC)
+  set(aligned_calls __imp__aligned_malloc __imp__aligned_free)
+else()
+  set(aligned_calls posix_memalign mallocx sdallocx)
+endif()
 rcv_add_faults(rcv-faults-memory
     SOURCES allocator.c memory.c post_memory.c queue_memory.c
-    WRAP malloc calloc posix_memalign free mallocx sdallocx)
+    WRAP malloc calloc free ${aligned_calls})
+target_compile_definitions(rcv-faults-memory PRIVATE
+    HAS_ALIGNED_MALLOC=$<BOOL:${RCV_HAS_ALIGNED_MALLOC}>)
 
 # Each _TIME_BITS of a program against each of the library, where glibc offers both.
 include(CheckCSourceCompiles)

@@ -34,6 +34,7 @@ static pthread_t start_victim(struct victim *victim)
 /* With a token, whose list the cancelled thread must leave too. */
 SCENARIO(pthread_cancel, chosen_dce_waiter_passes_the_signal_on, ONCE)
 {
+    NEEDS(CANCELLATION);
     rcv_cancel_t token = RCV_CANCEL_INIT;
     struct victim victim = {.gate = gate_create(GATE_DCE, RCV_MODE_DCE), .opts.cancel = &token};
     struct visitor heir = {.gate = victim.gate};
@@ -66,6 +67,7 @@ static void survive_cancel(enum gate_kind kind, unsigned flags)
 
 SCENARIO(pthread_cancel, only_dce_wait_is_a_cancellation_point, BOTH_MODES)
 {
+    NEEDS(CANCELLATION);
     for_each_gate(flags, survive_cancel);
 }
 
@@ -110,6 +112,7 @@ static void *hold_with_a_pending_cancel(void *arg)
 
 SCENARIO(pthread_cancel, pending_on_the_holder_spares_the_actions_of_others, EVERY_FLAG)
 {
+    NEEDS(CANCELLATION);
     struct shop shop = {0};
     void *pointer = &shop;
     CHECK_EQ(rcv_init(&shop.r, flags), 0);
@@ -172,6 +175,7 @@ static void cancel_in_action(unsigned flags, void *(*linger)(void *))
 
 SCENARIO(pthread_cancel, inside_its_own_action_releases_the_lock, BOTH_MODES)
 {
+    NEEDS(CANCELLATION);
     cancel_in_action(flags, linger_in_submit);
     cancel_in_action(flags, linger_in_wait_action);
 }
@@ -192,5 +196,6 @@ static void *use_descriptor_with_a_pending_cancel(void *mode)
 /* The descriptor is written, read and closed, and all three are cancellation points in libc. */
 SCENARIO(pthread_cancel, spares_a_queue_with_a_descriptor, BOTH_MODES)
 {
+    NEEDS(CANCELLATION);
     CHECK(join(spawn(use_descriptor_with_a_pending_cancel, &flags)) == NULL);
 }

@@ -1,7 +1,5 @@
 /* Ten thousand waiters on small stacks, released from a stack just as small. Threads are what costs
  * time, so the same ones wait on an rcv_t, then on a dce_cond_t, then on a queue with one token. */
-#include <unistd.h>
-
 #include "faults/gate.h"
 
 enum { SMALL_STACK = 32 * 1024 };
@@ -27,9 +25,8 @@ static struct crowd {
 
 static pthread_t spawn_small(void *(*body)(void *), void *arg)
 {
-    const long least = sysconf(_SC_THREAD_STACK_MIN);
-    const size_t size = least > SMALL_STACK ? (size_t)least : SMALL_STACK;
-    return spawn_sized(body, arg, size);
+    const size_t least = smallest_stack();
+    return spawn_sized(body, arg, least > SMALL_STACK ? least : SMALL_STACK);
 }
 
 /* A third each wait by key, by threshold and by their predicate alone. */

@@ -1,6 +1,4 @@
 /* A dce_cond_t is unmapped as soon as its waiters are chosen, while they are still in dce_wait. */
-#include <sys/mman.h>
-
 #include "faults/gate.h"
 #include "faults/probe.h"
 
@@ -35,7 +33,7 @@ SCENARIO(unmap, a_dce_cond_right_after_its_broadcast, ONCE)
         barrier.open = 1;
         CHECK_EQ(dce_broadcast_unlock(barrier.cond, round % 2 ? &barrier.mutex : NULL), CROWD);
         CHECK_EQ(dce_cond_destroy(barrier.cond), 0);
-        CHECK_EQ(munmap(barrier.cond, 1), 0);
+        unmap_page(barrier.cond);
         if (round % 2 == 0)
             CHECK_EQ(pthread_mutex_unlock(&barrier.mutex), 0);
         for (int i = 0; i < CROWD; i++)
@@ -78,7 +76,7 @@ static void *detach_a_waiter(rcv_opts_t opts)
 {
     struct straggler straggler = {.barrier.cond = map_page(), .opts = opts};
     struct barrier *barrier = &straggler.barrier;
-    mutex_init(&barrier->mutex, PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_STALLED);
+    mutex_init(&barrier->mutex, PTHREAD_MUTEX_ERRORCHECK, false);
     const pthread_t thread = spawn(give_up_too_late, &straggler);
     AWAIT(dce_population(barrier->cond) == 1);
     rcv_cancel_fire(opts.cancel);
@@ -90,7 +88,7 @@ static void *detach_a_waiter(rcv_opts_t opts)
     barrier->open = 1;
     CHECK_EQ(dce_broadcast_unlock(barrier->cond, &barrier->mutex), 1);
     CHECK_EQ(dce_cond_destroy(barrier->cond), 0);
-    CHECK_EQ(munmap(barrier->cond, 1), 0);
+    unmap_page(barrier->cond);
     straggler.may_go_on = true;
     return join(thread);
 }
@@ -100,5 +98,10 @@ SCENARIO(unmap, a_dce_cond_whose_waiter_is_about_to_give_up, ONCE)
     rcv_cancel_t token = RCV_CANCEL_INIT;
     CHECK(detach_a_waiter((rcv_opts_t){.deadline = &(struct timespec){0}}) == NULL);
     CHECK(detach_a_waiter((rcv_opts_t){.cancel = &token}) == NULL);
+}
+
+SCENARIO(unmap, a_dce_cond_whose_waiter_is_about_to_be_cancelled, ONCE)
+{
+    NEEDS(CANCELLATION);
     CHECK(detach_a_waiter((rcv_opts_t){0}) == PTHREAD_CANCELED);
 }

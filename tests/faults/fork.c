@@ -1,4 +1,8 @@
 /* The guide's recipe for fork, while other threads wait, hold the lock and have posts pending. */
+#include "harness/scenario.h"
+
+#if HAS_FORK
+
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -209,3 +213,7 @@ SCENARIO(fork, child_works_and_runs_nothing_of_the_parent, EVERY_FLAG)
     finish_waiters(threads);
     app = NULL;
 }
+
+#else
+LEFT_OUT(fork, all, FORK)
+#endif

@@ -1,7 +1,6 @@
 #include "faults/gate.h"
 
 #include <stdio.h>
-#include <sys/mman.h>
 
 enum { CAPACITY = 4 };
 
@@ -36,12 +35,17 @@ long long monotonic_ns(void)
     return now.tv_sec * 1000 * MILLISECOND + now.tv_nsec;
 }
 
-void mutex_init(pthread_mutex_t *mutex, int type, int robustness)
+void mutex_init(pthread_mutex_t *mutex, int type, bool robust)
 {
     pthread_mutexattr_t attr;
     CHECK_EQ(pthread_mutexattr_init(&attr), 0);
     CHECK_EQ(pthread_mutexattr_settype(&attr, type), 0);
-    CHECK_EQ(pthread_mutexattr_setrobust(&attr, robustness), 0);
+#if HAS_ROBUST_MUTEXES
+    if (robust)
+        CHECK_EQ(pthread_mutexattr_setrobust(&attr, PTHREAD_MUTEX_ROBUST), 0);
+#else
+    CHECK(!robust);
+#endif
     CHECK_EQ(pthread_mutex_init(mutex, &attr), 0);
     pthread_mutexattr_destroy(&attr);
 }
@@ -66,19 +70,12 @@ void for_each_gate(unsigned flags, void (*test)(enum gate_kind kind, unsigned fl
     }
 }
 
-void *map_page(void)
-{
-    void *page = mmap(NULL, 1, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    CHECK(page != MAP_FAILED);
-    return page;
-}
-
 struct gate *gate_create(enum gate_kind kind, unsigned flags)
 {
     struct gate *gate = map_page();
     gate->kind = kind;
     CHECK_EQ(rcv_init(&gate->r, flags), 0);
-    mutex_init(&gate->mutex, PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_STALLED);
+    mutex_init(&gate->mutex, PTHREAD_MUTEX_ERRORCHECK, false);
     if (is_queue(kind))
         CHECK_EQ(rcv_queue_create(&gate->queue, CAPACITY, sizeof(int), flags), 0);
     if (kind == GATE_SELECT)
@@ -98,7 +95,7 @@ void gate_destroy(struct gate *gate)
     CHECK_EQ(pthread_mutex_destroy(&gate->mutex), 0);
     rcv_queue_destroy(gate->queue);
     rcv_queue_destroy(gate->idle);
-    CHECK_EQ(munmap(gate, sizeof *gate), 0);
+    unmap_page(gate);
 }
 
 void gate_add(struct gate *gate, size_t permits, enum gate_notice how)

@@ -52,9 +52,8 @@ struct visitor {
 void visitor_start(struct visitor *visitor, size_t population);
 int visitor_finish(struct visitor *visitor);
 
-void mutex_init(pthread_mutex_t *mutex, int type, int robustness);
+void mutex_init(pthread_mutex_t *mutex, int type, bool robust);
 long long monotonic_ns(void);
-void *map_page(void);
 
 /* For a mutex that checks its owner, so that this fails unless the caller holds it. */
 void unlock_own(void *mutex);

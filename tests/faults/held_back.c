@@ -1,7 +1,5 @@
 /* A flood into a locked object is held back at the bound, however it gets there, and only by posts
  * that are pending. */
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include "faults/stage.h"
 
@@ -53,6 +51,10 @@ SCENARIO(held_back, is_a_poster_that_holds_another_lock, BOTH_MODES)
     close_stage(FLOOD);
 }
 
+#if HAS_FORK
+#include <sys/wait.h>
+#include <unistd.h>
+
 static void post_through_a(void *unused)
 {
     (void)unused;
@@ -78,6 +80,9 @@ SCENARIO(held_back, is_the_thread_that_forked_under_a_lock, BOTH_MODES)
     CHECK_EQ(status, 0);
     close_stage(0);
 }
+#else
+LEFT_OUT(held_back, is_the_thread_that_forked_under_a_lock, FORK)
+#endif
 
 static void post_to_b_among_others(void *unused)
 {

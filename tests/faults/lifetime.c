@@ -1,7 +1,5 @@
 /* Destroying and unmapping an object the moment a call returns. A late touch is a fault, or for
  * what lives on the heap a sanitizer's report. */
-#include <sys/mman.h>
-
 #include "faults/gate.h"
 #include "faults/probe.h"
 
@@ -78,7 +76,7 @@ static void *unmap_tokens_once_cancelled(void *arg)
     CHECK_EQ(gate_pass(family->gate, &(rcv_opts_t){.cancel = &family->tokens[1]}), ECANCELED);
     CHECK_EQ(rcv_cancel_destroy(&family->tokens[1]), 0);
     CHECK_EQ(rcv_cancel_destroy(&family->tokens[0]), 0);
-    CHECK_EQ(munmap(family->tokens, 1), 0);
+    unmap_page(family->tokens);
     return NULL;
 }
 
@@ -120,7 +118,7 @@ static void *drop_and_unmap_if_last(void *arg)
     CHECK_EQ(rcv_submit(&owner->shared->r, NULL, NULL, drop_reference, owner), 0);
     if (owner->was_last) {
         CHECK_EQ(rcv_destroy(&owner->shared->r), 0);
-        CHECK_EQ(munmap(owner->shared, 1), 0);
+        unmap_page(owner->shared);
     }
     return NULL;
 }

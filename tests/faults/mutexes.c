@@ -20,8 +20,10 @@ static void *wait_in_room(void *arg)
     struct room *room = guest->room;
     CHECK_EQ(pthread_mutex_lock(&room->mutex), 0);
     guest->result = dce_wait(&room->cond, &room->mutex, is_positive, &room->ready);
+#if HAS_ROBUST_MUTEXES
     if (guest->result == EOWNERDEAD && guest->repairs)
         CHECK_EQ(pthread_mutex_consistent(&room->mutex), 0);
+#endif
     if (guest->result != ENOTRECOVERABLE)
         CHECK_EQ(pthread_mutex_unlock(&room->mutex), 0);
     return NULL;
@@ -48,11 +50,11 @@ static void *signal_and_keep_the_mutex(void *arg)
     return NULL;
 }
 
-static void wait_and_time_out(int type, int robustness)
+static void wait_and_time_out(int type, bool robust)
 {
     struct room room = {0};
     struct guest guest = {.room = &room};
-    mutex_init(&room.mutex, type, robustness);
+    mutex_init(&room.mutex, type, robust);
 
     const struct timespec soon = from_now(RCV_CLOCK_MONOTONIC, MILLISECOND);
     const rcv_opts_t opts = {.deadline = &soon};
@@ -71,8 +73,8 @@ static void wait_and_time_out(int type, int robustness)
 /* These types refuse an unlock by anyone else, so each unlock shows that the mutex came back. */
 SCENARIO(mutex, recursive_and_error_checking_come_back_held_once, ONCE)
 {
-    wait_and_time_out(PTHREAD_MUTEX_RECURSIVE, PTHREAD_MUTEX_STALLED);
-    wait_and_time_out(PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_STALLED);
+    wait_and_time_out(PTHREAD_MUTEX_RECURSIVE, false);
+    wait_and_time_out(PTHREAD_MUTEX_ERRORCHECK, false);
 }
 
 SCENARIO(mutex, one_that_checks_its_owner_gives_eperm, ONCE)
@@ -80,7 +82,7 @@ SCENARIO(mutex, one_that_checks_its_owner_gives_eperm, ONCE)
     static const int types[] = {PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_RECURSIVE};
     for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
         struct room room = {0};
-        mutex_init(&room.mutex, types[i], PTHREAD_MUTEX_STALLED);
+        mutex_init(&room.mutex, types[i], false);
         CHECK_EQ(dce_wait(&room.cond, &room.mutex, is_positive, &room.ready), EPERM);
         CHECK_EQ(dce_cond_destroy(&room.cond), 0);
         CHECK_EQ(pthread_mutex_destroy(&room.mutex), 0);
@@ -91,7 +93,7 @@ SCENARIO(mutex, recursive_held_twice_gives_edeadlk, ONCE)
 {
 #ifdef __GLIBC__
     struct room room = {0};
-    mutex_init(&room.mutex, PTHREAD_MUTEX_RECURSIVE, PTHREAD_MUTEX_STALLED);
+    mutex_init(&room.mutex, PTHREAD_MUTEX_RECURSIVE, false);
     for (int i = 0; i < 2; i++)
         CHECK_EQ(pthread_mutex_lock(&room.mutex), 0);
     CHECK_EQ(dce_wait(&room.cond, &room.mutex, is_positive, &room.ready), EDEADLK);
@@ -106,6 +108,7 @@ SCENARIO(mutex, recursive_held_twice_gives_edeadlk, ONCE)
 #endif
 }
 
+#if HAS_ROBUST_MUTEXES
 static void *die_holding(void *mutex)
 {
     CHECK_EQ(pthread_mutex_lock(mutex), 0);
@@ -139,7 +142,7 @@ static void outlive_the_owner(bool repair, int second_result)
 {
     struct room room = {0};
     struct guest first = {.room = &room, .repairs = repair}, second = {.room = &room};
-    mutex_init(&room.mutex, PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_ROBUST);
+    mutex_init(&room.mutex, PTHREAD_MUTEX_ERRORCHECK, true);
     admit(&first, 1);
     admit(&second, 2);
     join(spawn(signal_and_keep_the_mutex, &room));
@@ -152,8 +155,11 @@ SCENARIO(mutex, robust_reports_a_dead_owner_and_loses_no_signal, ONCE)
 {
     if (!robust_mutexes_work())
         return;
-    wait_and_time_out(PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_ROBUST);
-    wait_and_time_out(PTHREAD_MUTEX_RECURSIVE, PTHREAD_MUTEX_ROBUST);
+    wait_and_time_out(PTHREAD_MUTEX_ERRORCHECK, true);
+    wait_and_time_out(PTHREAD_MUTEX_RECURSIVE, true);
     outlive_the_owner(true, 0);
     outlive_the_owner(false, ENOTRECOVERABLE);
 }
+#else
+LEFT_OUT(mutex, robust_reports_a_dead_owner_and_loses_no_signal, ROBUST_MUTEXES)
+#endif

@@ -108,6 +108,7 @@ SCENARIO(race, token_against_signal, EVERY_FLAG)
 /* The gate's cleanup handler checks that it holds the mutex. */
 SCENARIO(race, pthread_cancel_against_signal, ONCE)
 {
+    NEEDS(CANCELLATION);
     race(GATE_DCE, RCV_MODE_DCE, PTHREAD_CANCEL);
 }
 

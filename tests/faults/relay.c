@@ -1,7 +1,5 @@
 /* A dce_broadcast whose woken threads, which should wake the rest, do not run until the test lets
  * them. */
-#include <sys/mman.h>
-
 #include "dce/cond.h"
 #include "faults/gate.h"
 #include "faults/seam.h"
@@ -50,7 +48,7 @@ static void broadcast_to_slow_threads(void)
 {
     rcv_set_spinning(true);
     hall = (struct hall){.cond = map_page()};
-    mutex_init(&hall.mutex, PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_STALLED);
+    mutex_init(&hall.mutex, PTHREAD_MUTEX_ERRORCHECK, false);
     for (size_t i = 0; i < WAITERS; i++) {
         struct guest *guest = &hall.guests[i];
         guest->result = STILL_WAITING;
@@ -66,7 +64,7 @@ static void broadcast_to_slow_threads(void)
 static void demolish(void)
 {
     CHECK_EQ(dce_cond_destroy(hall.cond), 0);
-    CHECK_EQ(munmap(hall.cond, sizeof *hall.cond), 0);
+    unmap_page(hall.cond);
     hall.cond = NULL;
 }
 
@@ -97,6 +95,7 @@ SCENARIO(relay, does_not_keep_a_waiter_past_its_limit, ONCE)
 
 SCENARIO(relay, does_not_keep_a_cancelled_waiter, ONCE)
 {
+    NEEDS(CANCELLATION);
     broadcast_to_slow_threads();
     CHECK_EQ(pthread_cancel(hall.guests[DCE_RELAY].thread), 0);
     AWAIT(dce_population(hall.cond) < WAITERS);
@@ -105,6 +104,7 @@ SCENARIO(relay, does_not_keep_a_cancelled_waiter, ONCE)
 
 SCENARIO(relay, goes_on_when_the_woken_are_cancelled, ONCE)
 {
+    NEEDS(CANCELLATION);
     broadcast_to_slow_threads();
     for (size_t i = 0; i < DCE_RELAY; i++)
         CHECK_EQ(pthread_cancel(hall.guests[i].thread), 0);

@@ -1,4 +1,8 @@
 /* A storm of POSIX signals, with a handler that does not ask for system calls to be restarted. */
+#include "harness/scenario.h"
+
+#if HAS_SIGNALS
+
 #include <signal.h>
 
 #include "faults/gate.h"
@@ -94,3 +98,7 @@ SCENARIO(storm, ends_no_wait_early_and_loses_no_signal, BOTH_MODES)
     for_each_gate(flags, weather);
     CHECK_EQ(sigaction(SIGUSR1, &before, NULL), 0);
 }
+
+#else
+LEFT_OUT(storm, all, SIGNALS)
+#endif

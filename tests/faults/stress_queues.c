@@ -1,8 +1,6 @@
 /* Actors push and pop numbered items by every call. Each item arrives once, and those of one sender
  * and queue arrive in order. Beside that a few batons go round without limits, where a lost signal
  * is a hang. */
-#include <poll.h>
-
 #include "faults/stress.h"
 
 enum { QUEUES = 3, BURST = 4, BATONS = 2 };
@@ -134,7 +132,8 @@ static void open_depot(unsigned flags)
         CHECK_EQ(rcv_queue_create(&depot.batons[i], 1, sizeof i, flags), 0);
         CHECK_EQ(rcv_queue_push(depot.batons[i], &i), 0);
     }
-    CHECK_EQ(rcv_queue_fd(depot.queues[0], &depot.fd), 0);
+    if (HAS_QUEUE_FD)
+        CHECK_EQ(rcv_queue_fd(depot.queues[0], &depot.fd), 0);
 }
 
 static void audit_queue(unsigned queue)
@@ -158,8 +157,8 @@ static void audit_queue(unsigned queue)
 
 static void audit(void)
 {
-    CHECK_EQ(poll(&(struct pollfd){.fd = depot.fd, .events = POLLIN}, 1, 0),
-             rcv_queue_length(depot.queues[0]));
+    if (HAS_QUEUE_FD)
+        CHECK_EQ(polls_readable(depot.fd), rcv_queue_length(depot.queues[0]));
     for (unsigned queue = 0; queue < QUEUES; queue++)
         audit_queue(queue);
     for (int i = 0; i < BATONS; i++) {

@@ -2,14 +2,12 @@
 #include "harness/threads.h"
 
 #include <errno.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 /* A dump has one indented line for each node. */
 static size_t population(int (*dump)(void *object, int fd), void *object)
 {
-    const int fd = memfd_create("dump", 0);
-    CHECK_THAT(fd, >=, 0);
+    const int fd = scratch_file();
     int err;
     do {
         CHECK_EQ(ftruncate(fd, 0), 0);

@@ -1,11 +1,9 @@
 #include "harness/scenario.h"
 
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
-enum { MAX_SCENARIOS = 2048, WATCHDOG_SECONDS = 120 };
+enum { MAX_SCENARIOS = 2048 };
 
 static struct scenario scenarios[MAX_SCENARIOS];
 static size_t scenario_count;
@@ -33,19 +31,6 @@ void scenario_register(const char *suite, const char *name, void (*body)(unsigne
 const struct scenario *scenario_at(size_t index)
 {
     return index < scenario_count ? &scenarios[index] : NULL;
-}
-
-/* An alarm rather than a thread, so that scenarios can fork and count their threads. Its default
- * action needs no handler to run, which a sanitizer would put off while every thread sleeps. */
-void watchdog_start(const char *name)
-{
-    fprintf(stderr, "%s: SIGALRM ends it after %d s\n", name, WATCHDOG_SECONDS);
-    alarm(WATCHDOG_SECONDS);
-}
-
-void watchdog_stop(void)
-{
-    alarm(0);
 }
 
 void scenario_skip(const char *reason)

@@ -14,6 +14,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "harness/features.h"
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -50,6 +52,7 @@ const char *scenario_run(const struct scenario *scenario);
 void scenario_skip(const char *reason);
 
 /* Ends the process if the test is not over in time. scenario_run does this itself. */
+enum { WATCHDOG_SECONDS = 120 };
 void watchdog_start(const char *name);
 void watchdog_stop(void);
 
@@ -63,6 +66,22 @@ __attribute__((noreturn)) void check_failed(const char *file, int line, const ch
         scenario_register(#suite, #name, suite##_##name, which);                                   \
     }                                                                                              \
     static void suite##_##name(__attribute__((unused)) unsigned flags)
+
+/* Skips the rest of a scenario where a feature of features.h is lacking. */
+#define NEEDS(feature)                                                                             \
+    do {                                                                                           \
+        if (!HAS_##feature) {                                                                      \
+            scenario_skip(NO_##feature);                                                           \
+            return;                                                                                \
+        }                                                                                          \
+    } while (0)
+
+/* Stands for scenarios that do not even compile without the feature. */
+#define LEFT_OUT(suite, name, feature)                                                             \
+    SCENARIO(suite, name, ONCE)                                                                    \
+    {                                                                                              \
+        scenario_skip(NO_##feature);                                                               \
+    }
 
 /* Usable on any thread. */
 #define CHECK_THAT(left, op, right)                                                                \

@@ -9,6 +9,7 @@
 #include <rcv/queue.h>
 
 #include "harness/scenario.h"
+#include "harness/system.h"
 
 /* On a small stack, so that thousands fit. */
 pthread_t spawn(void *(*body)(void *), void *arg);

@@ -35,6 +35,6 @@ target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--w
 
 # Links neither the library nor jemalloc, as the host of a plugin would not.
 rcv_add_scenarios(rcv_dlopen dlopen.c)
-target_link_libraries(rcv_dlopen PRIVATE rcv_fixtures ${CMAKE_DL_LIBS})
+target_link_libraries(rcv_dlopen PRIVATE rcv_fixtures)
 target_compile_definitions(rcv_dlopen PRIVATE "LIBRARY=\"$<TARGET_FILE:rcv>\"")
 add_dependencies(rcv_dlopen rcv)

@@ -57,6 +57,7 @@ static void *serve_while_cancelled(void *room)
 
 ROOM_SCENARIO(callbacks, the_holders_cancellation_waits_for_others_actions, EVERY_FLAG, ACTIONS)
 {
+    NEEDS(CANCELLATION);
     room_admit(room, (struct guest){.then = meet_a_cancellation_point});
     room_admit(room, (struct guest){.then = meet_a_cancellation_point});
     CHECK(join(spawn(serve_while_cancelled, room)) == PTHREAD_CANCELED);
@@ -110,6 +111,7 @@ static void *call_everything_while_cancelled(void *survivor)
 
 SCENARIO(callbacks, no_rcv_call_is_a_cancellation_point, BOTH_MODES)
 {
+    NEEDS(CANCELLATION);
     struct survivor survivor = {.flags = flags};
     CHECK(join(spawn(call_everything_while_cancelled, &survivor)) == PTHREAD_CANCELED);
     CHECK(survivor.finished);
@@ -124,6 +126,7 @@ static void *be_cancelled_in_own_action(void *r)
 
 SCENARIO(callbacks, a_thread_cancelled_in_its_own_action_releases_the_lock, BOTH_MODES)
 {
+    NEEDS(CANCELLATION);
     rcv_t r;
     CHECK_EQ(rcv_init(&r, flags), 0);
     CHECK(join(spawn(be_cancelled_in_own_action, &r)) == PTHREAD_CANCELED);
@@ -163,6 +166,7 @@ static void *wait_while_cancelled(void *arg)
 
 ROOM_SCENARIO(callbacks, dce_wait_is_a_cancellation_point, DCE_MANUAL, COND)
 {
+    NEEDS(CANCELLATION);
     CHECK(join(spawn(wait_while_cancelled, room)) == PTHREAD_CANCELED);
     CHECK_EQ(room->stock, 1);
 }

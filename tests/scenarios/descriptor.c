@@ -1,11 +1,11 @@
 /* rcv_queue_fd. queue_model.c also polls it after every operation. */
+#include "scenarios/fixtures/movers.h"
+
+#if HAS_QUEUE_FD
+
 #include <fcntl.h>
-#include <poll.h>
-#include <sys/epoll.h>
 #include <sys/resource.h>
 #include <unistd.h>
-
-#include "scenarios/fixtures/movers.h"
 
 static int fd_of(rcv_queue_t *q)
 {
@@ -14,33 +14,25 @@ static int fd_of(rcv_queue_t *q)
     return fd;
 }
 
-static bool is_readable(int fd)
-{
-    struct pollfd watch = {.fd = fd, .events = POLLIN};
-    CHECK_THAT(poll(&watch, 1, 0), >=, 0);
-    CHECK_EQ(watch.revents & ~POLLIN, 0);
-    return watch.revents;
-}
-
 SCENARIO(descriptor, is_readable_while_a_pop_would_not_block, BOTH_MODES)
 {
     rcv_queue_t *q = int_queue(2, 2, flags);
     const int fd = fd_of(q);
     for (int left = 2; left > 0; left--) {
-        CHECK(is_readable(fd));
+        CHECK(polls_readable(fd));
         pop_int(q);
     }
-    CHECK(!is_readable(fd));
+    CHECK(!polls_readable(fd));
 
     struct mover consumer = {POP, q, .count = 1};
     mover_start(&consumer);
     push_int(q, 1);
     CHECK_EQ(mover_finish(&consumer), 0);
-    CHECK(!is_readable(fd));
+    CHECK(!polls_readable(fd));
 
     rcv_queue_close(q);
     CHECK_EQ(mover_call(&consumer), EPIPE);
-    CHECK(is_readable(fd));
+    CHECK(polls_readable(fd));
     CHECK_EQ(fd_of(q), fd);
     rcv_queue_destroy(q);
 }
@@ -83,11 +75,14 @@ SCENARIO(descriptor, can_be_asked_for_again_after_emfile, ONCE)
     CHECK_EQ(fd, -1);
 
     push_int(q, 1);
-    CHECK(is_readable(fd_of(q)));
+    CHECK(polls_readable(fd_of(q)));
     rcv_queue_destroy(q);
 }
 
 enum { ITEMS = 300 };
+
+#if HAS_EPOLL
+#include <sys/epoll.h>
 
 static void *produce_and_close(void *q)
 {
@@ -124,3 +119,24 @@ SCENARIO(descriptor, drives_an_epoll_loop_by_level_or_edge, BOTH_MODES)
         close(epoll);
     }
 }
+#else
+LEFT_OUT(descriptor, drives_an_epoll_loop_by_level_or_edge, EPOLL)
+#endif
+
+#else
+
+LEFT_OUT(descriptor, polled, QUEUE_FD)
+
+SCENARIO(descriptor, is_refused_and_nothing_changes, BOTH_MODES)
+{
+    rcv_queue_t *q = int_queue(2, 1, flags);
+    int fd = -1;
+    CHECK_EQ(rcv_queue_fd(q, &fd), ENOSYS);
+    CHECK_EQ(fd, -1);
+    push_int(q, 2);
+    CHECK_EQ(pop_int(q), 1);
+    CHECK_EQ(pop_int(q), 2);
+    rcv_queue_destroy(q);
+}
+
+#endif

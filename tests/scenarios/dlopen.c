@@ -1,21 +1,8 @@
 /* A program that does not link the library can load it. Each scenario does so in a child,
  * since the library reads the environment once and never unloads. */
-#include <dlfcn.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "scenarios/fixtures/jail.h"
-
-/* `function` points to a function pointer. */
-static void look_up(const char *name, void *function)
-{
-    void *library = dlopen(LIBRARY, RTLD_NOW);
-    void *address = library ? dlsym(library, name) : NULL;
-    if (!address)
-        fprintf(stderr, "%s\n", dlerror());
-    CHECK(address);
-    memcpy(function, &address, sizeof address);
-}
 
 static int received;
 
@@ -29,8 +16,8 @@ static void load_and_post(unsigned unused)
     (void)unused;
     unsigned (*version)(void) = NULL;
     int (*post)(rcv_t *, rcv_pred_fn, void *, rcv_action_fn, const void *, size_t) = NULL;
-    look_up("rcv_version", &version);
-    look_up("rcv_post", &post);
+    load_function(LIBRARY, "rcv_version", &version);
+    load_function(LIBRARY, "rcv_post", &post);
     CHECK_EQ(version(), RCV_VERSION);
 
     rcv_t r = RCV_INIT;
@@ -47,8 +34,9 @@ static void load_and_wait(unsigned unused)
 {
     (void)unused;
     int (*submit)(rcv_t *, rcv_pred_fn, void *, rcv_action_fn, void *, const rcv_opts_t *) = NULL;
-    CHECK_EQ(setenv("RCV_SPIN", "0", 1), 0);
-    look_up("rcv_submit_opts", &submit);
+    static char setting[] = "RCV_SPIN=0";
+    CHECK_EQ(putenv(setting), 0);
+    load_function(LIBRARY, "rcv_submit_opts", &submit);
 
     rcv_t r = RCV_INIT;
     jail_forbid_yield();

@@ -1,8 +1,6 @@
 /* rcv_dump, dce_dump and rcv_queue_dump. */
 #include <inttypes.h>
 #include <stdio.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 #include "scenarios/fixtures/movers.h"
 #include "scenarios/fixtures/room.h"
@@ -19,12 +17,13 @@ static atomic_long first_evaluator;
 static bool note_the_lwp(void *guest)
 {
     long nobody = 0;
-    atomic_compare_exchange_strong(&first_evaluator, &nobody, syscall(SYS_gettid));
+    atomic_compare_exchange_strong(&first_evaluator, &nobody, system_thread_id());
     return guest_has_stock(guest);
 }
 
 ROOM_SCENARIO(dumps, say_who_waits_on_what_and_run_no_callback, EVERY_FLAG, ANY_FORM)
 {
+    NEEDS(THREAD_IDS);
     atomic_store(&first_evaluator, 0);
     struct guest *guest = room_admit(room, (struct guest){.pred = note_the_lwp});
     room_admit(room, (struct guest){.opts = {.key = 77, .threshold = room->form == COND ? 0 : 88}});
@@ -53,11 +52,12 @@ static const char *dump_of(rcv_t *r, int result)
 
 static void dump_from_an_action(void *r)
 {
-    EXPECT_TEXT(dump_of(r, 0), 1, "held by thread %ld, in an action", syscall(SYS_gettid));
+    EXPECT_TEXT(dump_of(r, 0), 1, "held by thread %ld, in an action", system_thread_id());
 }
 
 SCENARIO(dumps, name_the_holder_and_those_behind_it, BOTH_MODES)
 {
+    NEEDS(THREAD_IDS);
     rcv_t r;
     struct submitter newcomer = {.r = &r, .action = nothing};
     CHECK_EQ(rcv_init(&r, flags), 0);
@@ -69,7 +69,7 @@ SCENARIO(dumps, name_the_holder_and_those_behind_it, BOTH_MODES)
     AWAIT(SINCE(before, sleeps) > 0);
 
     const char *text = dump_of(&r, 0);
-    EXPECT_TEXT(text, 1, "sequence 99, held by thread %ld\n", syscall(SYS_gettid));
+    EXPECT_TEXT(text, 1, "sequence 99, held by thread %ld\n", system_thread_id());
     CHECK(strstr(text, flags & RCV_MODE_DCE ? "waits for the lock" : "left for the holder"));
     CHECK_EQ(rcv_unlock(&r), 0);
     CHECK_EQ(submitter_finish(&newcomer), 0);

@@ -1,12 +1,12 @@
-/* No call changes errno. These fail a system call inside the library. The guests of every room,
+/* No call changes errno, or GetLastError. These fail a system call inside the library. The guests of every room,
  * every mover, and each timed lock in lock_limits.c check the same round their waits. */
 #include "scenarios/fixtures/movers.h"
 
 #define KEEPS_ERRNO(call, result)                                                                  \
     do {                                                                                           \
-        errno = EDOM;                                                                              \
+        set_errors(EDOM);                                                                              \
         CHECK_EQ(call, result);                                                                    \
-        CHECK_EQ(errno, EDOM);                                                                     \
+        CHECK(errors_are(EDOM));                                                                     \
     } while (0)
 
 static const rcv_opts_t *briefly(void)
@@ -68,7 +68,7 @@ SCENARIO(errno_kept, when_memory_is_refused, ONCE)
 static void set_errno(void *unused)
 {
     (void)unused;
-    errno = ERANGE;
+    set_errors(ERANGE);
 }
 
 /* The holder did not write this action, so it cannot know to save errno round an unlock. */

@@ -31,9 +31,9 @@ static void with_each_call(unsigned flags, void (*test)(void))
 /* After an error, it checks that the caller holds nothing. */
 static int take(const rcv_opts_t *opts)
 {
-    errno = EDOM;
+    set_errors(EDOM);
     const int err = desk.reads ? rcv_read_lock_opts(&desk.r, opts) : rcv_lock_opts(&desk.r, opts);
-    CHECK_EQ(errno, EDOM);
+    CHECK(errors_are(EDOM));
     if (err) {
         CHECK_EQ(rcv_unlock(&desk.r), EPERM);
         CHECK_EQ(rcv_read_unlock(&desk.r), EPERM);

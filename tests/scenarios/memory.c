@@ -1,7 +1,8 @@
 /* What the shared library allocates. See also dlopen.c and internals/allocation.c. */
-#include <dlfcn.h>
-
 #include "scenarios/fixtures/movers.h"
+
+#if HAS_INTERPOSITION
+#include <dlfcn.h>
 
 SCENARIO(memory, jemalloc_is_loaded_only_if_the_program_links_it, ONCE)
 {
@@ -11,6 +12,9 @@ SCENARIO(memory, jemalloc_is_loaded_only_if_the_program_links_it, ONCE)
     CHECK(!strstr(owner.dli_fname, "librcv"));
     CHECK_EQ(dlsym(RTLD_DEFAULT, "mallocx") != NULL, LINKS_JEMALLOC);
 }
+#else
+LEFT_OUT(memory, jemalloc_is_loaded_only_if_the_program_links_it, INTERPOSITION)
+#endif
 
 SCENARIO(memory, the_allocator_is_the_programs, ONCE)
 {

@@ -1,6 +1,4 @@
 /* rcv_queue_force_push. */
-#include <poll.h>
-
 #include "scenarios/fixtures/movers.h"
 
 /* Returns the item that came out, or 0. */
@@ -143,15 +141,16 @@ SCENARIO(queue_force, serves_a_waiting_pop_or_select, BOTH_MODES)
 
 SCENARIO(queue_force, keeps_the_descriptor_true, BOTH_MODES)
 {
+    NEEDS(QUEUE_FD);
     rcv_queue_t *q = int_queue(1, 0, flags);
-    struct pollfd watch = {.events = POLLIN};
-    CHECK_EQ(rcv_queue_fd(q, &watch.fd), 0);
+    int fd = -1;
+    CHECK_EQ(rcv_queue_fd(q, &fd), 0);
     for (int item = 1; item <= 3; item++) {
         CHECK_EQ(force_int(q, item), item - 1);
-        CHECK_EQ(poll(&watch, 1, 0), 1);
+        CHECK(polls_readable(fd));
     }
     CHECK_EQ(pop_int(q), 3);
-    CHECK_EQ(poll(&watch, 1, 0), 0);
+    CHECK(!polls_readable(fd));
     rcv_queue_destroy(q);
 }
 

@@ -1,18 +1,16 @@
 /* The rendezvous and the unbounded queue. */
-#include <poll.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "scenarios/fixtures/movers.h"
 
 static const unsigned kinds[] = {RCV_QUEUE_RENDEZVOUS, RCV_QUEUE_UNBOUNDED};
 
-static bool is_readable(rcv_queue_t *q)
+/* Whether the descriptor says `readable`. Where there is none, nothing can contradict that. */
+static bool shows(rcv_queue_t *q, bool readable)
 {
     int fd;
-    CHECK_EQ(rcv_queue_fd(q, &fd), 0);
-    return poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, 0) == 1;
+    CHECK_EQ(rcv_queue_fd(q, &fd), HAS_QUEUE_FD ? 0 : ENOSYS);
+    return !HAS_QUEUE_FD || polls_readable(fd) == readable;
 }
 
 SCENARIO(queue_kinds, bad_shapes_are_refused, BOTH_MODES)
@@ -40,12 +38,12 @@ static void end_a_wait(rcv_queue_t *q, enum move move, bool pushes, enum ending 
     struct mover mover = {move, q, {7}, .count = 1, .opts = &opts};
     const rcv_select_case_t one = {q, pushes ? mover.items : NULL, pushes ? NULL : mover.items};
     mover.cases = &one;
-    CHECK(!is_readable(q));
+    CHECK(shows(q, false));
     if (ending == DEADLINE) {
         CHECK_EQ(mover_call(&mover), ETIMEDOUT);
     } else {
         mover_start(&mover);
-        AWAIT(is_readable(q) == pushes);
+        AWAIT(shows(q, pushes));
         if (ending == TOKEN)
             rcv_cancel_fire(&token);
         else
@@ -54,7 +52,7 @@ static void end_a_wait(rcv_queue_t *q, enum move move, bool pushes, enum ending 
     }
     CHECK_EQ(mover.items[0], 7);
     CHECK_EQ(mover.moved, 0);
-    CHECK_EQ(is_readable(q), ending == CLOSE);
+    CHECK(shows(q, ending == CLOSE));
     CHECK_EQ(rcv_queue_try_pop(q, mover.items), ending == CLOSE ? EPIPE : EAGAIN);
     rcv_queue_destroy(q);
 }
@@ -107,11 +105,11 @@ SCENARIO(queue_kinds, a_rendezvous_holds_nothing, BOTH_MODES)
     CHECK_EQ(rcv_queue_length(q), 0);
     CHECK_EQ(rcv_queue_try_push(q, &item), EAGAIN);
     for (int i = 0; i < 2; i++) {
-        CHECK(is_readable(q));
+        CHECK(shows(q, true));
         CHECK_EQ(pop_int(q), i + 1);
         CHECK_EQ(mover_finish(&movers[i]), 0);
     }
-    CHECK(!is_readable(q));
+    CHECK(shows(q, false));
     rcv_queue_destroy(q);
 }
 
@@ -156,7 +154,7 @@ SCENARIO(queue_kinds, an_unbounded_queue_outgrows_its_hint_and_drains_after_clos
     size_t chosen;
     CHECK_EQ(rcv_queue_select(&(rcv_select_case_t){q, .push = &item}, 1, &chosen, &overdue), 0);
     CHECK_EQ(rcv_queue_length(q), ITEMS + 1);
-    CHECK(is_readable(q));
+    CHECK(shows(q, true));
     rcv_queue_close(q);
     CHECK_EQ(rcv_queue_push(q, &item), EPIPE);
     for (int i = 1; i <= ITEMS + 1; i++)
@@ -192,16 +190,7 @@ SCENARIO(queue_kinds, an_unbounded_queue_takes_items_of_any_size_across_its_bloc
         pass_in_batches(sizes[i], 3 + 70000 / sizes[i]);
 }
 
-static long resident_bytes(void)
-{
-    char line[128], *rest;
-    FILE *file = fopen("/proc/self/statm", "r");
-    CHECK(file && fgets(line, sizeof line, file));
-    fclose(file);
-    strtol(line, &rest, 10);
-    return strtol(rest, NULL, 10) * sysconf(_SC_PAGESIZE);
-}
-
+#if HAS_RESIDENT_SIZE
 /* After the first burst, glibc's malloc takes such blocks from a heap that it does not shrink. */
 SCENARIO(queue_kinds, a_drained_unbounded_queue_leaves_little_resident, ONCE)
 {
@@ -222,3 +211,6 @@ SCENARIO(queue_kinds, a_drained_unbounded_queue_leaves_little_resident, ONCE)
     }
     rcv_queue_destroy(q);
 }
+#else
+LEFT_OUT(queue_kinds, a_drained_unbounded_queue_leaves_little_resident, RESIDENT_SIZE)
+#endif

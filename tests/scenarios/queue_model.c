@@ -1,5 +1,4 @@
 /* Seeded random operations against a model: two counts, since item n has known bytes. */
-#include <poll.h>
 #include <stdio.h>
 
 #include "scenarios/fixtures/basics.h"
@@ -90,7 +89,7 @@ SCENARIO(queue_model, agrees_on_random_operations, BOTH_MODES)
             m.capacity = SIZE_MAX;
 
         for (uint64_t i = 0; i < STEPS; i++) {
-            if (i == watch_at)
+            if (HAS_QUEUE_FD && i == watch_at)
                 CHECK_EQ(rcv_queue_fd(m.q, &m.fd), 0);
             m.closed = i >= close_at;
             if (i == close_at)
@@ -98,7 +97,7 @@ SCENARIO(queue_model, agrees_on_random_operations, BOTH_MODES)
             step(&m, &seed);
             CHECK_EQ(rcv_queue_length(m.q), length(&m));
             if (m.fd >= 0)
-                CHECK_EQ(poll(&(struct pollfd){m.fd, POLLIN, 0}, 1, 0), length(&m) || m.closed);
+                CHECK_EQ(polls_readable(m.fd), length(&m) || m.closed);
         }
         rcv_queue_destroy(m.q);
     }

@@ -12,7 +12,7 @@ static void count_choices(unsigned flags, unsigned ready, unsigned watched, cons
     int item, fd;
     for (unsigned i = 0; i < CASES; i++) {
         cases[i] = (rcv_select_case_t){int_queue(1, (int)(ready >> i & 1), flags), .pop = &item};
-        if (watched >> i & 1)
+        if (HAS_QUEUE_FD && watched >> i & 1)
             CHECK_EQ(rcv_queue_fd(cases[i].queue, &fd), 0);
     }
     for (int round = 0; round < ROUNDS; round++) {
@@ -50,7 +50,7 @@ static void check_turn_after_a_timeout(bool pushes, enum aftermath aftermath, un
     const struct timespec soon = from_now(RCV_CLOCK_MONOTONIC, 5L * MILLISECOND);
     struct mover call = {pushes ? PUSH : POP, control, .opts = &(rcv_opts_t){.deadline = &soon}};
     CHECK_EQ(mover_call(&call), ETIMEDOUT);
-    if (aftermath == DESCRIPTOR)
+    if (HAS_QUEUE_FD && aftermath == DESCRIPTOR)
         CHECK_EQ(rcv_queue_fd(control, &(int){0}), 0);
     if (aftermath == CLOSING)
         rcv_queue_close(control);

@@ -103,6 +103,7 @@ SCENARIO(waiting, a_wait_can_be_ended_by_the_waiters_own_post, BOTH_MODES)
     CHECK_EQ(rcv_destroy(&r), 0);
 }
 
+#if HAS_SIGNALS
 static void ignore(int number)
 {
     (void)number;
@@ -126,3 +127,6 @@ ROOM_SCENARIO(waiting, a_posix_signal_does_not_end_a_wait, BOTH_MANUAL, BLOCKING
     EXPECT_SERVED(room, 0);
     CHECK_EQ(sigaction(SIGUSR1, &old, NULL), 0);
 }
+#else
+LEFT_OUT(waiting, a_posix_signal_does_not_end_a_wait, SIGNALS)
+#endif

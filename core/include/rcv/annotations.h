@@ -7,10 +7,30 @@
 #ifndef RCV_ANNOTATIONS_H
 #define RCV_ANNOTATIONS_H
 
-#define RCV_API __attribute__((visibility("default")))
+/* Whether the shared libraries of a process have one copy of a definition, or one each. On Windows
+ * it is always one each. */
+#if defined(__GNUC__) && !defined(_WIN32)
+#define RCV_VISIBLE __attribute__((visibility("default")))
+#define RCV_HIDDEN __attribute__((visibility("hidden")))
+#else
+#define RCV_VISIBLE
+#define RCV_HIDDEN
+#endif
+
+/* The DLL exports only functions. They need no dllimport, so a program is compiled in the same way
+ * for the DLL and for the static library. */
+#ifdef RCV_BUILDS_DLL
+#define RCV_API __declspec(dllexport)
+#else
+#define RCV_API RCV_VISIBLE
+#endif
 
 /* The library reads an object's storage through its own types. */
+#if defined(__GNUC__) || defined(__clang__)
 #define RCV_OPAQUE __attribute__((may_alias))
+#else
+#define RCV_OPAQUE
+#endif
 
 #ifdef __clang__
 #define RCV_THREAD_SAFETY(attribute) __attribute__((attribute))

@@ -29,7 +29,7 @@ namespace detail
 
 /* Marks a thread that waits on a program's own clock. Exported, so that all libraries agree. */
 template <class = void>
-struct __attribute__((visibility("default"))) clock_watcher {
+struct RCV_VISIBLE clock_watcher {
     static inline thread_local bool active = false;
     bool outer = std::exchange(active, true);
     ~clock_watcher() { active = outer; }

@@ -67,8 +67,7 @@ timespec deadline_of(const std::chrono::time_point<Clock, Duration> &when)
     nanos end = to_nanos(when.time_since_epoch());
     if constexpr (!std::is_same_v<Clock, std::chrono::system_clock>) {
         end -= to_nanos(Clock::now().time_since_epoch());
-        timespec now{};
-        clock_gettime(CLOCK_MONOTONIC, &now);
+        const timespec now = rcv_deadline_in(0);
         end += to_nanos(std::chrono::seconds(now.tv_sec) + std::chrono::nanoseconds(now.tv_nsec));
     }
     return to_timespec(end);

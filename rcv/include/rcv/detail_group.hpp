@@ -136,7 +136,7 @@ private:
                                    one_tag = one_visitor << 24;
 
     /* Hidden, since an exported static would keep a plugin from being unloaded. */
-    __attribute__((visibility("hidden"))) static group_slot (*table())[ways]
+    RCV_HIDDEN static group_slot (*table())[ways]
     {
         static group_slot places[buckets][ways];
         return places;

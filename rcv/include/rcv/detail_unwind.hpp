@@ -11,7 +11,7 @@
 
 #include <rcv/annotations.h>
 
-#ifdef __GLIBCXX__
+#if defined(__GLIBCXX__) && !defined(_WIN32)
 
 /* <cxxabi.h> would also take the global name `abi`. */
 #ifndef _CXXABI_H

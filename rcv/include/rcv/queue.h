@@ -153,6 +153,7 @@ RCV_API int rcv_queue_select(const rcv_select_case_t *cases, size_t count, size_
  *
  * Errors:
  *   EINVAL  `q` or `fd` is NULL.
+ *   ENOSYS  The system is Windows, which has no such descriptors.
  *   EMFILE  Or any other error of eventfd(2) or pipe(2).
  */
 RCV_API int rcv_queue_fd(rcv_queue_t *q, int *fd);

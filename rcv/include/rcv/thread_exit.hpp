@@ -29,7 +29,7 @@ namespace detail
 /* A thread's list hangs on a pthread key, whose destructor runs after those of thread_local
  * objects. The key exists only while some notice does, so an unloaded plugin leaves none behind.
  * Hidden, since an exported static would keep a plugin from being unloaded. */
-class __attribute__((visibility("hidden"))) exit_notices
+class RCV_HIDDEN exit_notices
 {
 public:
     static constexpr const char *name = "rcv::notify_all_at_thread_exit";

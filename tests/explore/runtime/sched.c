@@ -258,8 +258,8 @@ const char *sched_run(void (*model)(unsigned), unsigned flags)
     atomics_reset();
     heap_reset();
     rcv_this_thread = fresh_library_state;
-    rcv_holds = (struct rcv_holds){0};
-    rcv_notes = (struct rcv_notes){0};
+    rcv_holds = (struct rcv_thread_holds){0};
+    rcv_notes = (struct rcv_thread_notes){0};
     me = add_thread(run_model, &start);
     fiber_switch(HOME, 0);
     me = NULL;

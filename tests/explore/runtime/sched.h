@@ -39,8 +39,8 @@ struct thread {
     void (*body)(void *);
     void *arg;
     struct rcv_thread library_state; /* its rcv_this_thread, while it is switched out */
-    struct rcv_holds holds;          /* the same */
-    struct rcv_notes notes;
+    struct rcv_thread_holds holds;          /* the same */
+    struct rcv_thread_notes notes;
 };
 
 extern struct thread threads[MAX_THREADS];

@@ -1,0 +1,66 @@
+/* A thread's error codes, which no call may change: errno, and on Windows GetLastError too. They
+ * are saved round the program's actions, and round whatever else may set them. */
+#ifndef RCV_CORE_ERRORS_H
+#define RCV_CORE_ERRORS_H
+
+#include <errno.h>
+
+#ifndef _WIN32
+
+struct rcv_errors {
+    int number;
+};
+
+/* `errno_at` is what &errno once was on this thread, and saves a call. */
+static inline struct rcv_errors rcv_errors_save_at(const int *errno_at)
+{
+    return (struct rcv_errors){*errno_at};
+}
+
+static inline void rcv_errors_restore_at(int *errno_at, struct rcv_errors saved)
+{
+    *errno_at = saved.number;
+}
+
+#else
+
+/* Without <windows.h>, whose macros would reach all of the library. */
+// NOLINTBEGIN(readability-redundant-declaration,readability-inconsistent-*)
+__declspec(dllimport) unsigned long __stdcall GetLastError(void);
+__declspec(dllimport) void __stdcall SetLastError(unsigned long code);
+// NOLINTEND(readability-redundant-declaration,readability-inconsistent-*)
+
+struct rcv_errors {
+    unsigned long last;
+    int number;
+};
+
+/* An earlier &errno is of no use: the C runtime frees its errno before the last exit hooks run, and
+ * may keep one for each fiber. */
+static inline struct rcv_errors rcv_errors_save_at(const int *errno_at)
+{
+    (void)errno_at;
+    const unsigned long last = GetLastError();
+    return (struct rcv_errors){last, errno};
+}
+
+static inline void rcv_errors_restore_at(const int *errno_at, struct rcv_errors saved)
+{
+    (void)errno_at;
+    errno = saved.number;
+    SetLastError(saved.last);
+}
+
+#endif
+
+static inline struct rcv_errors rcv_errors_save(void)
+{
+    return rcv_errors_save_at(&errno);
+}
+
+static inline void rcv_errors_restore(struct rcv_errors saved)
+{
+    rcv_errors_restore_at(&errno, saved);
+}
+
+#endif
