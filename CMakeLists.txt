@@ -10,7 +10,8 @@ project(rcv VERSION ${version} LANGUAGES C
 option(RCV_BUILD_TESTS "Build the tests (needs GoogleTest)" ${PROJECT_IS_TOP_LEVEL})
 include(CMakeDependentOption)
 cmake_dependent_option(RCV_BUILD_BENCH "Build rcv-bench" ${PROJECT_IS_TOP_LEVEL} "NOT WIN32" OFF)
-option(RCV_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
+cmake_dependent_option(RCV_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL}
+                       "NOT WIN32" OFF)
 option(RCV_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
 if(PROJECT_IS_TOP_LEVEL OR RCV_INSTALL)
   set(tools_by_default ON)
@@ -54,9 +55,6 @@ foreach(part EXAMPLES BENCH TESTS)
     add_subdirectory(${folder})
   endif()
 endforeach()
-if(WIN32 AND RCV_BUILD_EXAMPLES) # where the C runtime has another name for it
-  target_compile_definitions(rcv-example-group-commit PRIVATE fsync=_commit)
-endif()
 
 if(RCV_INSTALL)
   include(cmake/install.cmake)

@@ -1,10 +1,11 @@
 """Runs clang-tidy once on each file, on every core.
 
-usage: tidy.py OUT_DIR FIRST_BUILD SECOND_BUILD FILE...
+usage: tidy.py OUT_DIR FIRST_BUILD SECOND_BUILD WINDOWS_BUILD FILE...
 
 Several targets compile the library's sources, and clang-tidy would repeat its work for each. So a
-file gets the first command that either build has for it. One that no target compiles, such as a
-program that a test script builds, gets the public headers.
+file gets the first command that any build has for it. One that no target compiles, such as a
+program that a test script builds, gets the public headers. clang takes its target from the name of
+the compiler.
 """
 
 import json
@@ -20,6 +21,8 @@ EXTRA = ["-Wno-unknown-warning-option", "-Xclang", "-analyzer-config", "-Xclang"
 
 def plain_command(file: Path) -> dict[str, object]:
     compiler = ["cc", "-std=gnu11"] if file.suffix == ".c" else ["c++", "-std=c++17"]
+    if "windows" in file.relative_to(Path.cwd()).parts and file.suffix == ".c":
+        compiler[0] = "x86_64-w64-mingw32-gcc"
     includes = [f"-I{folder.resolve()}" for folder in Path().glob("*/include")]
     arguments = [*compiler, *includes, "-c", str(file)]
     return {"directory": os.getcwd(), "file": str(file), "arguments": arguments}
@@ -43,8 +46,8 @@ def is_clean(out: Path, file: Path) -> bool:
 
 
 def main() -> int:
-    out, first, second, *files = (Path(argument).resolve() for argument in sys.argv[1:])
-    write_database(out, [first, second], files)
+    out, first, second, windows, *files = (Path(argument).resolve() for argument in sys.argv[1:])
+    write_database(out, [first, second, windows], files)
     files.sort(key=lambda file: file.suffix == ".c")  # C++ is slowest, so it starts first
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         results = list(pool.map(lambda file: is_clean(out, file), files))

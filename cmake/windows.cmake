@@ -9,8 +9,6 @@ set(RCV_SYSTEM_DEFINITIONS _WIN32_WINNT=0x0602 WIN32_LEAN_AND_MEAN __USE_MINGW_A
 set(RCV_SYSTEM_OPTIONS "")
 set(RCV_SYSTEM_LIBRARIES -lsynchronization)
 
-set(CMAKE_DISABLE_FIND_PACKAGE_ZLIB ON) # only the pgzip example takes it, and that needs signals
-
 # Runs once the targets exist.
 function(rcv_finish_for_system)
   target_compile_definitions(rcv_objects PRIVATE RCV_BUILDS_DLL)

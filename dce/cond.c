@@ -1,5 +1,6 @@
 #include "dce/cond.h"
 
+#include "core/os/mutex.h"
 #include "core/park/spin.h"
 
 void dce_cond_unguard(struct dce_cond *cond)
@@ -100,7 +101,7 @@ size_t dce_cond_wake(struct dce_cond *cond, struct dce_chosen *chosen, pthread_m
 {
     dce_cond_unguard(cond);
     if (m)
-        pthread_mutex_unlock(m);
+        rcv_sys_mutex_unlock(m);
     rcv_wake_all(&chosen->to_wake);
     return chosen->count;
 }

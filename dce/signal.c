@@ -1,5 +1,6 @@
 #include "dce/signal.h"
 
+#include "core/os/mutex.h"
 #include "dce/mutex.h"
 
 /* A waiter sets the bit before it unlocks the mutex, so a signaler that has held the mutex since
@@ -26,7 +27,7 @@ static size_t send(dce_cond_t *cv, struct rcv_signal signal, pthread_mutex_t *m)
     struct dce_cond *cond = dce_cond_of(cv);
     if (!guard_if_waited_on(cond)) {
         if (m)
-            pthread_mutex_unlock(m);
+            rcv_sys_mutex_unlock(m);
         return 0;
     }
     struct dce_chosen chosen = {0};

@@ -1,5 +1,6 @@
 #include "dce/wait.h"
 
+#include "core/os/mutex.h"
 #include "core/os/threads.h"
 #include "dce/mutex.h"
 
@@ -39,7 +40,7 @@ static void on_pthread_cancel(void *arg)
 {
     struct dce_waiter *me = arg;
     abandon(me);
-    pthread_mutex_lock(me->mutex);
+    rcv_sys_mutex_lock(me->mutex);
 }
 
 static int sleep_cancellably(struct dce_waiter *me, const rcv_opts_t *opts)
@@ -55,7 +56,7 @@ static int sleep_cancellably(struct dce_waiter *me, const rcv_opts_t *opts)
 static int time_out(struct dce_waiter *me, int err)
 {
     leave(me);
-    const int lock_err = pthread_mutex_lock(me->mutex);
+    const int lock_err = rcv_sys_mutex_lock(me->mutex);
     if (lock_err)
         return lock_err;
     return me->node.pred && rcv_node_ready(&me->node) ? 0 : err;
@@ -110,7 +111,7 @@ int dce_cond_block(struct dce_cond *cond, pthread_mutex_t *m, rcv_pred_fn pred, 
     dce_cond_unguard(cond);
 
     for (;;) {
-        int err = pthread_mutex_unlock(m);
+        int err = rcv_sys_mutex_unlock(m);
         if (err) {
             abandon(&me);
             return err;
@@ -120,7 +121,7 @@ int dce_cond_block(struct dce_cond *cond, pthread_mutex_t *m, rcv_pred_fn pred, 
             return time_out(&me, err);
 
         rcv_count(RCV_WAKEUPS, 1);
-        err = pthread_mutex_lock(m);
+        err = rcv_sys_mutex_lock(m);
         if (err) {
             pass_on_blindly(&me);
             return err;

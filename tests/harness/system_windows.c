@@ -32,7 +32,7 @@ void watchdog_start(const char *name)
 
 void watchdog_stop(void)
 {
-    CHECK(DeleteTimerQueueTimer(NULL, watchdog, NULL));
+    CHECK(DeleteTimerQueueTimer(NULL, watchdog, INVALID_HANDLE_VALUE));
 }
 
 int scratch_file(void)
