@@ -1,6 +1,7 @@
 #include "dce/mutex.h"
 
 #include "core/os/detector.h"
+#include "core/os/mutex.h"
 #include "core/os/sys.h"
 #include "core/park/thread.h"
 
@@ -83,8 +84,7 @@ bool dce_mutex_is_nested(const pthread_mutex_t *m)
 
 bool dce_mutex_borrow(pthread_mutex_t *m)
 {
-    (void)m;
-    return false;
+    return rcv_sys_mutex_borrow(m);
 }
 
 #endif

@@ -4,6 +4,7 @@
 #define RCV_CORE_ERRORS_H
 
 #include <errno.h>
+#include <stdbool.h>
 
 #ifndef _WIN32
 
@@ -20,6 +21,12 @@ static inline struct rcv_errors rcv_errors_save_at(const int *errno_at)
 static inline void rcv_errors_restore_at(int *errno_at, struct rcv_errors saved)
 {
     *errno_at = saved.number;
+}
+
+/* A predicate is pure, so it leaves errno alone. */
+static inline bool rcv_errors_keep_round(bool (*pred)(void *), void *arg)
+{
+    return pred(arg);
 }
 
 #else
@@ -49,6 +56,15 @@ static inline void rcv_errors_restore_at(const int *errno_at, struct rcv_errors 
     (void)errno_at;
     errno = saved.number;
     SetLastError(saved.last);
+}
+
+/* Even a pure predicate may clear this code: TlsGetValue does, and so pthread_self. */
+static inline bool rcv_errors_keep_round(bool (*pred)(void *), void *arg)
+{
+    const unsigned long last = GetLastError();
+    const bool result = pred(arg);
+    SetLastError(last);
+    return result;
 }
 
 #endif

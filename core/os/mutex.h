@@ -3,11 +3,19 @@
 #define RCV_CORE_MUTEX_H
 
 #include <pthread.h>
+#include <stdbool.h>
 
 #ifndef _WIN32
 
 #define rcv_sys_mutex_lock pthread_mutex_lock
 #define rcv_sys_mutex_unlock pthread_mutex_unlock
+
+/* Locks a mutex if it is known to be free and not robust. POSIX has no way to know the latter. */
+static inline bool rcv_sys_mutex_borrow(const pthread_mutex_t *m)
+{
+    (void)m;
+    return false;
+}
 
 #else
 
@@ -22,8 +30,29 @@ static inline int rcv_sys_mutex_call(int (*call)(pthread_mutex_t *), pthread_mut
     return err;
 }
 
-#define rcv_sys_mutex_lock(m) rcv_sys_mutex_call(pthread_mutex_lock, m)
-#define rcv_sys_mutex_unlock(m) rcv_sys_mutex_call(pthread_mutex_unlock, m)
+static inline int rcv_sys_mutex_lock(pthread_mutex_t *m)
+{
+    return rcv_sys_mutex_call(pthread_mutex_lock, m);
+}
+
+/* One that checks its owner gives EINVAL if nobody holds it. */
+static inline int rcv_sys_mutex_unlock(pthread_mutex_t *m)
+{
+    const int err = rcv_sys_mutex_call(pthread_mutex_unlock, m);
+    return err == EINVAL ? EPERM : err;
+}
+
+/* None is robust here. One that can be locked twice is recursive, and may not have been free. */
+static inline bool rcv_sys_mutex_borrow(pthread_mutex_t *m)
+{
+    if (rcv_sys_mutex_call(pthread_mutex_trylock, m) != 0)
+        return false;
+    if (pthread_mutex_trylock(m) != 0)
+        return true;
+    rcv_sys_mutex_unlock(m);
+    rcv_sys_mutex_unlock(m);
+    return false;
+}
 
 #endif
 

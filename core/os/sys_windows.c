@@ -28,7 +28,8 @@ static DWORD next_timeout(const struct rcv_sleep *sleep)
         return 0;
     if (!rcv_sys_is_before(end, &(struct timespec){now.tv_sec + SLICE_SECONDS, now.tv_nsec}))
         return SLICE_SECONDS * MS_PER_SECOND;
-    const int64_t left = (end->tv_sec - now.tv_sec) * RCV_NS_PER_SECOND + end->tv_nsec - now.tv_nsec;
+    const int64_t left =
+        (end->tv_sec - now.tv_sec) * RCV_NS_PER_SECOND + end->tv_nsec - now.tv_nsec;
     return (DWORD)((left + NS_PER_MS - 1) / NS_PER_MS);
 }
 

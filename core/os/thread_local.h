@@ -21,11 +21,12 @@
  * still run. So these use the loader's own, as Microsoft's compiler does: each thread gets a copy
  * of the .tls section, and has a table of its copies with one entry for each module. */
 #define RCV_DECLARE_THREAD_LOCAL(type, name) extern type name##_image
-#define RCV_DEFINE_THREAD_LOCAL(type, name) __attribute__((section(".tls$"), used)) type name##_image
-#define RCV_THREAD_LOCAL(name)                                                                            \
+#define RCV_DEFINE_THREAD_LOCAL(type, name)                                                        \
+    __attribute__((section(".tls$"), used)) type name##_image
+#define RCV_THREAD_LOCAL(name)                                                                     \
     (*__extension__({                                                                              \
         __typeof__(name##_image) *rcv_local;                                                       \
-        __asm__("leaq " #name "_image@secrel32(%1), %0" : "=r"(rcv_local) : "r"(rcv_tls_copy()));    \
+        __asm__("leaq " #name "_image@secrel32(%1), %0" : "=r"(rcv_local) : "r"(rcv_tls_copy()));  \
         rcv_local;                                                                                 \
     }))
 

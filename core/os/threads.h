@@ -54,7 +54,7 @@ static inline void rcv_sys_test_cancel(void) {}
 #define RCV_CLEANUP_PUSH(handler, arg)                                                             \
     do {                                                                                           \
         void (*const rcv_cleanup)(void *) = (handler);                                             \
-        void *const rcv_cleanup_arg = (arg)
+    void *const rcv_cleanup_arg = (arg)
 #define RCV_CLEANUP_POP(run)                                                                       \
     if (run)                                                                                       \
         rcv_cleanup(rcv_cleanup_arg);                                                              \

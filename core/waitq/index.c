@@ -243,7 +243,7 @@ static size_t first_ready(struct rcv_index *index, size_t at, size_t end, bool e
             fetch_conditions(entries, bits);
         for (; bits; bits &= bits - 1, evaluations++) {
             const struct rcv_index_entry *entry = &entries[__builtin_ctzll(bits)];
-            if (!entry->pred || entry->pred(entry->arg)) {
+            if (!entry->pred || rcv_errors_keep_round(entry->pred, entry->arg)) {
                 rcv_count(RCV_EVALUATIONS, evaluations + (entry->pred != NULL));
                 return (size_t)(entry - index->entries);
             }

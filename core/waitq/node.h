@@ -62,7 +62,7 @@ static inline bool rcv_evaluate(rcv_pred_fn pred, void *arg)
     if (!pred)
         return true;
     rcv_count(RCV_EVALUATIONS, 1);
-    return pred(arg);
+    return rcv_errors_keep_round(pred, arg);
 }
 
 static inline bool rcv_node_ready(const struct rcv_node *node)

@@ -18,9 +18,9 @@ struct rcv_batch {
     size_t from_line; /* calls that it has taken from there */
     size_t delegated;
     bool acted;
-    bool own;                      /* the caller has asked for all of its actions, see holds.h */
-    bool pressed;                  /* the caller has something to get back to after the unlock */
-    int cancel_state; /* to restore, if any action ran */
+    bool own;                 /* the caller has asked for all of its actions, see holds.h */
+    bool pressed;             /* the caller has something to get back to after the unlock */
+    int cancel_state;         /* to restore, if any action ran */
     struct rcv_errors errors; /* the same */
 };
 

@@ -90,6 +90,7 @@ TEST_F(ConditionVariable, PlainWaitsEndOneByOneOrAllAtOnce)
 
 TEST_F(ConditionVariable, NotifierEvaluatesUnderTheMutexAndWakesOnlyTheReady)
 {
+    TEST_NEEDS(MUTEX_OWNERS);
     const auto notifier = std::this_thread::get_id();
     int delegated = 0;
     for (const int wanted : {3, 2, 1})
@@ -232,6 +233,7 @@ TEST_F(ConditionVariable, MayBeDestroyedRightAfterNotifyAll)
 // The calls are: the waiter's first look, the notifier's, the waiter's look after its wake-up.
 TEST_F(ConditionVariable, ExceptionReachesTheWaiterOnceWithTheLockHeld)
 {
+    TEST_NEEDS(MUTEX_LOANS);
     for (const int fatal_call : {1, 2, 3}) {
         int calls = 0;
         const auto waiter = [&](Lock &lock) {
@@ -292,6 +294,7 @@ TEST_F(ConditionVariable, WaitingWithoutTheLockThrows)
 
 TEST_F(ConditionVariable, BlockingAllocatesNothing)
 {
+    TEST_NEEDS(INTERPOSITION);
     ASSERT_TRUE(counts_allocations());
     const auto turn = [&](int side) {
         Lock lock(mutex);

@@ -277,6 +277,7 @@ TEST_P(Monitor, EveryContendedCallGetsItsOwnOutcome)
 
 TEST_P(Monitor, BlockingAllocatesNothing)
 {
+    TEST_NEEDS(INTERPOSITION);
     ASSERT_TRUE(counts_allocations());
     const auto turn = [&](int side) {
         const auto mine = [side](int n) { return n % 2 == side; };

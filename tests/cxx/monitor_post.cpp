@@ -85,6 +85,7 @@ TEST_P(MonitorPost, DiscardedActionIsDestroyed)
 
 TEST_P(MonitorPost, TriviallyCopyableActionAllocatesNothing)
 {
+    TEST_NEEDS(INTERPOSITION);
     ASSERT_TRUE(counts_allocations());
     counter.post(increment);
     const size_t before = allocations();

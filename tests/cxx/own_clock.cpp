@@ -66,6 +66,7 @@ TEST_F(OwnClock, ExpiredWaiterPassesNotifyOneOn)
 
 TEST_F(OwnClock, WaitersWithTimeLeftDoNotKeepWakingEachOther)
 {
+    TEST_NEEDS(MUTEX_LOANS);
     bool first_ready = false;
     std::atomic<int> looks{0};
     const auto wait = [&](Lock &lock) {

@@ -203,7 +203,8 @@ TEST_P(Queue, CopiesAndConvertsItsArguments)
     lines.push(line);
     lines.push("literal");
     lines.push({'a', 'b'});
-    EXPECT_EQ(error_of([&] { EXPECT_TRUE(polls_readable(lines.fd())); }), HAS_QUEUE_FD ? 0 : ENOSYS);
+    EXPECT_EQ(error_of([&] { EXPECT_TRUE(polls_readable(lines.fd())); }),
+              HAS_QUEUE_FD ? 0 : ENOSYS);
     EXPECT_TRUE(line == "short" && lines.pop() == line);
     EXPECT_TRUE(lines.pop() == "literal" && lines.pop() == "ab");
 }
@@ -215,6 +216,7 @@ TEST_P(Queue, TriviallyCopyableItemsAllocateNothingAndSuitTheCCalls)
         int value;
     };
     rcv::queue<Wide> wides(2, GetParam());
+    TEST_NEEDS(INTERPOSITION);
     ASSERT_TRUE(counts_allocations());
     const size_t before = allocations();
     wides.push(Wide(1));

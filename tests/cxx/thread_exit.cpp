@@ -12,8 +12,18 @@ TEST_F(ThreadExit, NotifiesAfterThreadLocalsAreDestroyed)
         std::mutex mutex;
         rcv::condition_variable cv;
     };
-    std::array<Signal, 2> signals;
-    bool destroyed = false;
+    static std::array<Signal, 2> signals;
+    static bool destroyed;
+    // It has no members, since MinGW's gcc may free their storage before it runs the destructor.
+    struct Local {
+        ~Local()
+        {
+            for (Signal &signal : signals)
+                CHECK_EQ(dce_population(signal.cv.native_handle()), 1);
+            destroyed = true;
+        }
+    };
+    destroyed = false;
     Crowd crowd;
     for (Signal &signal : signals)
         crowd.start([&] { return dce_population(signal.cv.native_handle()); },
@@ -23,9 +33,9 @@ TEST_F(ThreadExit, NotifiesAfterThreadLocalsAreDestroyed)
                         CHECK(destroyed);
                     });
     crowd.threads.emplace_back([&] {
-        thread_local const std::shared_ptr<void> local(nullptr, [&](void *) { destroyed = true; });
-        for (Signal &signal : signals)
-            rcv::notify_all_at_thread_exit(signal.cv, Lock(signal.mutex));
+        rcv::notify_all_at_thread_exit(signals[0].cv, Lock(signals[0].mutex));
+        thread_local const Local local;
+        rcv::notify_all_at_thread_exit(signals[1].cv, Lock(signals[1].mutex));
     });
 }
 

@@ -77,6 +77,22 @@ SCENARIO(mutex, recursive_and_error_checking_come_back_held_once, ONCE)
     wait_and_time_out(PTHREAD_MUTEX_ERRORCHECK, false);
 }
 
+/* Its holder can lock it again, which must not be taken to mean that it was free. */
+SCENARIO(mutex, recursive_may_be_notified_before_the_change, ONCE)
+{
+    struct room room = {0};
+    struct guest guest = {.room = &room};
+    mutex_init(&room.mutex, PTHREAD_MUTEX_RECURSIVE, false);
+    admit(&guest, 1);
+    CHECK_EQ(pthread_mutex_lock(&room.mutex), 0);
+    CHECK_EQ(dce_notify_one(&room.cond), 1);
+    room.ready = 1;
+    CHECK_EQ(pthread_mutex_unlock(&room.mutex), 0);
+    CHECK_EQ(farewell(&guest), 0);
+    CHECK_EQ(dce_cond_destroy(&room.cond), 0);
+    CHECK_EQ(pthread_mutex_destroy(&room.mutex), 0);
+}
+
 SCENARIO(mutex, one_that_checks_its_owner_gives_eperm, ONCE)
 {
     static const int types[] = {PTHREAD_MUTEX_ERRORCHECK, PTHREAD_MUTEX_RECURSIVE};

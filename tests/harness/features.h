@@ -3,6 +3,8 @@
 #ifndef RCV_TESTS_FEATURES_H
 #define RCV_TESTS_FEATURES_H
 
+#include <limits.h> /* for __GLIBC__ */
+
 #ifdef _WIN32
 #define HAS_CANCELLATION 0
 #define HAS_FORK 0
@@ -31,6 +33,18 @@
 #define HAS_SECCOMP 0
 #endif
 
+/* What dce_notify_one can learn of a mutex: whether the caller holds it, and whether it is free. */
+#ifdef __GLIBC__
+#define HAS_MUTEX_OWNERS 1
+#else
+#define HAS_MUTEX_OWNERS 0
+#endif
+#if defined(__GLIBC__) || defined(_WIN32)
+#define HAS_MUTEX_LOANS 1
+#else
+#define HAS_MUTEX_LOANS 0
+#endif
+
 #if defined(__linux__) || defined(_WIN32)
 #define HAS_RESIDENT_SIZE 1
 #define HAS_THREAD_IDS 1
@@ -43,6 +57,8 @@
 #define NO_EPOLL "this system has no epoll"
 #define NO_FORK "this system has no fork"
 #define NO_INTERPOSITION "no library can stand in front of libc's functions on this system"
+#define NO_MUTEX_LOANS "a notifier cannot borrow a free mutex on this system"
+#define NO_MUTEX_OWNERS "a mutex does not show its owner on this system"
 #define NO_QUEUE_FD "a queue has no descriptor on this system"
 #define NO_RESIDENT_SIZE "this system does not tell how much memory is resident"
 #define NO_ROBUST_MUTEXES "this system has no robust mutexes"

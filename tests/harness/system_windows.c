@@ -41,8 +41,8 @@ int scratch_file(void)
     char folder[MAX_PATH + 1], name[MAX_PATH + 64];
     CHECK(GetTempPathA(sizeof folder, folder));
     snprintf(name, sizeof name, "%srcv-scratch-%lu-%u", folder, GetCurrentProcessId(), made++);
-    const int fd = _open(name, _O_RDWR | _O_CREAT | _O_TRUNC | _O_BINARY | _O_TEMPORARY,
-                         _S_IREAD | _S_IWRITE);
+    const int fd =
+        _open(name, _O_RDWR | _O_CREAT | _O_TRUNC | _O_BINARY | _O_TEMPORARY, _S_IREAD | _S_IWRITE);
     CHECK_THAT(fd, >=, 0);
     return fd;
 }

@@ -76,10 +76,7 @@ COND_SCENARIO(wake_all_evaluates_nothing_and_the_unready_wait_again)
 
 COND_SCENARIO(notify_evaluates_if_the_mutex_is_free_or_its_own)
 {
-#ifndef __GLIBC__
-    scenario_skip("only glibc shows who holds a mutex");
-    return;
-#endif
+    NEEDS(MUTEX_OWNERS);
     room_fill(room, (struct guest){0});
     const rcv_stats_t before = stats_now();
     CHECK_EQ(dce_notify_one(&room->cv) + dce_notify_all(&room->cv), 0);
@@ -96,6 +93,18 @@ COND_SCENARIO(notify_evaluates_if_the_mutex_is_free_or_its_own)
     expect_unlocked(room);
     EXPECT_SERVED(room, 1, 3);
     CHECK_EQ(SINCE(before, futile_wakeups), 0);
+}
+
+COND_SCENARIO(notify_evaluates_if_the_mutex_is_free)
+{
+    NEEDS(MUTEX_LOANS);
+    room_fill(room, (struct guest){0});
+    CHECK_EQ(dce_notify_one(&room->cv) + dce_notify_all(&room->cv), 0);
+    room_lock(room);
+    room->guests[2].own = 1;
+    room_unlock(room);
+    CHECK_EQ(dce_notify_all(&room->cv), 1);
+    EXPECT_SERVED(room, 2);
 }
 
 COND_SCENARIO(notify_may_come_before_the_change)

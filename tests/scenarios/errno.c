@@ -1,12 +1,13 @@
-/* No call changes errno, or GetLastError. These fail a system call inside the library. The guests of every room,
- * every mover, and each timed lock in lock_limits.c check the same round their waits. */
+/* No call changes errno, or GetLastError. These fail a system call inside the library. The guests
+ * of every room, every mover, and each timed lock in lock_limits.c check the same round their
+ * waits. */
 #include "scenarios/fixtures/movers.h"
 
 #define KEEPS_ERRNO(call, result)                                                                  \
     do {                                                                                           \
-        set_errors(EDOM);                                                                              \
+        set_errors(EDOM);                                                                          \
         CHECK_EQ(call, result);                                                                    \
-        CHECK(errors_are(EDOM));                                                                     \
+        CHECK(errors_are(EDOM));                                                                   \
     } while (0)
 
 static const rcv_opts_t *briefly(void)

@@ -6,8 +6,8 @@
 #include "faults/gate.h"
 
 #define SECOND (1000 * MILLISECOND)
-#define TICK 15625000LL                    /* of the system's timer */
-#define NEW_YEAR (1577836800LL * SECOND)   /* of 2020 */
+#define TICK 15625000LL                        /* of the system's timer */
+#define NEW_YEAR (1577836800LL * SECOND)       /* of 2020 */
 #define NEW_YEAR_FILETIME 132223104000000000LL /* the same */
 
 static struct machine {
@@ -99,14 +99,11 @@ static long long time_out(rcv_clock_t clock, long long span)
     return now_on(clock) - end;
 }
 
-#define FOR_EACH_CLOCK(clock)                                                                      \
-    for (rcv_clock_t clock = RCV_CLOCK_MONOTONIC; (clock) <= RCV_CLOCK_REALTIME; (clock)++)
-
 SCENARIO(timeout, is_rounded_up_to_milliseconds, ONCE)
 {
     const long long spans[][2] = {
         {1, 1}, {MILLISECOND, 1}, {MILLISECOND + 1, 2}, {SECOND - 1, 1000}, {SECOND, 1000}};
-    FOR_EACH_CLOCK(clock) {
+    for (rcv_clock_t clock = RCV_CLOCK_MONOTONIC; clock <= RCV_CLOCK_REALTIME; clock++) {
         for (size_t i = 0; i < sizeof spans / sizeof *spans; i++) {
             boot((struct machine){0});
             time_out(clock, spans[i][0]);
@@ -118,7 +115,7 @@ SCENARIO(timeout, is_rounded_up_to_milliseconds, ONCE)
 
 SCENARIO(timeout, that_has_passed_needs_no_wait, ONCE)
 {
-    FOR_EACH_CLOCK(clock) {
+    for (rcv_clock_t clock = RCV_CLOCK_MONOTONIC; clock <= RCV_CLOCK_REALTIME; clock++) {
         boot((struct machine){0});
         time_out(clock, 0);
         CHECK(sleep_until(clock, &(struct timespec){0}));
@@ -128,7 +125,7 @@ SCENARIO(timeout, that_has_passed_needs_no_wait, ONCE)
 
 SCENARIO(timeout, that_is_distant_does_not_overflow, ONCE)
 {
-    FOR_EACH_CLOCK(clock) {
+    for (rcv_clock_t clock = RCV_CLOCK_MONOTONIC; clock <= RCV_CLOCK_REALTIME; clock++) {
         const time_t ends[] = {now_on(clock) / SECOND + (1LL << 32), INT64_MAX};
         for (size_t i = 0; i < sizeof ends / sizeof *ends; i++) {
             boot((struct machine){.woken_in = 3});
@@ -147,7 +144,7 @@ SCENARIO(timeout, is_not_set_without_a_deadline, ONCE)
 
 static void pass_with_early_timeouts(enum gate_kind kind, unsigned flags)
 {
-    FOR_EACH_CLOCK(clock) {
+    for (rcv_clock_t clock = RCV_CLOCK_MONOTONIC; clock <= RCV_CLOCK_REALTIME; clock++) {
         boot((struct machine){.early = true});
         struct gate *gate = gate_create(kind, flags);
         const long long end = now_on(clock) + 40 * MILLISECOND;
@@ -167,7 +164,7 @@ SCENARIO(timeout, that_ends_early_ends_no_call, BOTH_MODES)
 
 SCENARIO(timeout, ends_within_a_second_of_resuming_past_the_deadline, ONCE)
 {
-    FOR_EACH_CLOCK(clock) {
+    for (rcv_clock_t clock = RCV_CLOCK_MONOTONIC; clock <= RCV_CLOCK_REALTIME; clock++) {
         boot((struct machine){.suspension = 2 * HOUR});
         time_out(clock, HOUR);
         CHECK_THAT(machine.awake, <=, SECOND);

@@ -122,8 +122,8 @@ RCV_API size_t dce_wake_all(dce_cond_t *cv);
  * block on the mutex, and return how many waiters they chose.
  *
  * With glibc, they evaluate predicates if the caller holds the waiters' mutex, or if it is a plain
- * mutex and free, in which case they lock it meanwhile. Otherwise they wake the oldest waiter, or
- * all, to check for themselves.
+ * mutex and free, in which case they lock it meanwhile. On Windows they do so only if it is free
+ * and not recursive. Otherwise they wake the oldest waiter, or all, to check for themselves.
  *
  * If the caller holds the mutex, its change may be still to come. So one waiter is woken even if
  * none is ready, and notifies again for it. A wait with a NULL predicate may therefore end early.

@@ -44,7 +44,8 @@ bool is_ahead(const std::chrono::time_point<Clock, Duration> &when)
 /* Rounds up, and saturates at both ends. The parentheses keep <windows.h>'s macros away. */
 inline timespec to_timespec(nanos time)
 {
-    constexpr long double latest = (std::min)(9e18L, 1e9L * (std::numeric_limits<time_t>::max)());
+    constexpr auto last_second = static_cast<long double>((std::numeric_limits<time_t>::max)());
+    constexpr long double latest = (std::min)(9e18L, 1e9L * last_second);
     const long double exact = time.count() > 0 ? (std::min)(time.count(), latest) : 0;
     auto whole = static_cast<long long>(exact);
     whole += static_cast<long double>(whole) < exact;

@@ -46,6 +46,15 @@ public:
     }
 
 private:
+    /* MinGW's pthreads hang if a destructor deletes a key, so there the key has a share that is
+     * never given up. They also destroy thread_local objects through a key, which may follow ours.
+     */
+#ifdef __WINPTHREADS_VERSION
+    static constexpr bool on_winpthreads = true;
+#else
+    static constexpr bool on_winpthreads = false;
+#endif
+
     /* The last share deletes the key. */
     struct key_share {
         pthread_key_t key{};
@@ -70,11 +79,12 @@ private:
 
         void take_or_create()
         {
+            constexpr std::uint64_t first = on_winpthreads ? 2 : 1;
             while (!held && !take()) {
-                throw_if(pthread_key_create(&key, deliver), name);
+                throw_if(pthread_key_create(&key, end_round), name);
                 std::uint64_t seen = word.load(std::memory_order_relaxed);
                 held = shares(seen) == 0 &&
-                       word.compare_exchange_strong(seen, std::uint64_t{key} << 32 | 1,
+                       word.compare_exchange_strong(seen, std::uint64_t{key} << 32 | first,
                                                     std::memory_order_release,
                                                     std::memory_order_relaxed);
                 if (!held)
@@ -92,7 +102,15 @@ private:
         condition_variable *cv;
         std::mutex *mutex;
         notice *next;
+        bool is_early = on_winpthreads; /* it waits for the next round of destructors */
     };
+
+    static void end_round(void *list)
+    {
+        notice *first = static_cast<notice *>(list);
+        if (!std::exchange(first->is_early, false) || pthread_setspecific(first->share.key, list))
+            deliver(list);
+    }
 
     static void deliver(void *list)
     {

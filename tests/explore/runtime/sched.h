@@ -39,7 +39,7 @@ struct thread {
     void (*body)(void *);
     void *arg;
     struct rcv_thread library_state; /* its rcv_this_thread, while it is switched out */
-    struct rcv_thread_holds holds;          /* the same */
+    struct rcv_thread_holds holds;   /* the same */
     struct rcv_thread_notes notes;
 };
 
