@@ -36,7 +36,7 @@ fi
 
 # Microsoft's own library may not be here, so MinGW's stands in, with the macros that it needs. Ours
 # come after it, without those: once as clang-cl sees them, and once with GNU's keywords forbidden.
-system=$("$mingw" -x c++ -E -v - </dev/null 2>&1 | sed -n 's/^ \(.*include.*\)/\1/p' |
+system=$("$mingw" -x c++ -E -v - </dev/null 2>&1 | tr -d '\r' | sed -n 's/^ \(.*include.*\)/\1/p' |
     grep -v -e ' ' -e '/gcc/[^/]*/[^/]*/include\(-fixed\)\?$' | sed 's/^/-isystem/')
 as_mingw='-fgnuc-version=4.2.1 -U_MSC_VER -D__MINGW32__ -D__MINGW64__ -D__declspec=__declspec'
 no_gnu='#undef __clang__

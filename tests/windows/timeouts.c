@@ -45,7 +45,8 @@ BOOL WINAPI __wrap_WaitOnAddress(volatile void *word, void *expected, SIZE_T siz
 
 static BOOL WINAPI read_counter(LARGE_INTEGER *count)
 {
-    count->QuadPart = (long long)((__int128)machine.uptime * machine.rate / SECOND);
+    count->QuadPart =
+        machine.uptime / SECOND * machine.rate + machine.uptime % SECOND * machine.rate / SECOND;
     return TRUE;
 }
 

@@ -4,7 +4,8 @@
  *     rcv_opts_t opts = {.deadline = &in_one_second, .cancel = &shutdown};
  *     int err = rcv_submit_opts(&r, has_room, &pool, take_slot, &request, &opts);
  *
- * An int result is 0 or an errno value, whose names come with this header. No call changes errno.
+ * An int result is 0 or an errno value, whose names come with this header. No call changes errno,
+ * or GetLastError on Windows.
  */
 #ifndef RCV_COMMON_H
 #define RCV_COMMON_H
