@@ -3,7 +3,7 @@
 
 #include "harness/threads.h"
 
-static rcv_t r;
+static rcv_t r, shared; /* only the thread's own storage knows that it reads `shared` */
 static int runs;
 static DWORD awaited; /* the thread that the TLS callbacks act on */
 static int awaited_callback;
@@ -19,6 +19,7 @@ static void unlock_and_go_on(void *unused)
 {
     (void)unused;
     set_errors(EDOM);
+    CHECK_EQ(rcv_read_unlock(&shared), 0);
     CHECK_EQ(rcv_lock(&r), EDEADLK);
     CHECK_EQ(rcv_unlock(&r), 0);
     CHECK_EQ(rcv_submit(&r, NULL, NULL, act, NULL), 0);
@@ -54,6 +55,7 @@ static void *end_holding(void *arg)
 {
     const enum hook hook = *(const enum hook *)arg;
     CHECK_EQ(rcv_lock(&r), 0);
+    CHECK_EQ(rcv_read_lock(&shared), 0);
     if (hook == FIBER_LOCAL) {
         CHECK(FlsSetValue(FlsAlloc(unlock_and_go_on), &r));
     } else if (hook == PTHREAD_KEY) {
