@@ -51,15 +51,16 @@ static inline void rcv_sys_unshield(int state)
 
 static inline void rcv_sys_test_cancel(void) {}
 
+// clang-format off
 #define RCV_CLEANUP_PUSH(handler, arg)                                                             \
     do {                                                                                           \
         void (*const rcv_cleanup)(void *) = (handler);                                             \
-    void *const rcv_cleanup_arg = (arg)
+        void *const rcv_cleanup_arg = (arg)
 #define RCV_CLEANUP_POP(run)                                                                       \
-    if (run)                                                                                       \
-        rcv_cleanup(rcv_cleanup_arg);                                                              \
-    }                                                                                              \
-    while (0)
+        if (run)                                                                                   \
+            rcv_cleanup(rcv_cleanup_arg);                                                          \
+    } while (0)
+// clang-format on
 
 static inline void rcv_sys_call_in_forked_child(void (*handler)(void))
 {

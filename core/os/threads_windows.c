@@ -5,15 +5,15 @@
 
 #include <windows.h>
 
-#include "core/os/thread_local.h"
+#include "core/os/locals.h"
 
 struct ending {
     struct rcv_exit_hook *hook;
     bool is_past; /* the callback has run, and others may follow it */
 };
 
-RCV_DEFINE_THREAD_LOCAL(struct ending, rcv_ending);
-#define rcv_ending RCV_THREAD_LOCAL(rcv_ending)
+RCV_DEFINE_LOCAL(struct ending, rcv_ending);
+#define rcv_ending RCV_LOCAL(rcv_ending)
 
 static void NTAPI run_hook(void *module, DWORD reason, void *reserved)
 {

@@ -5,7 +5,7 @@
 #include "core/os/list.h"
 #include "core/park/numbers.h"
 
-RCV_DEFINE_THREAD_LOCAL(struct rcv_thread, rcv_this_thread);
+RCV_DEFINE_LOCAL(struct rcv_thread, rcv_this_thread);
 
 static bool forked; /* written only while the process has one thread */
 

@@ -3,7 +3,7 @@
 #define RCV_CORE_THREAD_H
 
 #include "core/os/errors.h"
-#include "core/os/thread_local.h"
+#include "core/os/locals.h"
 #include "core/os/threads.h"
 #include "core/park/counters.h"
 
@@ -66,8 +66,8 @@ struct rcv_thread {
     struct rcv_exit_hook at_exit;
 };
 
-RCV_DECLARE_THREAD_LOCAL(struct rcv_thread, rcv_this_thread);
-#define rcv_this_thread RCV_THREAD_LOCAL(rcv_this_thread)
+RCV_DECLARE_LOCAL(struct rcv_thread, rcv_this_thread);
+#define rcv_this_thread RCV_LOCAL(rcv_this_thread)
 
 RCV_COLD void rcv_thread_start(void);
 

@@ -2,7 +2,7 @@
 
 #include "core/os/threads.h"
 
-RCV_DEFINE_THREAD_LOCAL(struct rcv_thread_holds, rcv_holds);
+RCV_DEFINE_LOCAL(struct rcv_thread_holds, rcv_holds);
 
 /* The child sets its objects up afresh, and never unlocks them. */
 static void forget_locks(void)

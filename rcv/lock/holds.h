@@ -52,8 +52,8 @@ struct rcv_thread_holds {
     const struct rcv_lock *reads[RCV_READS_KNOWN];
 };
 
-RCV_DECLARE_THREAD_LOCAL(struct rcv_thread_holds, rcv_holds);
-#define rcv_holds RCV_THREAD_LOCAL(rcv_holds)
+RCV_DECLARE_LOCAL(struct rcv_thread_holds, rcv_holds);
+#define rcv_holds RCV_LOCAL(rcv_holds)
 
 static inline bool rcv_holds_any(void)
 {

@@ -4,7 +4,7 @@
 
 enum { LOOK_BACK = 8, KEPT_NOTES = 1024 };
 
-RCV_DEFINE_THREAD_LOCAL(struct rcv_thread_notes, rcv_notes);
+RCV_DEFINE_LOCAL(struct rcv_thread_notes, rcv_notes);
 
 /* The child sets its objects up afresh, so these backlogs are not its own. */
 static void forget_notes(void)

@@ -26,8 +26,8 @@ struct rcv_thread_notes {
     bool hasty;            /* its last long wait needed a rescue */
 };
 
-RCV_DECLARE_THREAD_LOCAL(struct rcv_thread_notes, rcv_notes);
-#define rcv_notes RCV_THREAD_LOCAL(rcv_notes)
+RCV_DECLARE_LOCAL(struct rcv_thread_notes, rcv_notes);
+#define rcv_notes RCV_LOCAL(rcv_notes)
 
 /* What a thread has while it has notes, serves or is in a step. The second follows any change. */
 extern const struct rcv_thread_hooks rcv_notes_hooks;

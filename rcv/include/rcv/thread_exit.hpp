@@ -84,7 +84,7 @@ private:
                 throw_if(pthread_key_create(&key, end_round), name);
                 std::uint64_t seen = word.load(std::memory_order_relaxed);
                 held = shares(seen) == 0 &&
-                       word.compare_exchange_strong(seen, std::uint64_t{key} << 32 | first,
+                       word.compare_exchange_strong(seen, std::uint64_t(key) << 32 | first,
                                                     std::memory_order_release,
                                                     std::memory_order_relaxed);
                 if (!held)

@@ -1,29 +1,28 @@
 /* Thread-local variables. They start zeroed, and last until the thread's last exit hook is over.
  *
- *     RCV_DECLARE_THREAD_LOCAL(int, rcv_depth);      in a header
- *     #define rcv_depth RCV_THREAD_LOCAL(rcv_depth)
- *     RCV_DEFINE_THREAD_LOCAL(int, rcv_depth);       in one source file
+ *     RCV_DECLARE_LOCAL(int, rcv_depth);      in a header
+ *     #define rcv_depth RCV_LOCAL(rcv_depth)
+ *     RCV_DEFINE_LOCAL(int, rcv_depth);       in one source file
  */
-#ifndef RCV_CORE_THREAD_LOCAL_H
-#define RCV_CORE_THREAD_LOCAL_H
+#ifndef RCV_CORE_LOCALS_H
+#define RCV_CORE_LOCALS_H
 
 #include "core/os/sys.h"
 
 #ifndef _WIN32
 
-#define RCV_DECLARE_THREAD_LOCAL(type, name) extern _Thread_local type name RCV_TLS_MODEL
-#define RCV_DEFINE_THREAD_LOCAL(type, name) _Thread_local type name RCV_TLS_MODEL
-#define RCV_THREAD_LOCAL(name) name
+#define RCV_DECLARE_LOCAL(type, name) extern _Thread_local type name RCV_TLS_MODEL
+#define RCV_DEFINE_LOCAL(type, name) _Thread_local type name RCV_TLS_MODEL
+#define RCV_LOCAL(name) name
 
 #elif defined(__x86_64__)
 
 /* gcc emulates _Thread_local here. That costs a call, and its storage is freed while exit hooks
  * still run. So these use the loader's own, as Microsoft's compiler does: each thread gets a copy
  * of the .tls section, and has a table of its copies with one entry for each module. */
-#define RCV_DECLARE_THREAD_LOCAL(type, name) extern type name##_image
-#define RCV_DEFINE_THREAD_LOCAL(type, name)                                                        \
-    __attribute__((section(".tls$"), used)) type name##_image
-#define RCV_THREAD_LOCAL(name)                                                                     \
+#define RCV_DECLARE_LOCAL(type, name) extern type name##_image
+#define RCV_DEFINE_LOCAL(type, name) __attribute__((section(".tls$"), used)) type name##_image
+#define RCV_LOCAL(name)                                                                            \
     (*__extension__({                                                                              \
         __typeof__(name##_image) *rcv_local;                                                       \
         __asm__("leaq " #name "_image@secrel32(%1), %0" : "=r"(rcv_local) : "r"(rcv_tls_copy()));  \
