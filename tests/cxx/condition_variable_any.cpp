@@ -100,6 +100,7 @@ TEST_F(ConditionVariableAny, CancellationUnwindsWithTheLockHeld)
 
 TEST_F(ConditionVariableAny, StopRequestEndsOnlyItsOwnWaits)
 {
+    TEST_NEEDS(STOP_CALLBACKS);
     std::stop_source mine; // NOLINT(misc-const-correctness): request_stop is not const in C++20
     const std::stop_source other;
     const auto is_ready = [&] { return ready; };
@@ -139,6 +140,7 @@ TEST_F(ConditionVariableAny, TheUnlockMayNotify)
 
 TEST_F(ConditionVariableAny, StopRequestIsNeverLost)
 {
+    TEST_NEEDS(STOP_CALLBACKS);
     for (int round = 0; round < 500; round++) {
         std::atomic<bool> looked{false};
         const std::jthread waiter([&](const std::stop_token &stop) {
@@ -152,6 +154,7 @@ TEST_F(ConditionVariableAny, StopRequestIsNeverLost)
 
 TEST_F(ConditionVariableAny, StopRequestMayFollowDestruction)
 {
+    TEST_NEEDS(STOP_CALLBACKS);
     std::stop_source source; // NOLINT(misc-const-correctness): as above
     start([&] { CHECK(!cv->wait(latch, source.get_token(), [] { return false; })); });
     const std::lock_guard held(latch);

@@ -20,6 +20,14 @@ extern "C" {
 
 using namespace std::chrono_literals;
 
+// Without futexes, libstdc++ 12 loses the wake-up for which ~stop_callback waits.
+#if defined(_GLIBCXX_RELEASE) && _GLIBCXX_RELEASE <= 12 && !defined(__linux__)
+#define HAS_STOP_CALLBACKS 0
+#else
+#define HAS_STOP_CALLBACKS 1
+#endif
+#define NO_STOP_CALLBACKS "this C++ library's std::stop_callback can hang in its destructor"
+
 // Skips the rest of a test where a feature of harness/features.h is lacking.
 #define TEST_NEEDS(feature)                                                                        \
     if (!HAS_##feature)                                                                            \
