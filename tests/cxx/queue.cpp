@@ -78,7 +78,6 @@ INSTANTIATE_TEST_SUITE_P(Modes, Queue, testing::Values(rcv::mode::rcv, rcv::mode
 
 TEST_P(Queue, EveryKindDeliversInOrderAndDrainsAfterClose)
 {
-    TEST_NEEDS(STOP_CALLBACKS);
     for (const auto kind : {queue_kind::bounded, queue_kind::rendezvous, queue_kind::unbounded}) {
         rcv::queue<Item> items(kind, kind == queue_kind::bounded ? 2 : 0, GetParam());
         const std::jthread producer([&] {
@@ -107,13 +106,13 @@ TEST_P(Queue, KindDecidesWhenAPushWaits)
 // NOLINTBEGIN(bugprone-use-after-move): a refused item stays with its caller
 TEST_P(Queue, FailedPushLeavesTheCallerItsItem)
 {
-    TEST_NEEDS(STOP_CALLBACKS);
     rcv::queue<Item> items(1, GetParam());
     items.push(Item(0));
     Item item(7);
     EXPECT_TRUE(items.try_push(std::move(item)) == Status::would_block);
     EXPECT_TRUE(items.push_for(1ms, std::move(item)) == Status::timeout);
     EXPECT_TRUE(items.push_until(SlowClock::now() + 1ms, std::move(item)) == Status::timeout);
+    TEST_NEEDS(STOP_CALLBACKS);
     std::jthread([&](const std::stop_token &stop) {
         CHECK(items.push(stop, std::move(item)) == Status::cancelled);
     }).request_stop();
@@ -176,10 +175,10 @@ TEST_P(Queue, ForcedPushReturnsTheOldestItemOfAFullQueue)
 
 TEST_P(Queue, FailedPopSaysWhy)
 {
-    TEST_NEEDS(STOP_CALLBACKS);
     rcv::queue<Box> boxes(1, GetParam());
     EXPECT_TRUE(boxes.try_pop().status == Status::would_block);
     EXPECT_TRUE(boxes.pop_for(1ms).status == Status::timeout);
+    TEST_NEEDS(STOP_CALLBACKS);
     std::jthread([&](const std::stop_token &stop) {
         const auto box = boxes.pop(stop);
         CHECK(!box && box.status == Status::cancelled);
