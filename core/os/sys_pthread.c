@@ -11,6 +11,10 @@
 
 enum { BUCKETS = 251 }; /* prime, since stacks lie at a regular stride */
 
+/* A sleep that cannot follow its deadline's clock looks at it this often. The clock may be set, or
+ * go on while the machine is suspended. */
+enum { SLICE_NS = RCV_NS_PER_SECOND };
+
 struct bucket {
     pthread_mutex_t mutex;
     struct rcv_link *sleepers;
@@ -21,6 +25,7 @@ struct sleeper {
     struct bucket *bucket;
     const _Atomic uint32_t *word; /* NULL once a waker has unlinked it */
     pthread_cond_t cond;
+    bool follows_clock; /* `cond` ends a wait by the deadline's own clock */
 };
 
 static struct bucket buckets[BUCKETS];
@@ -57,25 +62,85 @@ static void get_up(void *arg)
     pthread_cond_destroy(&me->cond);
 }
 
-static void init_cond(pthread_cond_t *cond, rcv_clock_t clock)
+/* macOS has no such attribute, and turns even a time on the wall clock into a span. */
+static bool set_clock(pthread_condattr_t *attr, rcv_clock_t clock)
 {
-    pthread_condattr_t attr;
-    pthread_condattr_init(&attr);
-    pthread_condattr_setclock(&attr, rcv_sys_clock_id(clock));
-    pthread_cond_init(cond, &attr);
-    pthread_condattr_destroy(&attr);
+#ifdef __APPLE__
+    (void)attr, (void)clock;
+    return false;
+#else
+    return pthread_condattr_setclock(attr, rcv_sys_clock_id(clock)) == 0;
+#endif
 }
 
-static int lie_down(struct sleeper *me, uint32_t expected, const struct timespec *deadline)
+/* FreeBSD allocates in both calls, so they can fail. */
+static bool init_cond(struct sleeper *me, rcv_clock_t clock)
+{
+    pthread_condattr_t attr;
+    if (pthread_condattr_init(&attr) != 0)
+        return false;
+    me->follows_clock = set_clock(&attr, clock);
+    const int err = pthread_cond_init(&me->cond, &attr);
+    pthread_condattr_destroy(&attr);
+    return err == 0;
+}
+
+/* Nanoseconds until the deadline, up to SLICE_NS. */
+static uint64_t next_slice(const struct rcv_sleep *sleep)
+{
+    const struct timespec now = rcv_sys_time(sleep->clock), *end = sleep->deadline;
+    if (!rcv_sys_is_before(&now, end))
+        return 0;
+    if (end->tv_sec - 1 > now.tv_sec)
+        return SLICE_NS;
+    const int64_t left =
+        (int64_t)(end->tv_sec - now.tv_sec) * RCV_NS_PER_SECOND + end->tv_nsec - now.tv_nsec;
+    return left < SLICE_NS ? (uint64_t)left : SLICE_NS;
+}
+
+static int wait_for_slice(struct sleeper *me, const struct rcv_sleep *sleep)
+{
+    const uint64_t slice = next_slice(sleep);
+    if (slice == 0)
+        return ETIMEDOUT;
+#ifdef __APPLE__
+    /* This call never reads the wall clock, but does not relock for a cancellation's handlers. */
+    const struct timespec span = rcv_sys_timespec(slice);
+    if (!sleep->cancellable)
+        return pthread_cond_timedwait_relative_np(&me->cond, &me->bucket->mutex, &span);
+#endif
+    const struct timespec now = rcv_sys_time(RCV_CLOCK_REALTIME);
+    struct timespec end = rcv_sys_timespec((uint64_t)now.tv_nsec + slice);
+    end.tv_sec += now.tv_sec;
+    return pthread_cond_timedwait(&me->cond, &me->bucket->mutex, &end);
+}
+
+/* True if the wait ended for another reason than a signal. */
+static bool lie_down(struct sleeper *me, uint32_t expected, const struct rcv_sleep *sleep)
 {
     /* A waker changes the word before it locks the bucket: we see the change, or it sees us. */
     if (atomic_load_explicit(me->word, memory_order_relaxed) != expected)
-        return 0;
-    /* A deadline that the system cannot express is one that its clock never reaches. */
-    const int err = deadline ? pthread_cond_timedwait(&me->cond, &me->bucket->mutex, deadline) : -1;
-    if (err == 0 || err == ETIMEDOUT || !me->word)
-        return err;
-    return pthread_cond_wait(&me->cond, &me->bucket->mutex); // NOLINT: the caller loops
+        return false;
+    if (sleep->deadline) {
+        const int err = me->follows_clock
+                            ? pthread_cond_timedwait(&me->cond, &me->bucket->mutex, sleep->deadline)
+                            : wait_for_slice(me, sleep);
+        /* A deadline that the system cannot express is one that its clock never reaches. */
+        if (err == 0 || err == ETIMEDOUT || !me->word || !me->follows_clock)
+            return err != 0;
+    }
+    return pthread_cond_wait(&me->cond, &me->bucket->mutex) != 0; // NOLINT: the caller loops
+}
+
+static bool sleep_in_bucket(struct sleeper *me, uint32_t expected, const struct rcv_sleep *sleep)
+{
+    me->bucket = lock_bucket(me->word);
+    rcv_list_push_back(&me->bucket->sleepers, &me->link);
+    bool unwoken;
+    pthread_cleanup_push(get_up, me);
+    unwoken = lie_down(me, expected, sleep);
+    pthread_cleanup_pop(1);
+    return unwoken;
 }
 
 bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sleep *sleep)
@@ -86,19 +151,19 @@ bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sl
         pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
 
     struct sleeper me = {.word = word};
-    init_cond(&me.cond, sleep->clock);
-    me.bucket = lock_bucket(word);
-    rcv_list_push_back(&me.bucket->sleepers, &me.link);
-
-    int err;
-    pthread_cleanup_push(get_up, &me);
-    err = lie_down(&me, expected, sleep->deadline);
-    pthread_cleanup_pop(1);
+    bool unwoken = true;
+    if (init_cond(&me, sleep->clock)) {
+        unwoken = sleep_in_bucket(&me, expected, sleep);
+    } else { /* the caller's loop polls the word until there is memory again */
+        pthread_testcancel();
+        rcv_sys_yield();
+    }
+    const bool timed_out = unwoken && sleep->deadline && next_slice(sleep) == 0;
 
     if (!sleep->cancellable)
         pthread_setcancelstate(state, &state);
     errno = saved;
-    return err == ETIMEDOUT;
+    return timed_out;
 }
 
 void rcv_sys_wake(_Atomic uint32_t *word)
