@@ -1,7 +1,8 @@
 # The target rcv::jemalloc, which makes jemalloc the allocator of a program that links it.
 
 set(RCV_HAS_JEMALLOC OFF)
-if(NOT RCV_USE_JEMALLOC OR RCV_SANITIZE)
+# The linker of macOS has none of the flags below, and refuses the library's weak calls to jemalloc.
+if(NOT RCV_USE_JEMALLOC OR RCV_SANITIZE OR APPLE)
   return()
 endif()
 find_path(RCV_JEMALLOC_INCLUDE_DIR jemalloc/jemalloc.h)

@@ -16,6 +16,18 @@ static int make_descriptors(int fds[2])
     fds[0] = fds[1] = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     return fds[0] < 0 ? errno : 0;
 }
+#elif defined(__APPLE__)
+/* There is no pipe2, so a program that another thread starts just now may inherit the pipe. */
+static int make_descriptors(int fds[2])
+{
+    if (pipe(fds) < 0)
+        return errno;
+    for (int i = 0; i < 2; i++) { /* these fail only for a descriptor that is not open */
+        fcntl(fds[i], F_SETFD, FD_CLOEXEC);
+        fcntl(fds[i], F_SETFL, O_NONBLOCK);
+    }
+    return 0;
+}
 #else
 static int make_descriptors(int fds[2])
 {

@@ -20,20 +20,56 @@
 #endif
 #endif
 
-#define WEAK __attribute__((weak, visibility("default")))
-// NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): the sanitizer's own names
-WEAK void __tsan_acquire(const void *address);
-WEAK void __tsan_release(const void *address);
-WEAK void __tsan_mutex_pre_lock(const void *address, unsigned flags);
-WEAK void __tsan_mutex_post_lock(const void *address, unsigned flags, int recursion);
-WEAK int __tsan_mutex_pre_unlock(const void *address, unsigned flags);
-WEAK void __tsan_mutex_post_unlock(const void *address, unsigned flags);
-WEAK void __tsan_mutex_destroy(const void *address, unsigned flags);
-// NOLINTEND(bugprone-reserved-identifier,cert-dcl*)
-WEAK void AnnotateIgnoreReadsBegin(const char *file, int line);
-WEAK void AnnotateIgnoreReadsEnd(const char *file, int line);
-WEAK void AnnotateIgnoreSyncBegin(const char *file, int line);
-WEAK void AnnotateIgnoreSyncEnd(const char *file, int line);
+#define EACH_TSAN_CALL(X)                                                                          \
+    X(void, __tsan_acquire, const void *address)                                                   \
+    X(void, __tsan_release, const void *address)                                                   \
+    X(void, __tsan_mutex_pre_lock, const void *address, unsigned flags)                            \
+    X(void, __tsan_mutex_post_lock, const void *address, unsigned flags, int recursion)            \
+    X(int, __tsan_mutex_pre_unlock, const void *address, unsigned flags)                           \
+    X(void, __tsan_mutex_post_unlock, const void *address, unsigned flags)                         \
+    X(void, __tsan_mutex_destroy, const void *address, unsigned flags)                             \
+    X(void, AnnotateIgnoreReadsBegin, const char *file, int line)                                  \
+    X(void, AnnotateIgnoreReadsEnd, const char *file, int line)                                    \
+    X(void, AnnotateIgnoreSyncBegin, const char *file, int line)                                   \
+    X(void, AnnotateIgnoreSyncEnd, const char *file, int line)
+
+// NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses,cert-dcl*): its own names
+#ifdef __APPLE__
+/* The linker there refuses a weak symbol that no library defines, so the loader is asked. */
+#include <dlfcn.h>
+#include <string.h>
+
+#define DECLARE(result, name, ...) static result (*name)(__VA_ARGS__);
+#define LOOK_UP(result, name, ...) found = found && look_up(&name, #name);
+EACH_TSAN_CALL(DECLARE)
+
+static bool look_up(void *pointer, const char *name)
+{
+    const int saved = errno;
+    void *symbol = dlsym(RTLD_DEFAULT, name);
+    memcpy(pointer, &symbol, sizeof symbol);
+    (void)dlerror(); /* the program must not find our failure */
+    errno = saved;
+    return symbol != NULL;
+}
+
+static bool find_tsan(void)
+{
+    bool found = true;
+    EACH_TSAN_CALL(LOOK_UP)
+    return found;
+}
+#else
+#define DECLARE(result, name, ...)                                                                 \
+    __attribute__((weak, visibility("default"))) result name(__VA_ARGS__);
+EACH_TSAN_CALL(DECLARE)
+
+static bool find_tsan(void)
+{
+    return __tsan_mutex_pre_lock != NULL;
+}
+#endif
+// NOLINTEND(bugprone-reserved-identifier,bugprone-macro-parentheses,cert-dcl*)
 
 /* ThreadSanitizer learns an order only from a lock that succeeds, and a submitter's must count
  * while another thread is the holder. Only read locks may overlap so, and they are checked alike.
@@ -74,7 +110,7 @@ __attribute__((constructor(101))) static void find_detector(void)
     if (RUNNING_ON_VALGRIND)
         rcv_detector = RCV_VALGRIND;
 #endif
-    if (__tsan_mutex_pre_lock) {
+    if (find_tsan()) {
         rcv_detector = RCV_TSAN;
         pthread_atfork(before_fork, NULL, in_child);
     }

@@ -3,6 +3,75 @@
 #include <errno.h>
 #include <stdatomic.h>
 
+#ifdef __APPLE__
+
+#include <stdlib.h>
+
+#include "core/os/kept_locals.h"
+
+/* One key ends both the hook and the locals that it lies in, so their order cannot go wrong. It is
+ * never deleted, since macOS does not unload a file that has thread-locals. */
+static pthread_key_t exit_key;
+static bool has_exit_key;
+
+_Thread_local struct rcv_locals *rcv_locals_found;
+
+/* For a thread that could get no others. They last until the system frees them, without a hook. */
+static _Thread_local struct rcv_locals makeshift;
+
+/* The system goes round the keys again while any has a value. The locals stay for the first round,
+ * which has every destructor of the program's that does not ask for another. To stay until the last
+ * would leak those of a thread whose first call comes from a destructor. */
+static void end_round(void *arg)
+{
+    struct rcv_locals *locals = arg;
+    struct rcv_exit_hook *hook = locals->hook;
+    locals->hook = NULL;
+    rcv_locals_found = locals;
+    if (hook)
+        hook->run(hook);
+    if (!locals->ending && pthread_setspecific(exit_key, locals) == 0) {
+        locals->ending = true;
+        return;
+    }
+    rcv_locals_found = NULL;
+    free(locals);
+}
+
+static void make_exit_key(void)
+{
+    has_exit_key = pthread_key_create(&exit_key, end_round) == 0;
+}
+
+static struct rcv_locals *make_locals(void)
+{
+    struct rcv_locals *locals = calloc(1, sizeof *locals);
+    if (locals && pthread_setspecific(exit_key, locals) == 0)
+        return locals;
+    free(locals);
+    return &makeshift;
+}
+
+struct rcv_locals *rcv_locals_find(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    const int saved = errno;
+    pthread_once(&once, make_exit_key);
+    struct rcv_locals *kept = has_exit_key ? pthread_getspecific(exit_key) : &makeshift;
+    rcv_locals_found = kept ? kept : make_locals();
+    errno = saved;
+    return rcv_locals_found;
+}
+
+bool rcv_sys_call_at_thread_exit(struct rcv_exit_hook *hook)
+{
+    struct rcv_locals *locals = rcv_locals();
+    locals->hook = hook;
+    return locals != &makeshift;
+}
+
+#else
+
 static pthread_key_t exit_key;
 static atomic_bool has_exit_key; /* false while earlier constructors run */
 
@@ -34,3 +103,5 @@ bool rcv_sys_call_at_thread_exit(struct rcv_exit_hook *hook)
     errno = saved;
     return set;
 }
+
+#endif
