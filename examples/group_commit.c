@@ -1,6 +1,7 @@
 /* A group-commit log without a thread of its own. Writers that arrive during one sync form the next
  * group. The first of them is its leader, which writes and syncs for all, outside the lock. The
  * object's sequence number counts the groups that are finished. */
+#include <fcntl.h>
 #include <pthread.h>
 #include <sched.h>
 #include <unistd.h>
@@ -84,6 +85,17 @@ static struct disk {
     off_t safe_bytes;        /* the file's length at the last sync that succeeded */
 } disk;
 
+static int real_sync(int fd)
+{
+#ifdef F_FULLFSYNC /* macOS, whose fsync leaves the data in the disk's cache */
+    if (fcntl(fd, F_FULLFSYNC) == 0)
+        return 0;
+    if (errno != ENOTSUP && errno != ENOTTY && errno != EINVAL) /* some file systems lack it */
+        return -1;
+#endif
+    return fsync(fd);
+}
+
 static int watched_sync(int fd)
 {
     if (++disk.syncs == disk.failing_sync) {
@@ -92,10 +104,11 @@ static int watched_sync(int fd)
     }
     disk.safe_bytes = lseek(fd, 0, SEEK_END);
     /* A quick disk lets a later sync fail before the writers of this one run again. */
-    return disk.failing_sync ? sched_yield() : fsync(fd);
+    return disk.failing_sync ? sched_yield() : real_sync(fd);
 }
 
-static pthread_barrier_t start;
+/* Locked while the writers are created, so that they start together. */
+static pthread_rwlock_t start = PTHREAD_RWLOCK_INITIALIZER;
 static int statuses[RECORDS]; /* a record is its own index here */
 
 struct writer {
@@ -107,7 +120,8 @@ struct writer {
 static void *write_records(void *arg)
 {
     const struct writer *writer = arg;
-    pthread_barrier_wait(&start);
+    MUST(pthread_rwlock_rdlock(&start));
+    MUST(pthread_rwlock_unlock(&start));
     for (int record = writer->first_record; record < RECORDS; record += WRITERS)
         statuses[record] = commit(writer->log, &record, sizeof record);
     return NULL;
@@ -135,17 +149,17 @@ static bool try_log(unsigned mode, int failing_sync)
     struct log log = {.file = fd < 0 ? NULL : fdopen(fd, "w+"), .sync = watched_sync};
     must_succeed(!log.file || unlink(path) ? errno : 0, "cannot create a log in this directory");
     MUST(rcv_init(&log.lock, mode));
-    MUST(pthread_barrier_init(&start, NULL, WRITERS));
     disk = (struct disk){.failing_sync = failing_sync};
 
     struct writer writers[WRITERS];
+    MUST(pthread_rwlock_wrlock(&start));
     for (int i = 0; i < WRITERS; i++) {
         writers[i] = (struct writer){.log = &log, .first_record = i};
         MUST(pthread_create(&writers[i].thread, NULL, write_records, &writers[i]));
     }
+    MUST(pthread_rwlock_unlock(&start));
     for (int i = 0; i < WRITERS; i++)
         MUST(pthread_join(writers[i].thread, NULL));
-    MUST(pthread_barrier_destroy(&start));
     MUST(rcv_destroy(&log.lock));
 
     const bool right = log.error == (failing_sync ? EIO : 0) && statuses_are_true(log.file);

@@ -2,10 +2,10 @@
 
 #include <errno.h>
 #include <limits.h>
-#include <poll.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <sys/select.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -59,11 +59,12 @@ void stop_init(void)
     struct stat file;
     must_succeed(fstat(STDIN_FILENO, &file) ? errno : 0, "pgzip: cannot read");
     must_succeed(fstat(STDOUT_FILENO, &file) ? errno : 0, "pgzip: cannot write");
-    /* A pipe that polls as writable takes only this much without blocking. */
+    /* A pipe that counts as writable takes only this much without blocking. */
     write_limit = S_ISREG(file.st_mode) ? SIZE_MAX : PIPE_BUF;
 
     MUST(rcv_queue_create(&reasons, 1, sizeof(struct reason), RCV_MODE_RCV));
     MUST(rcv_queue_fd(reasons, &stopped_fd));
+    must_succeed(stopped_fd < FD_SETSIZE ? 0 : EMFILE, "pgzip: cannot wait");
 
     /* These become errors of write. */
     signal(SIGPIPE, SIG_IGN);
@@ -83,9 +84,11 @@ bool stop_end_watch(void)
     MUST(pthread_join(watcher, NULL));
 
     /* Ctrl-C also ends the program that feeds this one, which looks like the end of the input. */
-    const int pending = sigtimedwait(&signals, NULL, &(struct timespec){0});
-    if (pending > 0)
-        stop((struct reason){.what = "stopped", .signal = pending});
+    sigset_t pending;
+    sigpending(&pending);
+    for (int number = 1; number < NSIG; number++)
+        if (sigismember(&signals, number) == 1 && sigismember(&pending, number) == 1)
+            stop((struct reason){.what = "stopped", .signal = number});
     if (rcv_cancel_fired(&token))
         return false;
     MUST(pthread_sigmask(SIG_UNBLOCK, &signals, NULL));
@@ -114,19 +117,27 @@ static bool survives(const char *what)
     return false;
 }
 
-static bool await(int fd, short event)
+/* Not poll, which on macOS does not wait for a terminal. */
+static bool await(int fd, bool to_write)
 {
-    struct pollfd fds[] = {{.fd = stopped_fd, .events = POLLIN}, {.fd = fd, .events = event}};
-    while (poll(fds, 2, -1) < 0)
-        if (!survives("cannot poll"))
+    for (;;) {
+        fd_set readable, writable;
+        FD_ZERO(&readable);
+        FD_ZERO(&writable);
+        FD_SET(stopped_fd, &readable);
+        FD_SET(fd, to_write ? &writable : &readable);
+        const int highest = fd > stopped_fd ? fd : stopped_fd;
+        if (select(highest + 1, &readable, &writable, NULL, NULL) >= 0)
+            return !FD_ISSET(stopped_fd, &readable);
+        if (!survives("cannot wait"))
             return false;
-    return !fds[0].revents;
+    }
 }
 
 bool read_input(unsigned char *data, size_t size, size_t *got)
 {
     for (*got = 0; *got < size;) {
-        if (!await(STDIN_FILENO, POLLIN))
+        if (!await(STDIN_FILENO, false))
             return false;
         const ssize_t count = read(STDIN_FILENO, data + *got, size - *got);
         if (count == 0)
@@ -142,7 +153,7 @@ bool read_input(unsigned char *data, size_t size, size_t *got)
 bool write_output(const unsigned char *data, size_t size)
 {
     for (size_t done = 0; done < size;) {
-        if (!await(STDOUT_FILENO, POLLOUT))
+        if (!await(STDOUT_FILENO, true))
             return false;
         const size_t left = size - done;
         const ssize_t count =
