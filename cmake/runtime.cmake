@@ -7,6 +7,11 @@ endif()
 # CMake removes the build tree's run path when it installs, and leaves this one.
 if(NOT WIN32 AND NOT CMAKE_SKIP_RPATH AND NOT CMAKE_SKIP_INSTALL_RPATH)
   file(RELATIVE_PATH bin_to_lib ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+  if(APPLE)
+    set(up "$<$<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>:/${bin_to_lib}>")
+    target_link_options(rcv INTERFACE "$<BUILD_INTERFACE:-Wl,-rpath,@loader_path${up}>")
+    return()
+  endif()
   # In files that the linker reads, since each of CMake's generators escapes $ in its own way.
   set(stem ${PROJECT_BINARY_DIR}/run-path)
   file(CONFIGURE OUTPUT ${stem}-program CONTENT [[-rpath "$ORIGIN/@bin_to_lib@"]] @ONLY)

@@ -9,7 +9,11 @@
 
 #include "core/os/sys.h"
 
-#ifndef _WIN32
+#ifdef __APPLE__
+
+#include "core/os/kept_locals.h"
+
+#elif !defined(_WIN32)
 
 #define RCV_DECLARE_LOCAL(type, name) extern _Thread_local type name RCV_TLS_MODEL
 #define RCV_DEFINE_LOCAL(type, name) _Thread_local type name RCV_TLS_MODEL
