@@ -9,7 +9,8 @@ project(rcv VERSION ${version} LANGUAGES C
 
 option(RCV_BUILD_TESTS "Build the tests (needs GoogleTest)" ${PROJECT_IS_TOP_LEVEL})
 include(CMakeDependentOption)
-cmake_dependent_option(RCV_BUILD_BENCH "Build rcv-bench" ${PROJECT_IS_TOP_LEVEL} "NOT WIN32" OFF)
+string(COMPARE EQUAL "${CMAKE_SYSTEM_NAME}" Linux on_linux)
+cmake_dependent_option(RCV_BUILD_BENCH "Build rcv-bench" ${PROJECT_IS_TOP_LEVEL} on_linux OFF)
 cmake_dependent_option(RCV_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL}
                        "NOT WIN32" OFF)
 option(RCV_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
@@ -22,7 +23,6 @@ option(RCV_INSTALL_RUNTIME "In a subproject, install librcv.so for the parent's 
 option(RCV_BUILD_PRELOAD "Build librcv-preload.so" ${tools_by_default})
 option(RCV_BUILD_PROFILER "Build rcv-profile" ${tools_by_default})
 option(RCV_WERROR "Treat warnings in the library as errors" OFF)
-string(COMPARE EQUAL "${CMAKE_SYSTEM_NAME}" Linux on_linux)
 option(RCV_USE_FUTEX "Park on futexes; OFF parks on plain pthreads" ${on_linux})
 cmake_dependent_option(RCV_USE_JEMALLOC
     "Provide rcv::jemalloc, and call jemalloc where it is the allocator" ON "NOT WIN32" OFF)

@@ -1,4 +1,4 @@
-/* rcv-bench: plan the cases, measure them, print. docs/benchmark-method.md has the method. */
+/* rcv-bench: plan the cases, measure them, print. See docs/internals/benchmark-method.md. */
 #include <errno.h>
 #include <limits.h>
 #include <math.h>

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Runs the benchmark and draws its report. docs/benchmark-method.md lists what it writes.
+# Runs the benchmark and draws its report. docs/internals/benchmark-method.md lists what it writes.
 set -eu
 
 fail() {

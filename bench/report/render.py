@@ -29,7 +29,7 @@ summary { margin-top: 2em; font-weight: bold; cursor: pointer }
 </style>
 <h1>rcv benchmark</h1>
 <p>The figures are in <a href="results.csv">results.csv</a>. The method is in
-docs/benchmark-method.md in rcv's source.</p>"""
+docs/internals/benchmark-method.md in rcv's source.</p>"""
 
 
 def render(folder: Path) -> None:

@@ -1,5 +1,5 @@
-# The many-core simulation: see docs/simulation.md. Like the explorer, it stands in for the
-# sanitizer's runtime. It also relies on x86-64's thread pointer, as glibc uses it.
+# The many-core simulation: see docs/internals/simulation.md. Like the explorer, it stands in for
+# the sanitizer's runtime. It also relies on x86-64's thread pointer, as glibc uses it.
 check_symbol_exists(__GLIBC__ features.h RCV_HAS_GLIBC)
 if(RCV_SANITIZE OR NOT RCV_HAS_GLIBC OR NOT CMAKE_SIZEOF_VOID_P EQUAL 8
    OR NOT CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)

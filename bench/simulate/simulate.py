@@ -1,4 +1,4 @@
-"""Runs the library on simulated cores. docs/simulation.md has the method and its limits."""
+"""Runs the library on simulated cores. See docs/internals/simulation.md."""
 
 import argparse
 import itertools

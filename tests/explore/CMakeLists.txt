@@ -1,5 +1,5 @@
-# The schedule explorer: see docs/explorer.md. It stands in for the sanitizer's runtime, and relies
-# on glibc's mutex layout and on frame records as x86-64 and AArch64 lay them out.
+# The schedule explorer: see docs/internals/explorer.md. It stands in for the sanitizer's runtime,
+# and relies on glibc's mutex layout and on frame records as x86-64 and AArch64 lay them out.
 include(CheckSymbolExists)
 check_symbol_exists(__GLIBC__ features.h RCV_HAS_GLIBC)
 if(RCV_SANITIZE OR NOT RCV_HAS_GLIBC OR NOT CMAKE_SIZEOF_VOID_P EQUAL 8

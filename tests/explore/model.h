@@ -1,5 +1,6 @@
 /* What a model is written with. A model is a small threaded program that uses the public API. The
- * explorer runs it again and again, each time under another schedule. See docs/explorer.md. */
+ * explorer runs it again and again, each time under another schedule. See
+ * docs/internals/explorer.md. */
 #ifndef RCV_EXPLORE_MODEL_H
 #define RCV_EXPLORE_MODEL_H
 

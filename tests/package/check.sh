@@ -306,7 +306,8 @@ check_thread_sanitizer() {
 
 check_docs() {
     use_prefix "$prefix"
-    python3 "$checkout/tests/package/docs.py" . "$checkout/README.md" "$checkout"/docs/*.md
+    python3 "$checkout/tests/package/docs.py" . "$checkout"/*.md "$checkout"/docs/*.md \
+        "$checkout"/docs/internals/*.md
 }
 
 read -ra checks <<<"${*:-$(compgen -A function check_ | sed 's/^check_//' | xargs)}"
