@@ -1,4 +1,4 @@
-"""The tables of docs/benchmarks.md: each form of rcv beside the best alternative, with the spread."""
+"""Each form of rcv beside the best alternative, with the spread. docs/benchmarks.md quotes these."""
 
 from __future__ import annotations
 
