@@ -1,8 +1,8 @@
 option(RCV_USE_GTEST "Drive the scenarios with GoogleTest; OFF needs no C++ and runs only them" ON)
 set(RCV_GTEST_SOURCE "" CACHE PATH "GoogleTest's source, to build in place of an installed one")
 
-add_library(rcv_harness STATIC harness/population.c harness/scenario.c harness/threads.c
-            harness/system_$<IF:$<PLATFORM_ID:Windows>,windows,posix>.c)
+add_library(rcv_harness STATIC harness/population.c harness/scenario.c harness/sync.c
+            harness/threads.c harness/system_$<IF:$<PLATFORM_ID:Windows>,windows,posix>.c)
 target_include_directories(rcv_harness PUBLIC . ${RCV_INCLUDE_DIRS})
 target_compile_definitions(rcv_harness PUBLIC _GNU_SOURCE)
 target_compile_options(rcv_harness PUBLIC -Wall -Wextra -fexceptions)
@@ -39,6 +39,15 @@ function(rcv_add_scenarios target)
     set_tests_properties(${target} PROPERTIES LABELS scenarios)
   endif()
 endfunction()
+
+# Apple's linker has no --wrap, and zig does not pass it on. Linux and Windows must run every test.
+include(CheckLinkerFlag)
+check_linker_flag(C LINKER:--wrap=rcv_park RCV_LINKER_WRAPS)
+if(NOT RCV_LINKER_WRAPS AND CMAKE_SYSTEM_NAME MATCHES "^(Linux|Windows)$")
+  message(FATAL_ERROR "rcv: the tests need a linker with --wrap; or set RCV_BUILD_TESTS=OFF")
+elseif(NOT RCV_LINKER_WRAPS)
+  message(STATUS "rcv: the linker has no --wrap, so the tests that intercept calls are left out")
+endif()
 
 add_subdirectory(scenarios)
 add_subdirectory(faults)

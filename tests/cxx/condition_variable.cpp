@@ -271,7 +271,7 @@ TEST_F(ConditionVariable, ExceptionAfterABlindWakeOrATimeoutIsNotLost)
 
 TEST_F(ConditionVariable, CancellationUnwindsWithTheLockHeld)
 {
-    TEST_NEEDS(CANCELLATION);
+    TEST_NEEDS(UNWINDING_CANCELLATION);
     const auto waiter = [&] {
         Lock lock(mutex);
         const std::shared_ptr<void> on_exit(nullptr, [&](void *) { value = is_held(); });

@@ -84,7 +84,7 @@ TEST_F(ConditionVariableAny, MayBeDestroyedRightAfterNotifyAll)
 
 TEST_F(ConditionVariableAny, CancellationUnwindsWithTheLockHeld)
 {
-    TEST_NEEDS(CANCELLATION);
+    TEST_NEEDS(UNWINDING_CANCELLATION);
     const auto waiter = [&] {
         const std::shared_ptr<void> on_exit(nullptr, [&](void *) { ready = true; });
         latch.lock();

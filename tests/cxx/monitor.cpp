@@ -199,7 +199,7 @@ TEST_P(Monitor, OptionsReachTheLibraryAndItsErrorsAreThrown)
 
 TEST_P(Monitor, CancellationInsideAnActionUnwindsAndReleasesTheLock)
 {
-    TEST_NEEDS(CANCELLATION);
+    TEST_NEEDS(UNWINDING_CANCELLATION);
     const auto action = [](int &n) {
         n = 1;
         pthread_cancel(pthread_self());
@@ -212,7 +212,7 @@ TEST_P(Monitor, CancellationInsideAnActionUnwindsAndReleasesTheLock)
 
 TEST_P(Monitor, CancellationUnwindsThroughCallsMadeInsideACatchBlock)
 {
-    TEST_NEEDS(CANCELLATION);
+    TEST_NEEDS(UNWINDING_CANCELLATION);
     rcv::monitor<int> inner(GetParam());
     std::weak_ptr<int> caught;
     const auto call = [&] {

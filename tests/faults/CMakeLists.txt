@@ -14,13 +14,17 @@ function(rcv_add_faults target)
   target_link_options(${target} PRIVATE ${arg_WRAP})
 endfunction()
 
-rcv_add_faults(rcv-faults
-    SOURCES cancel.c crowd.c detached.c flood.c fork.c lifetime.c mutexes.c nested.c overflow.c
-            probe.c progress.c races.c slow_in_line.c slow_waiter.c storm.c stress.c
-            stress_actors.c stress_locks.c stress_queues.c wakes.c
-    WRAP rcv_park rcv_semaphore_post rcv_semaphore_wait rcv_sys_wait rcv_sys_wake
-         rcv_sys_wake_seats)
-if(RCV_SANITIZE OR CMAKE_CROSSCOMPILING)
+if(RCV_LINKER_WRAPS)
+  set(probed SOURCES cancel.c detached.c lifetime.c probe.c progress.c slow_in_line.c slow_waiter.c
+                     wakes.c
+             WRAP rcv_park rcv_semaphore_post rcv_semaphore_wait rcv_sys_wait rcv_sys_wake
+                  rcv_sys_wake_seats)
+endif()
+rcv_add_faults(rcv-faults ${probed}
+    SOURCES crowd.c flood.c fork.c mutexes.c nested.c overflow.c races.c storm.c stress.c
+            stress_actors.c stress_locks.c stress_queues.c)
+# macOS and FreeBSD allow a process a few thousand threads at most.
+if(RCV_SANITIZE OR CMAKE_CROSSCOMPILING OR CMAKE_SYSTEM_NAME MATCHES "^(Darwin|FreeBSD)$")
   set_source_files_properties(crowd.c fork.c PROPERTIES COMPILE_DEFINITIONS RCV_COSTLY_THREADS)
 endif()
 
@@ -39,6 +43,10 @@ if(RCV_FAKETIME_PROGRAM AND RCV_USE_GTEST AND RCV_USE_FUTEX AND NOT RCV_SANITIZE
              COMMAND ${RCV_FAKETIME_PROGRAM} -f ${shift} $<TARGET_FILE:rcv-faults-faked-clock>)
     set_tests_properties(faked_clock.by${shift} PROPERTIES LABELS tools TIMEOUT 60)
   endforeach()
+endif()
+
+if(NOT RCV_LINKER_WRAPS)
+  return()
 endif()
 
 rcv_add_faults(rcv-faults-scheduler

@@ -1,15 +1,14 @@
 /* A holder under a flood of posts. The bound on their memory is in post_memory.c. */
-#include <semaphore.h>
-
 #include "core/park/tuning.h"
 #include "faults/gate.h"
+#include "harness/sync.h"
 
 /* A flood that cannot run dry: no post ends on the holder before the next has arrived, or its
  * poster is held back. */
 static struct {
     rcv_t r;
     pthread_t holder;
-    sem_t wanted;
+    struct permits wanted;
     long long linger; /* how long a post goes on while the next is held up */
     int runs, runs_on_holder;
     atomic_int posts;
@@ -22,7 +21,7 @@ static void call_for_another(void *number)
     if (!pthread_equal(pthread_self(), flood.holder))
         return;
     CHECK_THAT(++flood.runs_on_holder, <=, RCV_HOLDER_SHARE + RCV_POST_MAX_COUNT);
-    sem_post(&flood.wanted);
+    permits_give(&flood.wanted);
     AWAIT(rcv_population(&flood.r) > 0);
     const long long end = monotonic_ns() + flood.linger;
     AWAIT(flood.posts > flood.runs || monotonic_ns() >= end);
@@ -30,7 +29,7 @@ static void call_for_another(void *number)
 
 static void *post_on_demand(void *unused)
 {
-    for (; !flood.stop; sem_wait(&flood.wanted)) {
+    for (; !flood.stop; permits_take(&flood.wanted)) {
         const int number = flood.posts;
         CHECK_EQ(rcv_post(&flood.r, NULL, NULL, call_for_another, &number, sizeof number), 0);
         flood.posts++;
@@ -41,7 +40,7 @@ static void *post_on_demand(void *unused)
 static void outlast_a_flood(unsigned flags, long long linger)
 {
     CHECK_EQ(rcv_init(&flood.r, flags), 0);
-    CHECK_EQ(sem_init(&flood.wanted, 0, 0), 0);
+    permits_init(&flood.wanted);
     flood.holder = pthread_self();
     flood.linger = linger;
     flood.posts = flood.runs = flood.runs_on_holder = 0;
@@ -53,12 +52,12 @@ static void outlast_a_flood(unsigned flags, long long linger)
     CHECK_EQ(rcv_unlock(&flood.r), 0);
 
     flood.stop = true;
-    sem_post(&flood.wanted);
+    permits_give(&flood.wanted);
     join(poster);
     CHECK_THAT(flood.runs_on_holder, >, 0);
     CHECK_EQ(flood.runs, flood.posts);
     CHECK_EQ(rcv_destroy(&flood.r), 0);
-    sem_destroy(&flood.wanted);
+    permits_destroy(&flood.wanted);
 }
 
 SCENARIO(flood, of_quick_posts_lets_the_holder_go, BOTH_MODES)

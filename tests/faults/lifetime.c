@@ -2,6 +2,7 @@
  * what lives on the heap a sanitizer's report. */
 #include "faults/gate.h"
 #include "faults/probe.h"
+#include "harness/sync.h"
 
 enum { ROUNDS = 50, CROWD = 4 };
 
@@ -101,7 +102,7 @@ struct shared {
 
 struct owner {
     struct shared *shared;
-    pthread_barrier_t *start;
+    struct barrier *start;
     bool was_last;
 };
 
@@ -114,7 +115,7 @@ static void drop_reference(void *arg)
 static void *drop_and_unmap_if_last(void *arg)
 {
     struct owner *owner = arg;
-    pthread_barrier_wait(owner->start);
+    barrier_wait(owner->start);
     CHECK_EQ(rcv_submit(&owner->shared->r, NULL, NULL, drop_reference, owner), 0);
     if (owner->was_last) {
         CHECK_EQ(rcv_destroy(&owner->shared->r), 0);
@@ -126,8 +127,8 @@ static void *drop_and_unmap_if_last(void *arg)
 /* In even rounds they all queue behind this thread, which in RCV mode then serves them. */
 SCENARIO(unmap, by_whoever_drops_the_last_reference, BOTH_MODES)
 {
-    pthread_barrier_t start;
-    CHECK_EQ(pthread_barrier_init(&start, NULL, CROWD), 0);
+    struct barrier start;
+    barrier_init(&start, CROWD);
     for (int round = 0; round < ROUNDS; round++) {
         struct shared *shared = map_page();
         CHECK_EQ(rcv_init(&shared->r, flags), 0);
@@ -151,5 +152,5 @@ SCENARIO(unmap, by_whoever_drops_the_last_reference, BOTH_MODES)
         }
         CHECK_EQ(last, 1);
     }
-    pthread_barrier_destroy(&start);
+    barrier_destroy(&start);
 }

@@ -1,6 +1,7 @@
 /* Actions that call into a second object. */
 #include "core/park/tuning.h"
 #include "faults/gate.h"
+#include "harness/sync.h"
 
 enum { THREADS = 4, ROUNDS = 500 };
 
@@ -141,7 +142,7 @@ SCENARIO(nested, a_call_back_into_the_first_object_is_refused_or_posted, BOTH_MO
 struct actor {
     rcv_t r;
     struct actor *peer;
-    pthread_barrier_t *meeting;
+    struct barrier *meeting;
     int handled, received;
 };
 
@@ -156,9 +157,9 @@ static void handle(void *pointer)
     if (++actor->handled != RCV_HOLDER_SHARE + 1)
         return;
     void *peer = actor->peer;
-    pthread_barrier_wait(actor->meeting);
+    barrier_wait(actor->meeting);
     CHECK_EQ(rcv_post(&actor->peer->r, NULL, NULL, receive, &peer, sizeof peer), 0);
-    pthread_barrier_wait(actor->meeting);
+    barrier_wait(actor->meeting);
 }
 
 static void *work_through_a_backlog(void *arg)
@@ -174,10 +175,10 @@ static void *work_through_a_backlog(void *arg)
 /* Both holders are well into a backlog, and in an action, when each posts to the other. */
 SCENARIO(nested, two_busy_objects_may_post_to_each_other, BOTH_MODES)
 {
-    pthread_barrier_t meeting;
+    struct barrier meeting;
     struct actor actors[2];
     pthread_t threads[2];
-    CHECK_EQ(pthread_barrier_init(&meeting, NULL, 2), 0);
+    barrier_init(&meeting, 2);
     for (int i = 0; i < 2; i++) {
         actors[i] = (struct actor){.peer = &actors[1 - i], .meeting = &meeting};
         CHECK_EQ(rcv_init(&actors[i].r, flags), 0);
@@ -191,5 +192,5 @@ SCENARIO(nested, two_busy_objects_may_post_to_each_other, BOTH_MODES)
         CHECK_EQ(actors[i].received, 1);
         CHECK_EQ(rcv_destroy(&actors[i].r), 0);
     }
-    pthread_barrier_destroy(&meeting);
+    barrier_destroy(&meeting);
 }

@@ -20,9 +20,11 @@
 #if defined(_WIN32) || defined(__APPLE__)
 #define HAS_INTERPOSITION 0
 #define HAS_ROBUST_MUTEXES 0
+#define HAS_UNWINDING_CANCELLATION 0
 #else
 #define HAS_INTERPOSITION 1
 #define HAS_ROBUST_MUTEXES 1
+#define HAS_UNWINDING_CANCELLATION 1
 #endif
 
 #ifdef __linux__
@@ -65,5 +67,6 @@
 #define NO_SECCOMP "this system has no seccomp filters"
 #define NO_SIGNALS "this system sends no signals to threads"
 #define NO_THREAD_IDS "dumps do not show this system's own thread ids"
+#define NO_UNWINDING_CANCELLATION "no thread cancellation runs destructors on this system"
 
 #endif

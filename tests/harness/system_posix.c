@@ -7,11 +7,14 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "harness/scenario.h"
+
+#if HAS_THREAD_IDS
+#include <sys/syscall.h>
+#endif
 
 /* An alarm rather than a thread, so that scenarios can fork and count their threads. Its default
  * action needs no handler to run, which a sanitizer would put off while every thread sleeps. */

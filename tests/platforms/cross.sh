@@ -1,5 +1,6 @@
 #!/bin/bash
-# Compiles, links and installs the library and the examples for macOS and FreeBSD. Nothing is run.
+# Compiles, links and installs the library and the examples for macOS and FreeBSD, and links the C
+# tests. Nothing is run.
 #
 # usage: cross.sh BUILD_DIR [TARGET...]
 #
@@ -94,6 +95,12 @@ check_headers() {
         -c "$out/headers.cpp" -o "$out/headers.o"
 }
 
+# Unoptimized, to save time. At that level zig would add its sanitizer.
+link_tests() {
+    build_project "$checkout" "$out/with-tests" -DRCV_USE_GTEST=OFF -DRCV_BUILD_EXAMPLES=OFF \
+        -DRCV_INSTALL=OFF -DCMAKE_C_FLAGS_RELEASE="-O0 -g0 -fno-sanitize=undefined -Werror"
+}
+
 zig=$(find_zig)
 for target; do
     start=$SECONDS out=$build/$target
@@ -111,5 +118,6 @@ for target; do
     check_headers
     build_project "$checkout/tests/platforms/consumer" "$out/consumer" \
         -DCMAKE_FIND_ROOT_PATH="$prefix" -DCMAKE_PREFIX_PATH="$prefix"
+    [ "$target" = x86_64-macos ] || link_tests # one target for each system
     echo "ok $target ($((SECONDS - start)) s)"
 done

@@ -26,12 +26,14 @@ if(RCV_HAS_JEMALLOC)
 endif()
 
 # What only static linking shows: its data structures, and its calls to the allocator.
-rcv_add_scenarios(rcv_internals
-    internals/allocation.c internals/allocator.c internals/groups.c internals/heap.c
-    internals/rivalry.c internals/waitq.c)
+rcv_add_scenarios(rcv_internals internals/groups.c internals/heap.c internals/rivalry.c)
 target_include_directories(rcv_internals PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(rcv_internals PRIVATE rcv_fixtures rcv_parts)
-target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--wrap=rcv_alloc)
+if(RCV_LINKER_WRAPS)
+  target_sources(rcv_internals PRIVATE
+      internals/allocation.c internals/allocator.c internals/waitq.c)
+  target_link_options(rcv_internals PRIVATE LINKER:--wrap=calloc,--wrap=malloc,--wrap=rcv_alloc)
+endif()
 
 # Links neither the library nor jemalloc, as the host of a plugin would not.
 rcv_add_scenarios(rcv_dlopen dlopen.c)

@@ -1,6 +1,7 @@
 /* Objects whose actions post to each other. */
 #include <stdlib.h>
 
+#include "harness/sync.h"
 #include "scenarios/fixtures/basics.h"
 #include "scenarios/fixtures/server.h"
 
@@ -10,7 +11,7 @@ struct actor {
     rcv_t r;
     struct actor *peers;
     size_t number, count;
-    pthread_barrier_t *meeting;
+    struct barrier *meeting;
     int received[MOST_ACTORS]; /* by sender */
     atomic_int total;
 };
@@ -32,14 +33,14 @@ static void receive(void *copy)
 static void burst(void *arg)
 {
     const struct actor *actor = arg;
-    pthread_barrier_wait(actor->meeting);
+    barrier_wait(actor->meeting);
     for (int number = 0; number < BURST; number++)
         for (size_t step = 1; step < actor->count; step++) {
             struct actor *to = &actor->peers[(actor->number + step) % actor->count];
             const struct message message = {to, actor->number, number};
             CHECK_EQ(rcv_post(&to->r, NULL, NULL, receive, &message, sizeof message), 0);
         }
-    pthread_barrier_wait(actor->meeting);
+    barrier_wait(actor->meeting);
 }
 
 static void *start_burst(void *actor)
@@ -53,8 +54,8 @@ static void burst_among(size_t count, size_t served, unsigned flags)
     struct actor actors[MOST_ACTORS];
     struct server servers[MOST_ACTORS];
     pthread_t threads[MOST_ACTORS];
-    pthread_barrier_t meeting;
-    CHECK_EQ(pthread_barrier_init(&meeting, NULL, (unsigned)count), 0);
+    struct barrier meeting;
+    barrier_init(&meeting, (unsigned)count);
     for (size_t i = 0; i < count; i++) {
         actors[i] =
             (struct actor){.peers = actors, .number = i, .count = count, .meeting = &meeting};
@@ -74,7 +75,7 @@ static void burst_among(size_t count, size_t served, unsigned flags)
         CHECK_EQ(actors[i].total, BURST * (count - 1));
         CHECK_EQ(rcv_destroy(&actors[i].r), 0);
     }
-    pthread_barrier_destroy(&meeting);
+    barrier_destroy(&meeting);
 }
 
 SCENARIO(actors, two_post_to_each_other_past_the_bound, EVERY_FLAG)

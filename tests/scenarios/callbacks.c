@@ -141,8 +141,10 @@ void asan_unpoison(const void *start, size_t size) __asm__("__asan_unpoison_memo
 static void forget_unwound_frames(void)
 {
     enum { DEPTH = 16384 };
+#if SANITIZED /* Apple's linker refuses a weak name that nothing defines */
     if (asan_unpoison)
         asan_unpoison((const char *)__builtin_frame_address(0) - DEPTH, DEPTH);
+#endif
 }
 
 static void unlock_and_count(void *arg)

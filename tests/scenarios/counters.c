@@ -1,4 +1,5 @@
 /* <rcv/stats.h>. hand_on.c and cond.c count futile wake-ups where they make them. */
+#include "harness/sync.h"
 #include "scenarios/fixtures/room.h"
 
 ROOM_SCENARIO(counters, follow_one_broadcast, EVERY_FLAG, ANY_FORM)
@@ -87,7 +88,7 @@ static void evaluate_some(void)
 static void *evaluate_beside_the_others(void *barrier)
 {
     evaluate_some();
-    pthread_barrier_wait(barrier);
+    barrier_wait(barrier);
     evaluate_some();
     return NULL;
 }
@@ -95,8 +96,8 @@ static void *evaluate_beside_the_others(void *barrier)
 SCENARIO(counters, include_every_thread_living_or_not, ONCE)
 {
     pthread_t threads[THREADS];
-    pthread_barrier_t barrier;
-    CHECK_EQ(pthread_barrier_init(&barrier, NULL, THREADS), 0);
+    struct barrier barrier;
+    barrier_init(&barrier, THREADS);
     const rcv_stats_t before = stats_now();
     for (size_t i = 0; i < THREADS; i++)
         threads[i] = spawn(evaluate_beside_the_others, &barrier);
@@ -104,7 +105,7 @@ SCENARIO(counters, include_every_thread_living_or_not, ONCE)
         join(threads[i]);
     CHECK_EQ(SINCE(before, evaluations), 2 * THREADS * EACH);
     CHECK_EQ(SINCE(before, wakeups) + SINCE(before, sleeps) + SINCE(before, batches), 0);
-    CHECK_EQ(pthread_barrier_destroy(&barrier), 0);
+    barrier_destroy(&barrier);
 }
 
 SCENARIO(counters, reading_fills_the_reserved_fields_with_zero, ONCE)
