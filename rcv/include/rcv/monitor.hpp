@@ -76,8 +76,8 @@ enum class mode : unsigned { rcv = RCV_MODE_RCV, dce = RCV_MODE_DCE };
  *
  * read() and its siblings call `reader(const T &)` on the caller's thread, under rcv_read_lock().
  * Other readers and their predicates may run meanwhile. A time or a token ends the wait for the
- * lock and that for the predicate. A submit from `reader` to the same monitor is EDEADLK, within the
- * limits of rcv_read_lock().
+ * lock and that for the predicate. A submit from `reader` to the same monitor is EDEADLK, within
+ * the limits of rcv_read_lock().
  *
  * An error of rcv_submit_opts() is thrown as std::system_error: EDEADLK for a submit from the
  * monitor's own action, and ETIMEDOUT, ECANCELED or EINVAL from submit_opts(). To destroy a monitor

@@ -227,7 +227,7 @@ RCV_API uint64_t rcv_sequence(const rcv_t *r);
  * if `data` is NULL and `size` is 0. `pred_arg` is not copied, and must outlive the post.
  *
  * A post without a predicate or threshold is called plain. Plain posts run in the order in which
- * they were made, and a thread's posts run before its next lock or submit on that object.
+ * they were made, and before their thread's next lock or submit on that object.
  *
  * On an idle object the caller runs a ready post at once. Otherwise the post joins the backlog,
  * which the server or whoever unlocks runs. A post from an action runs once that thread has
