@@ -59,7 +59,7 @@ add_test(NAME explore.planted_bugs
                  "a later signal waits behind a slow chosen thread"
                  "signals overtake a chosen waiter for ever"
                  "an unlock gives up the lock without the backlog's guard"
-                 "a slow thread holds up the line")
+                 "a slow thread holds up the line" "merged rings forget a seat")
 set_tests_properties(explore.planted_bugs PROPERTIES LABELS explore)
 
 # What mutants.py needs to build the program again with one file changed.

@@ -17,10 +17,11 @@ from pathlib import Path
 ORDER = re.compile(r"memory_order_(acquire|release|acq_rel|seq_cst)")
 WEAKER = {"acquire": ["relaxed"], "release": ["relaxed"], "acq_rel": ["acquire", "release"],
           "seq_cst": ["acq_rel"]}
-FUNCTION = re.compile(r"^\w[^;{}]*?(\w+)\([^;{}]*\n\{$", re.MULTILINE)
+FUNCTION = re.compile(r"^(?:__attribute__\S* )?\w[^;{}]*?(\w+)\([^;{}]*\n\{$", re.MULTILINE)
 SEARCHES = [["--search", "random", "--schedules", count] for count in ("2000", "40000")]
 SEARCHES.append(["--bound", "2"])
-UNEXPLORED = {"core/park/counters.c", "core/park/thread.c"}  # the counters lie outside the checked memory
+# The counters lie outside the checked memory, and only the real thread has an exit hook.
+UNEXPLORED = {"core/park/counters.c", "core/park/thread.c", "core/os/threads_posix.c"}
 
 
 @dataclasses.dataclass

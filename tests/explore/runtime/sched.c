@@ -155,6 +155,7 @@ static struct thread *add_thread(void (*body)(void *), void *arg)
                               .body = body,
                               .arg = arg,
                               .library_state = fresh_library_state};
+    thread->library_state.number = thread->id < RCV_NUMBERS ? thread->id + 1 : 0; /* its seat */
     thread->clock.of[thread->id] = 1;
     fiber_rewind(thread->id);
     return thread;
@@ -257,10 +258,10 @@ const char *sched_run(void (*model)(unsigned), unsigned flags)
     memory_reset();
     atomics_reset();
     heap_reset();
-    rcv_this_thread = fresh_library_state;
     rcv_holds = (struct rcv_thread_holds){0};
     rcv_notes = (struct rcv_thread_notes){0};
     me = add_thread(run_model, &start);
+    rcv_this_thread = me->library_state;
     fiber_switch(HOME, 0);
     me = NULL;
     return failure[0] ? failure : NULL;

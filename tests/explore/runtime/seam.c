@@ -139,9 +139,10 @@ void rcv_sys_wake_seats(_Atomic uint32_t *word, uint32_t seats)
             threads[sleepers[i]].state = RUNNABLE;
 }
 
+/* Only the real thread asks. The scheduler numbers the explored ones. */
 uint32_t rcv_number_take(void)
 {
-    return me && me->id < RCV_NUMBERS ? me->id + 1 : 0;
+    return 0;
 }
 
 void rcv_number_give_back(uint32_t number)
