@@ -8,12 +8,9 @@
 #include <pthread.h>
 
 #include "core/os/list.h"
+#include "core/os/slice.h"
 
 enum { BUCKETS = 251 }; /* prime, since stacks lie at a regular stride */
-
-/* A sleep that cannot follow its deadline's clock looks at it this often. The clock may be set, or
- * go on while the machine is suspended. */
-enum { SLICE_NS = RCV_NS_PER_SECOND };
 
 struct bucket {
     pthread_mutex_t mutex;
@@ -85,22 +82,9 @@ static bool init_cond(struct sleeper *me, rcv_clock_t clock)
     return err == 0;
 }
 
-/* Nanoseconds until the deadline, up to SLICE_NS. */
-static uint64_t next_slice(const struct rcv_sleep *sleep)
-{
-    const struct timespec now = rcv_sys_time(sleep->clock), *end = sleep->deadline;
-    if (!rcv_sys_is_before(&now, end))
-        return 0;
-    if (end->tv_sec - 1 > now.tv_sec)
-        return SLICE_NS;
-    const int64_t left =
-        (int64_t)(end->tv_sec - now.tv_sec) * RCV_NS_PER_SECOND + end->tv_nsec - now.tv_nsec;
-    return left < SLICE_NS ? (uint64_t)left : SLICE_NS;
-}
-
 static int wait_for_slice(struct sleeper *me, const struct rcv_sleep *sleep)
 {
-    const uint64_t slice = next_slice(sleep);
+    const uint64_t slice = rcv_next_slice(sleep);
     if (slice == 0)
         return ETIMEDOUT;
 #ifdef __APPLE__
@@ -158,7 +142,7 @@ bool rcv_sys_wait(_Atomic uint32_t *word, uint32_t expected, const struct rcv_sl
         pthread_testcancel();
         rcv_sys_yield();
     }
-    const bool timed_out = unwoken && sleep->deadline && next_slice(sleep) == 0;
+    const bool timed_out = unwoken && sleep->deadline && rcv_next_slice(sleep) == 0;
 
     if (!sleep->cancellable)
         pthread_setcancelstate(state, &state);

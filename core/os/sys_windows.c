@@ -4,12 +4,9 @@
 #include <windows.h>
 
 #include "core/os/errors.h"
+#include "core/os/slice.h"
 
-enum { MS_PER_SECOND = 1000, NS_PER_MS = 1000000 };
-
-/* A timeout is relative. It follows no jump of the wall clock, and stands still while the machine
- * is suspended, as neither clock does. So a sleeper reads its clock at least this often. */
-enum { SLICE_SECONDS = 1 };
+enum { NS_PER_MS = 1000000 };
 
 /* Windows takes no atomic types. */
 static void *address_of(_Atomic uint32_t *word)
@@ -17,20 +14,13 @@ static void *address_of(_Atomic uint32_t *word)
     return (void *)(uintptr_t)word; // NOLINT(performance-no-int-to-ptr)
 }
 
-/* Rounded up, so it is 0 only once the deadline has passed. */
+/* A timeout is relative, and stands still while the machine is suspended. It is rounded up, so it
+ * is 0 only once the deadline has passed. */
 static DWORD next_timeout(const struct rcv_sleep *sleep)
 {
-    const struct timespec *end = sleep->deadline;
-    if (!end)
+    if (!sleep->deadline)
         return INFINITE;
-    const struct timespec now = rcv_sys_time(sleep->clock);
-    if (!rcv_sys_is_before(&now, end))
-        return 0;
-    if (!rcv_sys_is_before(end, &(struct timespec){now.tv_sec + SLICE_SECONDS, now.tv_nsec}))
-        return SLICE_SECONDS * MS_PER_SECOND;
-    const int64_t left =
-        (end->tv_sec - now.tv_sec) * RCV_NS_PER_SECOND + end->tv_nsec - now.tv_nsec;
-    return (DWORD)((left + NS_PER_MS - 1) / NS_PER_MS);
+    return (DWORD)((rcv_next_slice(sleep) + NS_PER_MS - 1) / NS_PER_MS);
 }
 
 /* A timeout may end up to a tick of the system's timer early, so only the clock is believed. */
